@@ -1,0 +1,113 @@
+import type {
+  ArchiveEntry,
+  Download,
+  DownloadDetails,
+  DownloadId,
+  QueueDelta,
+  StateKind,
+  Verification,
+} from "../../shared/model";
+import type { ByteRange } from "../../shared/ranges";
+import type { AddRequest, Checksum, DownloadEdit } from "../../shared/request";
+import type { Settings, SettingsPatch } from "../../shared/settings";
+
+/** Encrypts what the store keeps of cookies and passwords. */
+export interface Vault {
+  seal(text: string): Uint8Array;
+  open(sealed: Uint8Array): string;
+}
+
+export interface EngineOptions {
+  /** The database; `queueFile` in paths.ts names the one that the app and `serve` share. */
+  storeFile: string;
+  /** The download folder until the user picks another. */
+  defaultDownloadDir: string;
+  /** Settings that hold for this run and are not stored. Changing one lifts its override. */
+  overrides?: SettingsPatch;
+  /** Whether a stored download belongs to this run; by default all do. */
+  includes?: (tag: string | null) => boolean;
+  vault?: Vault;
+  /** The system's proxy for a link, or null for none. By default the environment says. */
+  systemProxy?: (url: URL) => Promise<string | null>;
+  /** Disposes of a finished file. By default it is deleted for good. */
+  trash?: (path: string) => Promise<void>;
+  /** Receives lines that hold no secret. */
+  log?: (line: string) => void;
+}
+
+export interface RemoveOptions {
+  deleteData: boolean;
+  /** Holds the removal back for `UNDO_MS`, so that `undoRemove` can cancel it. */
+  undoable?: boolean;
+}
+
+/** One version of a download's bytes, finished or not. */
+export interface Content {
+  name: string;
+  size: number;
+  /** Strong and quoted; the same before and after the download finishes. */
+  etag: string;
+  lastModified: number;
+  contentType: string;
+  /**
+   * Missing bytes jump the queue and are waited for. Throws `not-available` when the download
+   * restarts from zero, stops or is removed.
+   */
+  read(range: ByteRange, signal: AbortSignal): AsyncIterable<Uint8Array>;
+}
+
+export type Unsubscribe = () => void;
+
+/**
+ * All that a front can ask. Calls check their input and throw `SluiceError`. A promise resolves
+ * once the change is on disk. Calls on lists pass over downloads that they do not apply to.
+ */
+export interface Engine {
+  /** What happened while opening that the user must be told, such as a restored backup. */
+  readonly notices: readonly string[];
+
+  /** In queue order. */
+  list(): Download[];
+  get(id: DownloadId): Download | undefined;
+  details(id: DownloadId): DownloadDetails;
+  /** Batches of changes, a few a second; a change of state is sent at once. */
+  onDelta(listener: (delta: QueueDelta) => void): Unsubscribe;
+  /** Each change of state as it happens; `from` is null for a new download. */
+  onTransition(listener: (download: Download, from: StateKind | null) => void): Unsubscribe;
+
+  /** Adds all or none. A link to a Metalink turns into the files that it lists. */
+  add(requests: readonly AddRequest[]): Promise<Download[]>;
+  pause(ids: readonly DownloadId[]): Promise<void>;
+  /** Also retries what waits, needs its user or has failed. */
+  resume(ids: readonly DownloadId[]): Promise<void>;
+  /** Runs at once, whatever the slots and the schedule say. */
+  startNow(ids: readonly DownloadId[]): Promise<void>;
+  /** Drops what has arrived and downloads again. A finished file is left where it is. */
+  startOver(ids: readonly DownloadId[]): Promise<void>;
+  remove(ids: readonly DownloadId[], options: RemoveOptions): Promise<void>;
+  undoRemove(ids: readonly DownloadId[]): Promise<void>;
+  /** Puts downloads before another, or at the end. */
+  move(ids: readonly DownloadId[], before: DownloadId | null): Promise<void>;
+  /** Keeps all progress. A download that was stopped by a problem tries again. */
+  edit(id: DownloadId, changes: DownloadEdit): Promise<void>;
+  /** Hashes a finished file, against `expected` or else the checksum that it came with. */
+  verify(id: DownloadId, expected?: Checksum): Promise<Verification>;
+  /** Looks whether finished files are still there, and updates `missing`. */
+  checkFiles(ids: readonly DownloadId[]): Promise<void>;
+
+  /** Waits until the size is known. */
+  openContent(id: DownloadId, signal: AbortSignal): Promise<Content>;
+  /** Lists the files of a remote ZIP archive without downloading it. */
+  listArchive(request: AddRequest): Promise<ArchiveEntry[]>;
+  /** Adds one download for each of `paths` in a remote ZIP archive. */
+  addMembers(request: AddRequest, paths: readonly string[]): Promise<Download[]>;
+
+  settings(): Settings;
+  updateSettings(patch: SettingsPatch): Promise<Settings>;
+  onSettings(listener: (settings: Settings) => void): Unsubscribe;
+
+  /** Call after sleep or a change of network: whatever waits tries again at once. */
+  wake(): void;
+  /** Saves all progress. What was running goes on at the next start. */
+  close(): Promise<void>;
+}

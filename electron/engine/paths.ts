@@ -1,0 +1,20 @@
+import { homedir } from "node:os";
+import { join, resolve } from "node:path";
+
+function systemDataDir(): string {
+  const { APPDATA, XDG_DATA_HOME } = process.env;
+  if (process.platform === "win32") return join(APPDATA || homedir(), "Sluice");
+  if (process.platform === "darwin") return join(homedir(), "Library/Application Support/Sluice");
+  return join(XDG_DATA_HOME || join(homedir(), ".local/share"), "sluice");
+}
+
+/** Where Sluice keeps its own files. */
+export const dataDir = (chosen?: string): string =>
+  resolve(chosen || process.env.SLUICE_DATA_DIR || systemDataDir());
+
+/** Where downloads go unless the user says otherwise. */
+export const defaultDownloadDir = (systemDefault: string = join(homedir(), "Downloads")): string =>
+  resolve(process.env.SLUICE_DOWNLOAD_DIR || systemDefault);
+
+/** The database of the persistent queue. */
+export const queueFile = (dir: string): string => join(dir, "queue.db");

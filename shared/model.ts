@@ -1,0 +1,120 @@
+import type { Problem } from "./problems";
+import type { ByteRange } from "./ranges";
+import type { Checksum, Header } from "./request";
+
+/** Sixteen lower-case hex digits. */
+export type DownloadId = string;
+
+export type FinishingStep = "verifying" | "unpacking" | "saving" | "moving";
+
+export type DownloadState =
+  /** In line for a slot, for its `startAt`, or for the weekly schedule. */
+  | { kind: "queued" }
+  | { kind: "active" }
+  | { kind: "finishing"; step: FinishingStep; fraction: number }
+  | { kind: "paused" }
+  /** Tries again by itself at `until`. */
+  | { kind: "waiting"; problem: Problem; until: number }
+  | { kind: "needs-you"; problem: Problem }
+  | { kind: "failed"; problem: Problem }
+  | { kind: "done"; at: number };
+
+export type StateKind = DownloadState["kind"];
+
+/** A download as a list shows it. Times are milliseconds since 1970; speeds, bytes a second. */
+export interface Download {
+  id: DownloadId;
+  /** Without any user name and password. */
+  url: string;
+  /** A guess from the link until the server has answered. */
+  name: string;
+  dir: string;
+  state: DownloadState;
+  size: number | null;
+  doneBytes: number;
+  /** The ranges that have arrived, sorted. */
+  chunks: readonly ByteRange[];
+  speed: number;
+  /** How many connections are open now. */
+  connections: number;
+  /** Lower runs sooner. Not an index: positions have gaps and fractions. */
+  position: number;
+  createdAt: number;
+  startAt: number | null;
+  contentType: string | null;
+  /** False when the server is known to send the file only from its start. */
+  resumable: boolean;
+  /** Something the user should know although all goes on, such as a restart from zero. */
+  notice: string | null;
+  /** Finished, and no longer where it was saved. */
+  missing: boolean;
+  /** The path inside the archive at `url`, when only that member is fetched. */
+  member: string | null;
+  tag: string | null;
+}
+
+export interface ConnectionDetails {
+  id: number;
+  host: string;
+  /** The next byte that it will receive. */
+  position: number;
+  speed: number;
+}
+
+export interface SourceDetails {
+  url: string;
+  status: "untried" | "trusted" | "dropped";
+  speed: number;
+  /** Why it was dropped. */
+  reason: string | null;
+}
+
+export interface HistoryEntry {
+  at: number;
+  text: string;
+}
+
+/** What an inspector shows and an editor starts from. `headers` and `proxy` may hold secrets. */
+export interface DownloadDetails {
+  download: Download;
+  connections: ConnectionDetails[];
+  /** The link, then its mirrors. */
+  sources: SourceDetails[];
+  /** Where the link led, hop by hop, without query strings. */
+  redirects: string[];
+  checksum: Checksum | null;
+  /** The file has been found to match its checksum, piece hashes or the server's digest. */
+  verified: boolean;
+  history: HistoryEntry[];
+  headers: Header[];
+  username: string | null;
+  proxy: string;
+  /** Null means the number in the settings. */
+  maxConnections: number | null;
+  speedLimit: number;
+}
+
+/** What has changed since the last batch. */
+export interface QueueDelta {
+  changed: Download[];
+  removed: DownloadId[];
+}
+
+export interface Verification {
+  actual: Checksum;
+  /** Null when there was no checksum to compare with. */
+  matches: boolean | null;
+}
+
+/** A file inside a remote archive. */
+export interface ArchiveEntry {
+  path: string;
+  size: number;
+  compressedSize: number;
+  modifiedAt: number | null;
+  /** Why it cannot be fetched on its own, if it cannot. */
+  problem: Problem | null;
+}
+
+/** How long a removal can be undone. */
+export const UNDO_MS = 10_000;

@@ -1,0 +1,94 @@
+/** What becomes of a download: it tries again by itself, waits for its user, or has failed. */
+export type Outcome = "waiting" | "needs-you" | "failed";
+
+/** The one action that mends a problem. */
+export type Remedy =
+  | "retry"
+  | "new-link"
+  | "sign-in"
+  | "change-folder"
+  | "network-settings"
+  | "start-over"
+  | "whole-file";
+
+export interface Recovery {
+  outcome: Outcome;
+  remedy: Remedy;
+}
+
+const recovery = (outcome: Outcome, remedy: Remedy): Recovery => ({ outcome, remedy });
+
+/** Programs read these codes, so one is never renamed or given another meaning. */
+const RECOVERIES = {
+  "host-not-found": recovery("waiting", "retry"),
+  unreachable: recovery("waiting", "retry"),
+  "connection-lost": recovery("waiting", "retry"),
+  "server-busy": recovery("waiting", "retry"),
+  "server-error": recovery("waiting", "retry"),
+  "bad-reply": recovery("waiting", "retry"),
+  "proxy-unreachable": recovery("waiting", "network-settings"),
+  "proxy-refused": recovery("needs-you", "network-settings"),
+  certificate: recovery("needs-you", "network-settings"),
+  "not-found": recovery("needs-you", "new-link"),
+  "link-refused": recovery("needs-you", "new-link"),
+  "link-expired": recovery("needs-you", "new-link"),
+  "web-page": recovery("needs-you", "new-link"),
+  "bad-redirect": recovery("needs-you", "new-link"),
+  "sign-in": recovery("needs-you", "sign-in"),
+  "different-file": recovery("needs-you", "start-over"),
+  "disk-full": recovery("waiting", "change-folder"),
+  "file-too-large": recovery("waiting", "change-folder"),
+  "folder-read-only": recovery("waiting", "change-folder"),
+  "folder-missing": recovery("waiting", "change-folder"),
+  "file-busy": recovery("waiting", "retry"),
+  "disk-error": recovery("waiting", "change-folder"),
+  "keeps-changing": recovery("failed", "start-over"),
+  "checksum-mismatch": recovery("failed", "start-over"),
+  "bad-encoding": recovery("failed", "start-over"),
+  "bad-metalink": recovery("failed", "new-link"),
+  "archive-damaged": recovery("failed", "whole-file"),
+  "archive-encrypted": recovery("failed", "whole-file"),
+  "archive-unsupported": recovery("failed", "whole-file"),
+  "archive-changed": recovery("failed", "whole-file"),
+  "ranges-unsupported": recovery("failed", "whole-file"),
+  internal: recovery("failed", "retry"),
+  // The rest refuse a call; no download is ever left in one of them.
+  "bad-input": recovery("failed", "retry"),
+  "unknown-download": recovery("failed", "retry"),
+  "not-available": recovery("failed", "retry"),
+  "store-in-use": recovery("failed", "retry"),
+  "store-too-new": recovery("failed", "retry"),
+} as const;
+
+export type ProblemCode = keyof typeof RECOVERIES;
+
+export const isProblemCode = (code: unknown): code is ProblemCode =>
+  typeof code === "string" && Object.hasOwn(RECOVERIES, code);
+
+export const PROBLEM_CODES: ProblemCode[] = Object.keys(RECOVERIES).filter(isProblemCode);
+
+export const recoveryFor = (code: ProblemCode): Recovery => RECOVERIES[code];
+
+/** An error as data. `message` is plain language, in whole sentences, and holds no secret. */
+export interface Problem {
+  code: ProblemCode;
+  message: string;
+}
+
+export class SluiceError extends Error {
+  readonly code: ProblemCode;
+
+  constructor(code: ProblemCode, message: string) {
+    super(message);
+    this.name = "SluiceError";
+    this.code = code;
+  }
+}
+
+export const messageOf = (error: unknown): string =>
+  error instanceof Error ? error.message : String(error);
+
+export function toProblem(error: unknown): Problem {
+  const code = error instanceof SluiceError ? error.code : "internal";
+  return { code, message: messageOf(error) };
+}

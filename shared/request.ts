@@ -1,0 +1,132 @@
+import * as z from "zod/mini";
+
+export const MAX_LINKS = 100_000;
+export const MAX_CONNECTIONS = 64;
+const MAX_URL_LENGTH = 16_384;
+
+/** Why `text` cannot be downloaded, or undefined when it can. */
+export function linkFault(text: string): string | undefined {
+  if (text.length > MAX_URL_LENGTH) return `A link may have at most ${MAX_URL_LENGTH} characters.`;
+  if (!URL.canParse(text)) return "That is not a link: it must start with http:// or https://.";
+  const { protocol } = new URL(text);
+  if (protocol === "http:" || protocol === "https:") return undefined;
+  return `${protocol} links are unsupported: Sluice downloads over HTTP and HTTPS.`;
+}
+
+const PROXY_SCHEMES = new Set(["http:", "https:", "socks5:", "socks5h:"]);
+
+/** Reads a proxy's address; without a scheme it is an HTTP proxy. */
+export function parseProxy(text: string): URL | undefined {
+  const address = text.includes("://") ? text : `http://${text}`;
+  const url = URL.canParse(address) ? new URL(address) : undefined;
+  return url?.hostname && PROXY_SCHEMES.has(url.protocol) ? url : undefined;
+}
+
+const linkSchema = z.string().check(
+  z.refine((text) => linkFault(text) === undefined, {
+    error: (issue) => linkFault(String(issue.input)),
+  }),
+);
+
+export const proxySchema = z.string().check(
+  z.refine((text) => text === "" || parseProxy(text) !== undefined, {
+    error: "A proxy looks like http://host:3128 or socks5://host:1080.",
+  }),
+);
+
+const headerSchema = z.tuple([
+  z.string().check(
+    z.refine((name) => /^[\w!#$%&'*+.^`|~-]+$/.test(name), {
+      error: "A header's name may hold only letters, digits and hyphens.",
+    }),
+  ),
+  z.string().check(
+    z.refine((value) => !/(?![\t\u0080-\u009f])\p{Cc}/u.test(value), {
+      error: "A header's value must be one line of text.",
+    }),
+  ),
+]);
+export type Header = z.infer<typeof headerSchema>;
+
+/** Splits `Name: value`. */
+export function parseHeaderLine(line: string): Header | undefined {
+  const colon = line.indexOf(":");
+  if (colon < 0) return undefined;
+  return headerSchema.safeParse([line.slice(0, colon).trim(), line.slice(colon + 1).trim()]).data;
+}
+
+export const HEX_DIGITS = { md5: 32, sha1: 40, sha256: 64, sha512: 128 } as const;
+const algorithmSchema = z.enum(["md5", "sha1", "sha256", "sha512"]);
+export type HashAlgorithm = z.infer<typeof algorithmSchema>;
+
+const isHash = (algorithm: HashAlgorithm, hex: string): boolean =>
+  hex.length === HEX_DIGITS[algorithm] && /^[0-9a-f]+$/.test(hex);
+
+export const checksumSchema = z.object({ algorithm: algorithmSchema, hex: z.string() }).check(
+  z.refine(({ algorithm, hex }) => isHash(algorithm, hex), {
+    error: "The checksum does not have the digits that its algorithm needs.",
+  }),
+);
+export type Checksum = z.infer<typeof checksumSchema>;
+
+/** One hash for every `length` bytes of a file. */
+export const piecesSchema = z
+  .object({
+    algorithm: algorithmSchema,
+    length: z.int().check(z.positive()),
+    hashes: z.array(z.string()),
+  })
+  .check(
+    z.refine(({ algorithm, hashes }) => hashes.every((hex) => isHash(algorithm, hex)), {
+      error: "A piece hash does not have the digits that its algorithm needs.",
+    }),
+  );
+export type Pieces = z.infer<typeof piecesSchema>;
+
+export const connectionsSchema = z.int().check(z.gte(1), z.lte(MAX_CONNECTIONS));
+/** Bytes a second; 0 is no limit. */
+export const rateSchema = z.int().check(z.gte(0));
+export const pathSchema = z
+  .string()
+  .check(
+    z.refine((path) => path !== "" && !path.includes("\0"), {
+      error: "That is not a usable path.",
+    }),
+  );
+
+const editable = {
+  url: linkSchema,
+  mirrors: z.array(linkSchema).check(z.maxLength(256)),
+  /** The folder. It is created if need be. */
+  dir: pathSchema,
+  /** One file name; it is made safe, so it cannot lead out of the folder. */
+  name: z.string(),
+  headers: z.array(headerSchema).check(z.maxLength(256)),
+  login: z.nullable(z.object({ username: z.string(), password: z.string() })),
+  /** Empty means the proxy of the settings. */
+  proxy: proxySchema,
+  checksum: z.nullable(checksumSchema),
+  connections: z.nullable(connectionsSchema),
+  speedLimit: rateSchema,
+  /** Milliseconds since 1970. */
+  startAt: z.nullable(z.int()),
+};
+
+export const downloadEditSchema = z.partial(z.object(editable));
+export type DownloadEdit = z.infer<typeof downloadEditSchema>;
+
+export const addRequestSchema = z.object({
+  ...downloadEditSchema.shape,
+  url: linkSchema,
+  /** Folders below `dir`, outermost first; each is made safe as a name is. */
+  subfolders: z.optional(z.array(z.string())),
+  /** The size that the file must have. */
+  size: z.optional(z.int().check(z.gte(0))),
+  pieces: z.optional(piecesSchema),
+  paused: z.optional(z.boolean()),
+  /** Any text by which the caller will know the download again. */
+  tag: z.optional(z.string()),
+});
+export type AddRequest = z.infer<typeof addRequestSchema>;
+
+export const addRequestsSchema = z.array(addRequestSchema).check(z.maxLength(MAX_LINKS));

@@ -1,0 +1,52 @@
+import * as z from "zod/mini";
+import { DEFAULT_CATEGORIES, categorySchema } from "./categories";
+import { connectionsSchema, pathSchema, proxySchema, rateSchema } from "./request";
+import { scheduleRuleSchema } from "./schedule";
+
+export const MAX_PARALLEL = 64;
+
+const settingsSchema = z.object({
+  downloadDir: pathSchema,
+  parallel: z.int().check(z.gte(1), z.lte(MAX_PARALLEL)),
+  connections: connectionsSchema,
+  speedLimit: rateSchema,
+  /** Empty means the system's proxy. */
+  proxy: proxySchema,
+  /** A PEM file of further certificate authorities, or empty. */
+  caFile: z.string(),
+  categories: z.array(categorySchema).check(z.maxLength(100)),
+  useCategoryFolders: z.boolean(),
+  schedule: z.array(scheduleRuleSchema).check(z.maxLength(100)),
+  theme: z.enum(["system", "light", "dark"]),
+  watchClipboard: z.boolean(),
+  closeToTray: z.boolean(),
+  startAtLogin: z.boolean(),
+  notifications: z.boolean(),
+  remoteEnabled: z.boolean(),
+  remotePort: z.int().check(z.gte(1), z.lte(65_535)),
+  /** Empty until one is first needed. */
+  remoteSecret: z.string(),
+});
+export type Settings = z.infer<typeof settingsSchema>;
+
+export const settingsPatchSchema = z.partial(settingsSchema);
+export type SettingsPatch = z.infer<typeof settingsPatchSchema>;
+
+export const DEFAULT_SETTINGS: Omit<Settings, "downloadDir"> = {
+  parallel: 4,
+  connections: 16,
+  speedLimit: 0,
+  proxy: "",
+  caFile: "",
+  categories: DEFAULT_CATEGORIES,
+  useCategoryFolders: false,
+  schedule: [],
+  theme: "system",
+  watchClipboard: false,
+  closeToTray: true,
+  startAtLogin: false,
+  notifications: true,
+  remoteEnabled: false,
+  remotePort: 6800,
+  remoteSecret: "",
+};
