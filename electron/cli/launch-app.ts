@@ -1,0 +1,26 @@
+import { hasDisplay } from "../../scripts/lib/display.mjs";
+import { electronPath, sandboxFlags } from "../../scripts/lib/electron.mjs";
+import { SetupError, at, run, say } from "../../scripts/lib/run.mjs";
+import { ensureSystem } from "../../scripts/lib/system.mjs";
+
+/**
+ * Opens the app of a checkout or an npm install, or hands `args` to the one that is running.
+ * Neither comes with Electron, so the first launch fetches it.
+ */
+export async function launchApp(args: string[]): Promise<number> {
+  if (!hasDisplay()) {
+    say("There is no display to open a window on. To download without one: sluice get URL");
+    return 1;
+  }
+  try {
+    const electron = await electronPath();
+    await ensureSystem({ electron });
+    // Editors built on Electron leave this set in their terminals, and it would start plain Node.
+    const env = { ...process.env, ELECTRON_RUN_AS_NODE: undefined };
+    return await run(electron, [at(), ...sandboxFlags(), ...args], { env });
+  } catch (error) {
+    if (!(error instanceof SetupError)) throw error;
+    say(error.message);
+    return 1;
+  }
+}

@@ -1,0 +1,32 @@
+import { existsSync } from "node:fs";
+import { mkdir, mkdtemp, rename, rm } from "node:fs/promises";
+import { homedir } from "node:os";
+import { join } from "node:path";
+
+function systemCacheDir() {
+  if (process.platform === "win32") return process.env.LOCALAPPDATA || homedir();
+  if (process.platform === "darwin") return join(homedir(), "Library/Caches");
+  return process.env.XDG_CACHE_HOME || join(homedir(), ".cache");
+}
+
+/** A path in the user's cache of runtimes, which every checkout and install shares. */
+export const cachePath = (name = "") => join(systemCacheDir(), "sluice-runtimes", name);
+
+/**
+ * The cached folder `name`. If it is missing, `make` builds it inside a scratch folder and says
+ * where. It appears by one rename, so it is whole even after a crash or when two race for it.
+ */
+export async function cached(name, make) {
+  const target = cachePath(name);
+  if (existsSync(target)) return target;
+  await mkdir(cachePath(), { recursive: true });
+  const scratch = await mkdtemp(cachePath(".making-"));
+  try {
+    await rename(await make(scratch), target);
+  } catch (error) {
+    if (!existsSync(target)) throw error;
+  } finally {
+    await rm(scratch, { recursive: true, force: true });
+  }
+  return target;
+}
