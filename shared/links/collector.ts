@@ -1,0 +1,100 @@
+import { algorithmNamed } from "../checksum";
+import { SluiceError } from "../problems";
+import {
+  type AddRequest,
+  type Checksum,
+  addRequestSchema,
+  checksumSchema,
+  linkFault,
+} from "../request";
+import { excerpt } from "../text";
+import { validate } from "../validate";
+import { checkCount, checkSize } from "./limits";
+
+export interface Skipped {
+  text: string;
+  reason: string;
+}
+
+export interface ReadResult {
+  requests: AddRequest[];
+  skipped: Skipped[];
+}
+
+export type Fields = Omit<AddRequest, "url">;
+
+/** Package indexes publish a file's hash after its link, as `#sha256=HEX`. */
+function checksumIn(fragment: string): Checksum | undefined {
+  const [, label, hex] = /^#([\w-]+)=(\w+)$/.exec(fragment.toLowerCase()) ?? [];
+  return label
+    ? checksumSchema.safeParse({ algorithm: algorithmNamed(label), hex }).data
+    : undefined;
+}
+
+/** The link as a request will spell it, or why it cannot be one. */
+function parseLink(link: string): URL | string {
+  const fault = linkFault(link);
+  if (fault) {
+    const malformed = /^https?:\/\//i.test(link) && !URL.canParse(link);
+    return malformed ? "The link's host or port is not valid." : fault;
+  }
+  const url = new URL(link);
+  // Percent-encoding can take a link past the longest allowed.
+  return url.href === link ? url : (linkFault(url.href) ?? url);
+}
+
+/** Gathers what the readers find: checks each link, points out repeats, and holds the limits. */
+export class Collector {
+  readonly requests: AddRequest[] = [];
+  readonly skipped: Skipped[] = [];
+  readonly #seen = new Set<string>();
+  #count = 0;
+  #characters = 0;
+
+  /** Adds links that share `fields`. If working those out throws, the links are skipped. */
+  add(links: readonly string[], fields: () => Fields = () => ({})): void {
+    checkCount((this.#count += links.length));
+    let shared: Fields | undefined;
+    for (const [index, link] of links.entries()) {
+      checkSize((this.#characters += link.length));
+      const url = parseLink(link);
+      if (typeof url === "string") {
+        this.note(link, url);
+        continue;
+      }
+      try {
+        shared ??= checked(url, fields());
+      } catch (error) {
+        if (!(error instanceof SluiceError)) throw error;
+        for (const rest of links.slice(index)) this.note(rest, error.message);
+        return;
+      }
+      this.#keep(link, url, shared);
+    }
+  }
+
+  /** Leaves a link out. */
+  skip(text: string, reason: string): void {
+    checkCount(++this.#count);
+    this.note(text, reason);
+  }
+
+  /** Reports something that was left out of a link that has already been counted. */
+  note(text: string, reason: string): void {
+    this.skipped.push({ text: excerpt(text), reason });
+  }
+
+  #keep(link: string, parsed: URL, fields: Fields): void {
+    const [url = ""] = parsed.href.split("#", 1);
+    const key = [url, ...(fields.subfolders ?? []), fields.name].join("\n");
+    if (this.#seen.has(key)) return this.note(link, "It is listed more than once.");
+    this.#seen.add(key);
+    const checksum = checksumIn(parsed.hash);
+    this.requests.push({ url, ...(checksum && { checksum }), ...fields });
+  }
+}
+
+function checked(url: URL, fields: Fields): Fields {
+  if (Object.keys(fields).length > 0) validate(addRequestSchema, { ...fields, url: url.href });
+  return fields;
+}
