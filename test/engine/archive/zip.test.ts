@@ -160,7 +160,9 @@ test("a damaged archive gives the right bytes or an error of ours", async () => 
   const files = { a: Buffer.from("abc".repeat(200)), b: Buffer.from("short") };
   const whole = zip(files, ["-fz"]);
   const change = fc.tuple(fc.nat(whole.length - 1), fc.nat(255));
-  const ours = (error) => void expect(error.code).toMatch(/^archive-/);
+  const ours = (error) => {
+    expect(error.code).toMatch(/^archive-/);
+  };
   await fc.assert(
     fc.asyncProperty(fc.array(change, { minLength: 1, maxLength: 3 }), async (changes) => {
       const archive = Buffer.from(whole);

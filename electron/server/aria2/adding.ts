@@ -1,0 +1,57 @@
+import type { DownloadId } from "../../../shared/model";
+import { fieldsFromAria2 } from "../../../shared/links/aria2-options";
+import { parseMetalink } from "../../../shared/links/metalink";
+import { type AddRequest, linkFault } from "../../../shared/request";
+import { placeAt } from "./controls";
+import { confinedFolder } from "./folders";
+import { type Method, type Methods, count, refused, struct, text, texts } from "./method";
+import type { Session } from "./session";
+
+async function handOff(
+  session: Session,
+  asked: readonly AddRequest[],
+  position: unknown,
+): Promise<DownloadId[]> {
+  const { engine } = session;
+  const index = position === undefined || position === null ? null : count(position, "position");
+  const requests: AddRequest[] = [];
+  for (const { dir, subfolders, ...rest } of asked) {
+    requests.push({ ...rest, dir: await confinedFolder(engine.settings(), { dir, subfolders }) });
+  }
+  const downloads = await engine.add(requests);
+  const ids = downloads.map(({ id }) => id);
+  if (index !== null) await placeAt(session, ids, index);
+  session.options.onHandOff?.(downloads);
+  return ids;
+}
+
+/** As in aria2, links that cannot be used are passed over while another can. */
+const addUri: Method = async (session, [uris, options, position]) => {
+  const links = texts(uris, "uris").map((link) => link.trim());
+  const [url, ...mirrors] = new Set(links.filter((link) => linkFault(link) === undefined));
+  if (!url) throw refused((links[0] && linkFault(links[0])) || "No URI to download.");
+  const fields = fieldsFromAria2(struct(options ?? {}, "options"), 1 + mirrors.length);
+  const [id] = await handOff(session, [{ ...fields, url, mirrors }], position);
+  return id;
+};
+
+const addMetalink: Method = (session, [metalink, ...rest]) => {
+  // AriaNg and Aria2 Integration pass a list of links here, as they do to addTorrent.
+  const [options, position] = Array.isArray(rest[0]) ? rest.slice(1) : rest;
+  const files = parseMetalink(Buffer.from(text(metalink, "metalink"), "base64"));
+  // The Metalink names its own files and their checksums.
+  const common = { ...struct(options ?? {}, "options"), out: null, checksum: null };
+  const requests = files.map((file) => ({
+    ...file,
+    ...fieldsFromAria2(common, 1 + (file.mirrors?.length ?? 0)),
+  }));
+  return handOff(session, requests, position);
+};
+
+export const ADDING: Methods = {
+  "aria2.addUri": addUri,
+  "aria2.addMetalink": addMetalink,
+  "aria2.addTorrent": () => {
+    throw refused("Torrents are unsupported: Sluice downloads over HTTP and HTTPS.");
+  },
+};

@@ -1,0 +1,46 @@
+import { realpath } from "node:fs/promises";
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { safeFileName } from "../../../shared/file-name";
+import type { AddRequest } from "../../../shared/request";
+import type { Settings } from "../../../shared/settings";
+import { refused } from "./method";
+
+/** Where a path really leads, although its last folders may not exist yet. */
+async function realLocation(path: string): Promise<string> {
+  const parent = dirname(path);
+  return realpath(path).catch(async () =>
+    parent === path ? path : join(await realLocation(parent), basename(path)),
+  );
+}
+
+function holds(root: string, path: string): boolean {
+  const way = relative(root, path);
+  return !isAbsolute(way) && way.split(sep)[0] !== "..";
+}
+
+function chosenFolders({ downloadDir, categories, useCategoryFolders }: Settings): string[] {
+  const folders = useCategoryFolders ? categories.map(({ folder }) => folder) : [];
+  return [downloadDir, ...folders.map((folder) => resolve(downloadDir, folder))];
+}
+
+const MAX_PATH_LENGTH = 4096;
+
+/**
+ * The folder that a client asks for, if it asks for one. It must lie in a folder that the user has
+ * chosen, with symbolic links followed. `fallback` is where `subfolders` go without a `dir`.
+ */
+export async function confinedFolder(
+  settings: Settings,
+  { dir, subfolders = [] }: Pick<AddRequest, "dir" | "subfolders">,
+  fallback: string = settings.downloadDir,
+): Promise<string | undefined> {
+  if (dir === undefined && subfolders.length === 0) return undefined;
+  const below = subfolders.map((name) => safeFileName(name)).join(sep);
+  const folder = resolve(settings.downloadDir, dir ?? fallback, below);
+  if (folder.length > MAX_PATH_LENGTH) throw refused("The folder's path is too long.");
+
+  const real = await realLocation(folder);
+  const roots = await Promise.all(chosenFolders(settings).map(realLocation));
+  if (roots.some((root) => holds(root, real))) return folder;
+  throw refused(`${folder} is outside Sluice's download folder, ${settings.downloadDir}.`);
+}
