@@ -1,17 +1,11 @@
 import { parseChecksum } from "../checksum";
 import { SluiceError } from "../problems";
-import {
-  type AddRequest,
-  type Header,
-  MAX_CONNECTIONS,
-  parseHeaderLine,
-  parseProxy,
-} from "../request";
+import { type Header, MAX_CONNECTIONS, parseHeaderLine, parseProxy } from "../request";
 import { parseRate } from "../units";
+import type { Fields } from "./collector";
 import { placeOf } from "./paths";
 
 export type Aria2Options = Readonly<Record<string, unknown>>;
-type Fields = Omit<AddRequest, "url" | "mirrors">;
 
 const refusal = (name: string, expected: string): SluiceError =>
   new SluiceError("bad-input", `The option ${name} must be ${expected}.`);

@@ -9,7 +9,7 @@ import {
 } from "../request";
 import { excerpt } from "../text";
 import { validate } from "../validate";
-import { checkCount, checkSize } from "./limits";
+import { MAX_MIRRORS, checkCount, checkSize } from "./limits";
 
 export interface Skipped {
   text: string;
@@ -21,7 +21,10 @@ export interface ReadResult {
   skipped: Skipped[];
 }
 
-export type Fields = Omit<AddRequest, "url">;
+export type Fields = Omit<AddRequest, "url" | "mirrors">;
+
+/** How many times the largest input its requests may weigh, once patterns have copied headers. */
+const MAX_GROWTH = 4;
 
 /** Package indexes publish a file's hash after its link, as `#sha256=HEX`. */
 function checksumIn(fragment: string): Checksum | undefined {
@@ -51,25 +54,24 @@ export class Collector {
   #count = 0;
   #characters = 0;
 
-  /** Adds links that share `fields`. If working those out throws, the links are skipped. */
-  add(links: readonly string[], fields: () => Fields = () => ({})): void {
+  /**
+   * Adds links that share `fields`; if working those out throws, the links are skipped.
+   * `mirrors` holds the mirrors of each link in turn.
+   */
+  add(links: readonly string[], fields?: () => Fields, mirrors: string[][] = []): void {
     checkCount((this.#count += links.length));
     let shared: Fields | undefined;
     for (const [index, link] of links.entries()) {
-      checkSize((this.#characters += link.length));
-      const url = parseLink(link);
-      if (typeof url === "string") {
-        this.note(link, url);
-        continue;
-      }
+      const url = this.#parse(link);
+      if (!url) continue;
       try {
-        shared ??= checked(url, fields());
+        shared ??= checked(url, fields?.() ?? {});
       } catch (error) {
         if (!(error instanceof SluiceError)) throw error;
         for (const rest of links.slice(index)) this.note(rest, error.message);
         return;
       }
-      this.#keep(link, url, shared);
+      this.#keep(link, url, shared, mirrors[index] ?? []);
     }
   }
 
@@ -84,13 +86,32 @@ export class Collector {
     this.skipped.push({ text: excerpt(text), reason });
   }
 
-  #keep(link: string, parsed: URL, fields: Fields): void {
+  #weigh(text: string): void {
+    checkSize((this.#characters += text.length) / MAX_GROWTH);
+  }
+
+  #parse(link: string): URL | undefined {
+    this.#weigh(link);
+    const url = parseLink(link);
+    if (typeof url !== "string") return url;
+    this.note(link, url);
+    return undefined;
+  }
+
+  #keep(link: string, parsed: URL, fields: Fields, others: string[]): void {
+    this.#weigh(JSON.stringify(fields));
     const [url = ""] = parsed.href.split("#", 1);
     const key = [url, ...(fields.subfolders ?? []), fields.name].join("\n");
     if (this.#seen.has(key)) return this.note(link, "It is listed more than once.");
     this.#seen.add(key);
     const checksum = checksumIn(parsed.hash);
-    this.requests.push({ url, ...(checksum && { checksum }), ...fields });
+    const mirrors = others.slice(0, MAX_MIRRORS).flatMap((other) => this.#parse(other)?.href ?? []);
+    this.requests.push({
+      url,
+      ...(mirrors.length > 0 && { mirrors }),
+      ...(checksum && { checksum }),
+      ...fields,
+    });
   }
 }
 

@@ -5,8 +5,10 @@ import type { Collector, Fields } from "./collector";
 import { placeOf, relativeParts } from "./paths";
 import { expandPattern } from "./pattern";
 import { NOT_A_LINK, resemblesLink, startsLink } from "./scan";
-import { splitCommand } from "./shell";
+import { type Command, isCmd, splitCommand } from "./shell";
 
+/** Any prompt before a command, as opposed to a sentence that starts with the word. */
+const PROMPT = /[^\S\n]*(?:[$>%] )?(?=curl(?:\.exe)?\s+(?:[-"'$^\\]|https?:))/iy;
 const SHORT_NAMES: Record<string, string> = {
   A: "user-agent",
   b: "cookie",
@@ -122,15 +124,12 @@ function queryOf(options: Option[]): string {
     .join("&");
 }
 
-/** Reads the curl command at `start`, and says where the text after it begins. */
-export function readCurl(text: string, start: number, into: Collector): number {
-  const { words, end, complete } = splitCommand(text, start);
+function addCommand({ words, complete }: Command, into: Collector): void {
   if (!complete) {
-    into.skip(
+    return into.skip(
       words.slice(0, 2).join(" "),
       "The curl command is cut short: a quote is never closed.",
     );
-    return end;
   }
   const options = optionsOf(words.slice(1));
   const outputs = valuesOf(options, "output");
@@ -144,5 +143,19 @@ export function readCurl(text: string, start: number, into: Collector): number {
     const output = outputs.shift();
     into.add(links, () => fieldsOf(options, links.length === 1 ? output : undefined));
   }
-  return end;
+}
+
+/** Reads any curl commands on the line at `start`, and says where the text after them begins. */
+export function readCurl(text: string, start: number, into: Collector): number {
+  let cmd: boolean | undefined;
+  let at = start;
+  do {
+    PROMPT.lastIndex = at;
+    if (!PROMPT.test(text)) break;
+    cmd ??= isCmd(text, PROMPT.lastIndex);
+    const command = splitCommand(text, PROMPT.lastIndex, cmd);
+    addCommand(command, into);
+    at = command.end;
+  } while (text[at - 1] !== "\n");
+  return at;
 }

@@ -2,6 +2,7 @@ import { extensionOf } from "../categories";
 import { Collector, type ReadResult } from "./collector";
 import { checkInputSize, linesOf, toText } from "./decode";
 import { readMarkup } from "./html";
+import { checkCount } from "./limits";
 import { readList } from "./list";
 import { readMetalink } from "./metalink";
 import { isBinaryPlist, isShortcut, readBinaryPlist, readJson, readShortcut } from "./shortcuts";
@@ -34,11 +35,13 @@ function readText(text: string, { fileName = "", type }: ReadOptions, into: Coll
   if (
     namedHtml ||
     HTML_START.test(head) ||
-    (!extension && HTML_LINK.test(head) && !/^curl/.test(head))
+    (!extension && HTML_LINK.test(head) && !head.startsWith("curl"))
   ) {
     return readMarkup(text, false, into);
   }
   if (/^[[{]/.test(head) && readJson(text, into)) return;
+  // Counting takes a fraction of the time that reading would, so a long list is refused at once.
+  checkCount(text.match(/^"?https?:/gim)?.length ?? 0);
   const layout = tableLayout(text, extension === "csv" || extension === "tsv");
   if (layout) readTable(text, layout, into);
   else readList(text, into);

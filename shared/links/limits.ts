@@ -3,6 +3,7 @@ import { MAX_LINKS } from "../request";
 import { MiB } from "../units";
 
 export const MAX_INPUT_BYTES = 32 * MiB;
+export const MAX_MIRRORS = 256;
 
 export function checkSize(bytes: number): void {
   if (bytes <= MAX_INPUT_BYTES) return;

@@ -8,7 +8,6 @@ import { relativeParts } from "./paths";
 import { expandPattern } from "./pattern";
 import { NOT_A_LINK, linksIn, resemblesLink, startsLink } from "./scan";
 
-const CURL = /^\s*(?:[$>%] )?(?=curl(?:\.exe)?\s+(?:[-"'$^\\]|https?:))/i;
 const OPTION = /^([a-z][a-z\d-]{1,40})\s*=\s*(.*)$/i;
 /** Options that can hold a link or change the download count even when their indent was lost. */
 const KNOWN_OPTION =
@@ -23,57 +22,59 @@ interface Entry {
 }
 
 /** aria2 puts tabs between the mirrors of one file, but so does a spreadsheet between files. */
-function mirrorsOf({ line, links, options, headers }: Entry): string[] | undefined {
-  if (
-    links.length < 2 ||
-    !line.split("\t").every((cell) => !cell.trim() || startsLink(cell.trim()))
-  )
-    return undefined;
-  const usable = links.filter((link) => !linkFault(link));
-  if (!line.includes("\t") || usable.length === 0) return undefined;
-  const oneName = new Set(usable.map(nameFromUrl)).size === 1;
-  const manyHosts = new Set(usable.map((link) => new URL(link).origin)).size === usable.length;
-  return options.size + headers.length > 0 || (oneName && manyHosts) ? usable : undefined;
+function namesOneFile({ line, options, headers }: Entry, links: string[]): boolean {
+  const cells = line
+    .split("\t")
+    .map((cell) => cell.trim())
+    .filter(Boolean);
+  if (cells.length < 2 || !cells.every((cell) => startsLink(cell))) return false;
+  if (options.size + headers.length > 0) return true;
+  const hosts = new Set(links.map((link) => new URL(link).origin));
+  return hosts.size === links.length && new Set(links.map(nameFromUrl)).size === 1;
 }
 
-function fieldsOf({ options, headers }: Entry, mirrors: string[], into: Collector): Fields {
-  if (options.size + headers.length + mirrors.length === 0) return {};
+function fieldsOf({ options, headers }: Entry, sources: number, into: Collector): Fields {
+  if (options.size + headers.length === 0) return {};
   const given = { ...Object.fromEntries(options), header: headers };
-  const { dir, ...fields } = fieldsFromAria2(given, mirrors.length + 1);
+  const { dir, ...fields } = fieldsFromAria2(given, sources);
   const folders = relativeParts(dir ?? "");
   if (!folders)
     into.note(`dir=${dir}`, "A list cannot choose a folder outside the download folder.");
   else if (folders.length > 0) fields.subfolders = [...folders, ...(fields.subfolders ?? [])];
-  return mirrors.length > 0 ? { ...fields, mirrors } : fields;
+  return fields;
+}
+
+function expandEach(links: string[]): string[][] {
+  let count = 0;
+  return links.map((link) => {
+    const expanded = expandPattern(link);
+    checkCount((count += expanded.length));
+    return expanded;
+  });
 }
 
 function addEntry(entry: Entry, into: Collector): void {
+  const { line, links, options } = entry;
+  const literal = options.get("parameterized-uri") === "false";
+  const groups = !literal
+    ? expandEach(links)
+    : (/\s/.test(line) ? links : [line]).map((link) => [link]);
+  const sources = groups.length > 1 ? groups.filter(([link = ""]) => !linkFault(link)) : [];
+  const [first, ...others] = sources;
+  // Patterns in mirrors go in step: the nth link of each is the same file.
+  const inStep = first && others.every(({ length }) => length === first.length);
   if (
-    entry.options.get("parameterized-uri") === "false" &&
-    startsLink(entry.line) &&
-    !/\s/.test(entry.line)
+    !inStep ||
+    !namesOneFile(
+      entry,
+      sources.map(([link = ""]) => link),
+    )
   ) {
-    return into.add([entry.line], () => fieldsOf(entry, [], into));
+    return into.add(groups.flat(), () => fieldsOf(entry, 1, into));
   }
-  const sources = mirrorsOf(entry);
-  if (sources) {
-    const usable = new Set(sources);
-    into.add(entry.links.filter((link) => !usable.has(link)));
-    const [first = [], ...others] = sources.slice(0, 257).map(expandPattern);
-    // Patterns on one line go in step: the nth link of each is the same file.
-    for (const [index, link] of first.entries()) {
-      const mirrors = others.flatMap((links) =>
-        links.length === first.length ? (links[index] ?? []) : [],
-      );
-      into.add([link], () => fieldsOf(entry, mirrors, into));
-    }
-    return;
-  }
-  const links: string[] = [];
-  for (const link of entry.links) {
-    for (const expanded of expandPattern(link)) checkCount(links.push(expanded));
-  }
-  into.add(links, () => fieldsOf(entry, [], into));
+  const mirrors = first.map((_, index) => others.flatMap((group) => group[index] ?? []));
+  into.add(first, () => fieldsOf(entry, sources.length, into), mirrors);
+  into.add(groups.filter(([link = ""]) => linkFault(link)).flat());
 }
 
 function takeOption(line: string, indented: boolean, entry: Entry): boolean {
@@ -97,9 +98,9 @@ export function readList(text: string, into: Collector): void {
     if (entry) addEntry(entry, into);
     entry = undefined;
 
-    const prompt = CURL.exec(raw)?.[0];
-    if (prompt !== undefined) {
-      lines.lastIndex = readCommands(text, match.index + prompt.length, into);
+    const afterCurl = readCurl(text, match.index, into);
+    if (afterCurl > match.index) {
+      lines.lastIndex = afterCurl;
       continue;
     }
     const comment = whole.search(/\s#\s/);
@@ -110,14 +111,4 @@ export function readList(text: string, into: Collector): void {
     else if (resemblesLink(line)) into.skip(line, NOT_A_LINK);
   }
   if (entry) addEntry(entry, into);
-}
-
-/** Commands chained on one line are read here, so that the line is not matched again for each. */
-function readCommands(text: string, start: number, into: Collector): number {
-  for (let at = start; ;) {
-    const end = readCurl(text, at, into);
-    const prompt = CURL.exec(text.slice(end, end + 100))?.[0];
-    if (prompt === undefined) return end;
-    at = end + prompt.length;
-  }
 }

@@ -11,12 +11,11 @@ import { excerpt } from "../text";
 import { validate } from "../validate";
 import type { ReadResult } from "./collector";
 import { checkInputSize, toText } from "./decode";
-import { checkCount } from "./limits";
+import { MAX_MIRRORS, checkCount } from "./limits";
 import { type Attributes, walkMarkup } from "./markup";
 import { placeOf } from "./paths";
 
 const MAX_DEPTH = 16;
-const MAX_MIRRORS = 256;
 
 interface Element {
   tag: string;
@@ -27,6 +26,8 @@ interface Element {
 
 const fault = (reason: string): SluiceError => new SluiceError("bad-metalink", reason);
 
+const notMetalink = (): SluiceError => fault("It does not start with a <metalink> tag.");
+
 function parseTree(source: string): Element {
   if (/<!ENTITY/i.test(source)) throw fault("It declares XML entities, which are not allowed.");
   const document: Element = { tag: "", attributes: new Map(), text: "", children: [] };
@@ -34,6 +35,7 @@ function parseTree(source: string): Element {
   let files = 0;
   walkMarkup(source, true, {
     open(tag, attributes) {
+      if (stack.length === 1 && tag !== "metalink") throw notMetalink();
       if (tag === "file") checkCount(++files);
       const element: Element = { tag, attributes, text: "", children: [] };
       stack.at(-1)?.children.push(element);
@@ -49,7 +51,7 @@ function parseTree(source: string): Element {
     },
   });
   const [root] = document.children;
-  if (root?.tag !== "metalink") throw fault("It does not start with a <metalink> tag.");
+  if (!root) throw notMetalink();
   if (stack.length > 1) throw fault("It is cut short.");
   return root;
 }

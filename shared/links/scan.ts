@@ -81,7 +81,10 @@ function isLinkWithSpaces(line: string): boolean {
 export function* linksIn(text: string): Generator<string> {
   const line = text.trim();
   const unquoted = /^"[^"]*"$/.test(line) ? line.slice(1, -1) : line;
-  if (isLinkWithSpaces(unquoted)) return yield unquoted;
+  if (isLinkWithSpaces(unquoted)) {
+    yield unquoted;
+    return;
+  }
   const alone = startsLink(line) && !/\s/.test(line);
   for (let from = 0; ;) {
     START.lastIndex = from;
@@ -89,7 +92,7 @@ export function* linksIn(text: string): Generator<string> {
     if (start === undefined) return;
     from = endOfLink(line, start, alone);
     const link = withoutPunctuation(line.slice(start, from), line.charAt(start - 1));
-    if (!link.endsWith("://")) yield link;
+    if (!/^\w+:\/\/$/.test(link)) yield link;
   }
 }
 

@@ -81,14 +81,14 @@ function cmdPiece(text: string, at: number): Piece {
 }
 
 /** cmd has no single quotes, and gives itself away by its carets or by `curl.exe`. */
-function isCmd(text: string, start: number): boolean {
-  const firstLine = matchAt(/[^\n']{0,20000}/y, text, start);
+export function isCmd(text: string, start: number): boolean {
+  const firstLine = matchAt(/[^\n']*/y, text, start);
   return /\^(?:["%&]|\s*$)|^curl\.exe [^"]*"/i.test(firstLine);
 }
 
 /** Splits the command that starts at `start` as bash or cmd would. */
-export function splitCommand(text: string, start: number): Command {
-  const nextPiece = isCmd(text, start) ? cmdPiece : bashPiece;
+export function splitCommand(text: string, start: number, cmd = isCmd(text, start)): Command {
+  const nextPiece = cmd ? cmdPiece : bashPiece;
   const words: string[] = [];
   let word: string | undefined;
   for (let at = start; ;) {

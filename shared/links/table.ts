@@ -3,6 +3,7 @@ import type { Collector, Fields } from "./collector";
 import { NOT_A_LINK, hasLink, linksIn, resemblesLink, startsLink } from "./scan";
 
 const DELIMITERS = ["\t", ";", ",", "|"];
+
 const SAMPLE_ROWS = 30;
 const SAMPLE_LENGTH = 200_000;
 
@@ -97,7 +98,7 @@ export function tableLayout(text: string, declared: boolean): Layout | undefined
 
 /** A cell that is one link is taken whole, since the table has already marked where it ends. */
 function linksInCell(cell: string): string[] {
-  if (startsLink(cell) && !/\s|[,;|]https?:/i.test(cell)) return [cell];
+  if (startsLink(cell) && !/\s/.test(cell)) return [cell];
   return cell.split("\n").flatMap((line) => [...linksIn(line)]);
 }
 
@@ -111,25 +112,28 @@ function fieldsOf(row: string[], header: string[]): Fields {
       (TITLE_COLUMN.test(column) && !fields.name && /\.[a-z][a-z\d]{1,4}$/i.test(cell))
     ) {
       // The apostrophe is there to stop a spreadsheet from taking the name for a formula.
-      fields.name = cell.replace(/^'(?='*[=+\-@])/, "");
+      fields.name = cell.replace(/^'(?=['\s]*[=+\-@])/, "");
     } else if (CHECKSUM_COLUMN.test(column) || algorithmNamed(column)) {
       if (!/^(?:-|n\/?a|null|none)$/i.test(cell)) fields.checksum = parseChecksum(cell);
-    } else if (MIRROR_COLUMN.test(column)) {
-      fields.mirrors = [...(fields.mirrors ?? []), ...linksInCell(cell)];
     }
   }
   return fields;
 }
 
+const mirrorsOf = (row: string[], header: string[]): string[] =>
+  row.filter((_, index) => MIRROR_COLUMN.test(header[index] ?? "")).flatMap(linksInCell);
+
 /** Reads CSV or TSV. With a header, only its column of links counts; without, every cell does. */
 export function readTable(text: string, { delimiter, header }: Layout, into: Collector): void {
   const column = linkColumn(header);
   for (const row of rowsOf(text, delimiter)) {
+    if (!row.some((cell) => /:|\/|www\./i.test(cell))) continue;
     const cell = row[column] ?? "";
     // A link in the last column that was not quoted spills over at each of its commas.
     const spills = column === header.length - 1 && row.length > header.length && startsLink(cell);
     const links = spills ? [...linksIn(row.slice(column).join(delimiter))] : linksInCell(cell);
-    if (links.length > 0) into.add(links, () => (links.length === 1 ? fieldsOf(row, header) : {}));
+    if (links.length === 1) into.add(links, () => fieldsOf(row, header), [mirrorsOf(row, header)]);
+    else if (links.length > 1) into.add(links);
     else if (resemblesLink(cell)) into.skip(cell, NOT_A_LINK);
     else if (column < 0 || row.length !== header.length) into.add(row.flatMap(linksInCell));
   }

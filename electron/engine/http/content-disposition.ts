@@ -15,7 +15,7 @@ function readParameters(header: string): Map<string, string> {
   const parameters = new Map<string, string>();
   for (const [, name = "", quoted, bare = ""] of header.matchAll(PARAMETER)) {
     // Other backslashes are those of a Windows path, not escapes.
-    const value = quoted?.replace(/\\(["\\])/g, "$1") ?? bare.trim().replace(/^"|"$/g, "");
+    const value = quoted?.replace(/\\(["\\])/g, "$1") ?? bare.replace(/^"|"?[ \t]*$/g, "");
     if (!parameters.has(name.toLowerCase())) parameters.set(name.toLowerCase(), value);
   }
   return parameters;
@@ -68,8 +68,8 @@ function plainName(value: string): string {
   try {
     return decodeURIComponent(name);
   } catch {
-    // As in "100%.pdf", the percent sign is meant as itself.
-    return name;
+    // Escapes of Latin-1 bytes, unless a percent sign is meant as itself, as in "10%deals.pdf".
+    return /%(?![0-9A-F]{2})/.test(value) ? name : decode(unescapeBytes(value));
   }
 }
 
