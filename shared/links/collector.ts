@@ -9,6 +9,7 @@ import {
 } from "../request";
 import { excerpt } from "../text";
 import { validate } from "../validate";
+import { UNREADABLE } from "./decode";
 import { MAX_MIRRORS, checkCount, checkSize } from "./limits";
 
 export interface Skipped {
@@ -25,6 +26,7 @@ export type Fields = Omit<AddRequest, "url" | "mirrors">;
 
 /** How many times the largest input its requests may weigh, once patterns have copied headers. */
 const MAX_GROWTH = 4;
+const UNKNOWN_ENCODING = "It holds characters in an unknown encoding. Save the file as UTF-8.";
 
 /** Package indexes publish a file's hash after its link, as `#sha256=HEX`. */
 function checksumIn(fragment: string): Checksum | undefined {
@@ -36,6 +38,7 @@ function checksumIn(fragment: string): Checksum | undefined {
 
 /** The link as a request will spell it, or why it cannot be one. */
 function parseLink(link: string): URL | string {
+  if (link.includes(UNREADABLE)) return UNKNOWN_ENCODING;
   const fault = linkFault(link);
   if (fault) {
     const malformed = /^https?:\/\//i.test(link) && !URL.canParse(link);
@@ -116,6 +119,9 @@ export class Collector {
 }
 
 function checked(url: URL, fields: Fields): Fields {
+  const names = [fields.name, ...(fields.subfolders ?? [])];
+  if (names.some((name) => name?.includes(UNREADABLE)))
+    throw new SluiceError("bad-input", UNKNOWN_ENCODING);
   if (Object.keys(fields).length > 0) validate(addRequestSchema, { ...fields, url: url.href });
   return fields;
 }

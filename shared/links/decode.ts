@@ -7,6 +7,9 @@ const DECLARED_CHARSET =
 /** Magic numbers of ZIP (so of spreadsheets too), gzip, PDF and old Office files. */
 const BINARY_FORMATS = ["PK\x03\x04", "\x1f\x8b", "%PDF-", "\xd0\xcf\x11\xe0"];
 
+/** Stands for a character whose encoding is not known. */
+export const UNREADABLE = "\ufffd";
+
 export const headOf = (bytes: Uint8Array, length: number): string =>
   String.fromCharCode(...bytes.subarray(0, length));
 
@@ -27,14 +30,14 @@ function utf16Order(head: string): "utf-16le" | "utf-16be" | undefined {
 /** A list that several programs appended to can change its encoding from line to line. */
 function decodeLines(bytes: Uint8Array): string {
   const text = new TextDecoder().decode(bytes);
-  if (!text.includes("\ufffd")) return text;
-  const legacy = decodeBytes(bytes);
-  if (!/[\u0080-\ufffc]/.test(text)) return legacy;
-  const legacyLines = legacy.split("\n");
-  return text
-    .split("\n")
-    .map((line, index) => (line.includes("\ufffd") ? legacyLines[index] : line))
-    .join("\n");
+  if (!text.includes(UNREADABLE)) return text;
+  const lines = text.split("\n");
+  const legacy = decodeBytes(bytes).split("\n");
+  const isLegacy = (index: number): boolean => lines[index]?.includes(UNREADABLE) ?? false;
+  // Western text has no such runs. Which other code page it is would be a guess, so none is made.
+  const western = !legacy.some((line, index) => isLegacy(index) && /\P{ASCII}{5}/u.test(line));
+  const decoded = (line = ""): string => (western ? line : line.replace(/\P{ASCII}/gu, UNREADABLE));
+  return lines.map((line, index) => (isLegacy(index) ? decoded(legacy[index]) : line)).join("\n");
 }
 
 function decodeFile(bytes: Uint8Array): string {
@@ -44,7 +47,8 @@ function decodeFile(bytes: Uint8Array): string {
   }
   const order = utf16Order(head);
   if (order) return new TextDecoder(order).decode(bytes);
-  if (BINARY_FORMATS.some((magic) => head.startsWith(magic)) || /\0[^\0]/.test(head)) {
+  const controls = head.replace(/\0+$/, "").match(/[^\P{Cc}\s\x1a\x80-\x9f]/gu)?.length ?? 0;
+  if (BINARY_FORMATS.some((magic) => head.startsWith(magic)) || controls > head.length / 20) {
     throw new SluiceError(
       "bad-input",
       "That file is not text. Save it as text, CSV or HTML first.",

@@ -77,9 +77,17 @@ function isLinkWithSpaces(line: string): boolean {
   );
 }
 
+/** A piece of JSON or of a script, in which a link's slashes and accents may be escaped. */
+function unescapeJson(line: string): string {
+  if (!line.includes("\\") || !/"https?:/i.test(line)) return line;
+  return line.replace(/\\(?:\/|u([\da-f]{4}))/gi, (_, hex?: string) =>
+    hex ? String.fromCharCode(parseInt(hex, 16)) : "/",
+  );
+}
+
 /** The links in one line of running text, whatever their scheme. */
 export function* linksIn(text: string): Generator<string> {
-  const line = text.trim();
+  const line = unescapeJson(text.trim());
   const unquoted = /^"[^"]*"$/.test(line) ? line.slice(1, -1) : line;
   if (isLinkWithSpaces(unquoted)) {
     yield unquoted;

@@ -11,7 +11,7 @@ export interface Certificates {
 /** Writes a new authority into `dir`, and a certificate from it for `names`. */
 export async function makeCertificates(
   dir: string,
-  names = "IP:127.0.0.1,DNS:localhost",
+  names = "IP:127.0.0.1,DNS:127.0.0.1,DNS:localhost",
 ): Promise<Certificates> {
   const request = "req -x509 -days 2 -nodes -newkey ec -pkeyopt ec_paramgen_curve:prime256v1";
   const openssl = (args: string) =>

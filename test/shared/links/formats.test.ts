@@ -50,6 +50,15 @@ test("each line may have its own encoding", () => {
   expect(urlsIn(bytes)).toEqual(["http://a.test/%C3%A9", "http://b.test/%E2%82%AC"]);
 });
 
+test("an undeclared code page costs only the links that depend on it", () => {
+  const title = "\xcf\xc2\xd4\xd8\xc1\xd0\xb1\xed";
+  const bytes = Buffer.from(`${title}\0\nhttp://a.test/1\nhttp://a.test/caf\xa8\xa6\n`, "latin1");
+  expect(readLinks(bytes)).toMatchObject({
+    requests: [{ url: "http://a.test/1" }],
+    skipped: [{ reason: expect.stringContaining("Save the file as UTF-8") }],
+  });
+});
+
 test("a page's declared charset is used", () => {
   const page = Buffer.from('<meta charset="koi8-r"><a href="http://a.test/\xc4">', "latin1");
   expect(urlsIn(page)).toEqual(["http://a.test/%D0%B4"]);

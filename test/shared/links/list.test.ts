@@ -30,6 +30,7 @@ describe("running text", () => {
     ["http://a.test/x.zip replaces old.zip", ["x.zip"]],
     ["http://a.test/x.zip # was http://a.test/old.zip", ["x.zip"]],
     ["1.HTTP://A.TEST/X\u200b.zip#top", ["X.zip"]],
+    ['"src": "http:\\/\\/a.test\\/x?a=1\\u0026b=2",', ["x?a=1&b=2"]],
     ["curl is one way to get http://a.test/1, and it's free", ["1"]],
     ["http://a.test/p[08-10].rar", ["p08.rar", "p09.rar", "p10.rar"]],
   ])("%s", (text, paths) =>
