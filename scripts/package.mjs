@@ -1,0 +1,48 @@
+// Packages the app for this system into release/. With --dir, only the unpacked folder.
+import { rm } from "node:fs/promises";
+import { join } from "node:path";
+import { ensureBuilt } from "./lib/bundle.mjs";
+import { electronRuntime } from "./lib/electron.mjs";
+import { makeDeb, makeTarball } from "./lib/linux-packages.mjs";
+import { at, main, say } from "./lib/run.mjs";
+import { ensureSystem, findCommand } from "./lib/system.mjs";
+
+const linux = process.platform === "linux";
+
+await main(async (args) => {
+  const dirOnly = args.includes("--dir");
+  await ensureBuilt();
+  const { dist, version, official } = await electronRuntime({ retry: !dirOnly });
+  if (linux) await ensureSystem({ electron: join(dist, "electron") });
+
+  const { build } = await import("electron-builder");
+  let unpacked = "";
+  await build({
+    projectDir: at(),
+    publish: "never",
+    // electron-builder's Linux targets fetch their tools from GitHub, which may be out of reach.
+    dir: dirOnly || linux,
+    config: {
+      electronDist: dist,
+      electronVersion: version,
+      async afterExtract({ appOutDir }) {
+        unpacked = appOutDir;
+        // The stand-in's loader, or Electron's demo: either would run any folder that it is given.
+        for (const name of ["app", "default_app.asar"]) {
+          await rm(join(appOutDir, "resources", name), { recursive: true, force: true });
+        }
+      },
+    },
+  });
+  if (dirOnly || !linux) return;
+
+  say(`Built ${unpacked}`);
+  say(`Built ${await makeTarball(unpacked)}`);
+  say(
+    findCommand("dpkg-deb")
+      ? `Built ${await makeDeb(unpacked)}`
+      : "No .deb: dpkg-deb is not installed.",
+  );
+  if (!official)
+    say("These hold the stand-in. Build installers for users on the official Electron.");
+});
