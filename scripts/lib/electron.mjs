@@ -1,7 +1,7 @@
-import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { cachePath, cached } from "./cache.mjs";
-import { SetupError, at, capture, npm, say } from "./run.mjs";
+import { SetupError, capture, manifest, npm, say } from "./run.mjs";
 import { STAND_IN_VERSION, makeStandIn, standInFits } from "./stand-in.mjs";
 import { isRoot } from "./system.mjs";
 
@@ -9,9 +9,6 @@ const DAY = 24 * 60 * 60 * 1000;
 const BINARY =
   { darwin: "Electron.app/Contents/MacOS/Electron", win32: "electron.exe" }[process.platform] ??
   "electron";
-
-const officialVersion = () =>
-  JSON.parse(readFileSync(at("package.json"), "utf8")).devDependencies.electron;
 
 /** Electron's own installer fetches the release and checks it against the sums that it ships. */
 async function makeOfficial(scratch, version) {
@@ -28,7 +25,7 @@ async function makeOfficial(scratch, version) {
  * @returns {Promise<{ dist: string, version: string, official: boolean }>}
  */
 export async function electronRuntime({ retry = false } = {}) {
-  const version = officialVersion();
+  const version = manifest().devDependencies.electron;
   const name = `electron-${version}-${process.arch}`;
   const failure = cachePath(`${name}.failed`);
   const failedAt = statSync(failure, { throwIfNoEntry: false })?.mtimeMs ?? 0;

@@ -1,10 +1,13 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { constants } from "node:os";
 import { fileURLToPath } from "node:url";
 
 /** A path below the project's folder. */
 export const at = (path = "") => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+
+export const manifest = () => JSON.parse(readFileSync(at("package.json"), "utf8"));
 
 /** Set-up talks on stderr, so that stdout holds only what the user asked for. */
 export const say = (line) => void process.stderr.write(`${line}\n`);

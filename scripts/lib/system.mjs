@@ -58,13 +58,15 @@ async function lacksLibraries(binary) {
 }
 
 /**
- * Sees to it that some commands exist, and that an Electron binary finds its libraries.
- * @param {{ commands?: string[], electron?: string }} needs
+ * Sees to it that some commands and Debian font packages exist, and that Electron finds its libraries.
+ * @param {{ commands?: string[], fonts?: string[], electron?: string }} needs
  */
-export async function ensureSystem({ commands = [], electron }) {
+export async function ensureSystem({ commands = [], fonts = [], electron }) {
   const missing = commands
     .filter((name) => !findCommand(name))
     .map((name) => PACKAGES[name] ?? name);
+  if (findCommand("apt-get"))
+    missing.push(...fonts.filter((name) => !existsSync(`/var/lib/dpkg/info/${name}.list`)));
   if (electron && (await lacksLibraries(electron))) missing.push(...ELECTRON_LIBRARIES);
   if (missing.length > 0) await install(missing);
 }

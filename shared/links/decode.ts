@@ -47,7 +47,7 @@ function decodeFile(bytes: Uint8Array): string {
   }
   const order = utf16Order(head);
   if (order) return new TextDecoder(order).decode(bytes);
-  const controls = head.replace(/\0+$/, "").match(/[^\P{Cc}\s\x1a\x80-\x9f]/gu)?.length ?? 0;
+  const controls = head.replace(/\0+$/, "").match(/[^\P{Cc}\s\x80-\x9f]/gu)?.length ?? 0;
   if (BINARY_FORMATS.some((magic) => head.startsWith(magic)) || controls > head.length / 20) {
     throw new SluiceError(
       "bad-input",

@@ -1,0 +1,92 @@
+import { chmodSync, existsSync, readFileSync, readdirSync, statSync, writeFileSync } from "node:fs";
+import { builtinModules } from "node:module";
+import { join } from "node:path";
+import { ensureDependencies } from "./dependencies.mjs";
+import { SetupError, at } from "./run.mjs";
+
+async function vite({ build, ...config }) {
+  const library = await import("vite");
+  await library.build({
+    configFile: false,
+    logLevel: "warn",
+    ...config,
+    build: { emptyOutDir: true, license: { fileName: "licenses.md" }, ...build },
+  });
+}
+
+/** Everything but Electron and the native SQLite module is bundled, so that little loads at start. */
+const forNode = (entry, fileName, build, banner) =>
+  vite({
+    root: at(),
+    ssr: { noExternal: true },
+    build: {
+      ...build,
+      ssr: at(entry),
+      target: "node20",
+      rolldownOptions: {
+        external: ["electron", "original-fs", "@photostructure/sqlite", ...builtinModules],
+        output: { format: "cjs", entryFileNames: fileName, chunkFileNames: "[name].cjs", banner },
+      },
+    },
+  });
+
+const PARTS = {
+  async cli(outDir) {
+    const banner = (chunk) => (chunk.isEntry ? "#!/usr/bin/env node" : "");
+    await forNode("electron/cli/main.ts", "sluice.cjs", { outDir }, banner);
+    chmodSync(join(outDir, "sluice.cjs"), 0o755);
+  },
+  async app(outDir) {
+    await forNode("electron/main.ts", "main.cjs", { outDir });
+    await forNode("electron/preload.ts", "preload.cjs", {
+      outDir,
+      emptyOutDir: false,
+      license: false,
+    });
+  },
+  window: (outDir) =>
+    vite({
+      root: at("renderer"),
+      base: "./",
+      build: {
+        outDir,
+        target: "chrome130",
+        chunkSizeWarningLimit: 2000,
+        // "use client" in libraries is meant for server rendering, and is rightly dropped.
+        rolldownOptions: {
+          onLog: (level, log, print) => log.code === "MODULE_LEVEL_DIRECTIVE" || print(level, log),
+        },
+      },
+    }),
+};
+
+const SOURCES = [
+  "electron",
+  "renderer",
+  "shared",
+  "scripts/lib",
+  "package.json",
+  "package-lock.json",
+];
+
+function lastChange(path) {
+  const stats = statSync(path);
+  const children = stats.isDirectory() ? readdirSync(path) : [];
+  return Math.max(stats.mtimeMs, ...children.map((name) => lastChange(join(path, name))));
+}
+
+/** Builds parts of `dist/`: by default all of them, and only if a source has changed. */
+export async function ensureBuilt({ parts = Object.keys(PARTS), force = false } = {}) {
+  await ensureDependencies();
+  const changedAt = Math.max(...SOURCES.map((source) => lastChange(at(source))));
+  for (const part of parts) {
+    if (!Object.hasOwn(PARTS, part))
+      throw new SetupError(`The parts are: ${Object.keys(PARTS).join(", ")}.`);
+    // Emptying the folder removes the stamp, so a build that broke off is not taken for whole.
+    const stamp = at(`dist/${part}/.built`);
+    const builtFrom = existsSync(stamp) ? Number(readFileSync(stamp, "utf8")) : undefined;
+    if (!force && builtFrom === changedAt) continue;
+    await PARTS[part](at(`dist/${part}`));
+    writeFileSync(stamp, String(changedAt));
+  }
+}

@@ -1,0 +1,24 @@
+import { ensureBuilt } from "./bundle.mjs";
+import { electronPath } from "./electron.mjs";
+import { ensureSystem } from "./system.mjs";
+import { hasDisplay } from "./display.mjs";
+
+/** The real servers, proxies and peers that the tests run against. */
+const COUNTERPARTS = [
+  "nginx",
+  "openssl",
+  "curl",
+  "aria2c",
+  "tinyproxy",
+  "microsocks",
+  "ffmpeg",
+  "zip",
+];
+
+/** Installs and builds all that tests need, and with `window` all that opening the app needs. */
+export async function prepare({ commands = COUNTERPARTS, fonts = [], window }) {
+  await ensureBuilt();
+  const electron = window ? await electronPath() : undefined;
+  const display = window && !hasDisplay() ? ["Xvfb"] : [];
+  await ensureSystem({ commands: [...commands, ...display], fonts, electron });
+}
