@@ -36,13 +36,9 @@ await main(async (args) => {
   });
   if (dirOnly || !linux) return;
 
-  say(`Built ${unpacked}`);
-  say(`Built ${await makeTarball(unpacked)}`);
-  say(
-    findCommand("dpkg-deb")
-      ? `Built ${await makeDeb(unpacked)}`
-      : "No .deb: dpkg-deb is not installed.",
-  );
+  const makers = findCommand("dpkg-deb") ? [makeTarball, makeDeb] : [makeTarball];
+  const files = await Promise.all(makers.map((make) => make(unpacked)));
+  for (const path of [unpacked, ...files]) say(`Built ${path}`);
   if (!official)
     say("These hold the stand-in. Build installers for users on the official Electron.");
 });

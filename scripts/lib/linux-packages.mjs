@@ -69,7 +69,7 @@ export async function makeDeb(unpacked) {
     await capture("chmod", ["-R", "u+rw,go=rX,g-s", root]);
     // Chromium's sandbox needs this helper where user namespaces are restricted, as on Ubuntu.
     await chmod(join(root, APP_DIR, "chrome-sandbox"), 0o4755);
-    await capture("dpkg-deb", ["--root-owner-group", "-Zxz", "-z2", "--build", root, file]);
+    await capture("dpkg-deb", ["--root-owner-group", "-Zgzip", "-z6", "--build", root, file]);
   } finally {
     await rm(root, { recursive: true, force: true });
   }
