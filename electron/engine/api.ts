@@ -10,6 +10,7 @@ import type {
 import type { ByteRange } from "../../shared/ranges";
 import type { AddRequest, Checksum, DownloadEdit } from "../../shared/request";
 import type { Settings, SettingsPatch } from "../../shared/settings";
+import type { Disk } from "./disk/disk";
 
 /** Encrypts what the store keeps of cookies and passwords. */
 export interface Vault {
@@ -31,6 +32,12 @@ export interface EngineOptions {
   systemProxy?: (url: URL) => Promise<string | null>;
   /** Disposes of a finished file. By default it is deleted for good. */
   trash?: (path: string) => Promise<void>;
+  /** Makes a download fail after so long without progress. By default it waits as long as it takes. */
+  giveUpMs?: number;
+  /** The same for one that is turned away, or cannot be reached, before its first byte. */
+  giveUpUnstartedMs?: number;
+  /** The file layer under the downloads. */
+  disk?: Disk;
   /** Receives lines that hold no secret. */
   log?: (line: string) => void;
 }
@@ -110,4 +117,6 @@ export interface Engine {
   wake(): void;
   /** Saves all progress. What was running goes on at the next start. */
   close(): Promise<void>;
+  /** Closes, and deletes the store with all that it lists. Downloaded files stay. */
+  discard(): Promise<void>;
 }

@@ -1,0 +1,102 @@
+import { statSync } from "node:fs";
+import { join } from "node:path";
+import type { Download } from "../../shared/model";
+import { type Problem, SluiceError, toProblem } from "../../shared/problems";
+import type { AddRequest } from "../../shared/request";
+import type { Engine } from "../engine/api";
+import { withoutLogin } from "../engine/http/address";
+
+/** By this a later run of the command knows its downloads again. */
+export const tagOf = (
+  { url, dir, subfolders = [], name }: AddRequest,
+  root: string,
+  globs: readonly string[],
+): string => JSON.stringify([withoutLogin(url), root, dir ?? "", subfolders, name ?? "", globs]);
+
+/** A link that could not even be queued. */
+export interface Refusal {
+  url: string;
+  problem: Problem;
+}
+
+function isStillThere(
+  engine: Engine,
+  { id, dir, name, size }: Download,
+  { checksum }: AddRequest,
+): boolean {
+  if (checksum && checksum.hex !== engine.details(id).checksum?.hex) return false;
+  return statSync(join(dir, name), { throwIfNoEntry: false })?.size === size;
+}
+
+/** Goes on with a download of an earlier run, as this run's flags would have it. */
+async function takeUp(engine: Engine, download: Download, request: AddRequest): Promise<void> {
+  const { id, state, url } = download;
+  const isSameLink = url === withoutLogin(request.url);
+  const { headers, login, checksum = null, mirrors } = request;
+  const changes = isSameLink ? { url: request.url, headers, login, checksum, mirrors } : {};
+  if (state.kind === "done") {
+    if (isStillThere(engine, download, request)) return;
+    await Promise.all([engine.startOver([id]), engine.edit(id, changes)]);
+    return;
+  }
+  // With a corrected checksum, the bytes that failed the old one may be right after all.
+  const isCorrected = isSameLink && checksum?.hex !== engine.details(id).checksum?.hex;
+  await Promise.all([isCorrected ? undefined : engine.resume([id]), engine.edit(id, changes)]);
+}
+
+async function addMembers(
+  engine: Engine,
+  request: AddRequest,
+  globs: readonly string[],
+): Promise<Problem[]> {
+  const { matchesGlob } = await import("../engine/archive/glob");
+  const entries = await engine.listArchive(request);
+  const unmatched = globs.find((glob) => !entries.some(({ path }) => matchesGlob(path, glob)));
+  if (unmatched)
+    throw new SluiceError(
+      "not-found",
+      `No file in the archive matches ${unmatched}. See sluice ls.`,
+    );
+  const chosen = entries.filter(({ path }) => globs.some((glob) => matchesGlob(path, glob)));
+  if (chosen.length > 1 && (request.name || request.checksum)) {
+    throw new SluiceError(
+      "bad-input",
+      `--out and --checksum go with one member, not ${chosen.length}.`,
+    );
+  }
+  await engine.addMembers(
+    request,
+    chosen.filter(({ problem }) => !problem).map(({ path }) => path),
+  );
+  return chosen.flatMap(({ problem }) => problem ?? []);
+}
+
+/** Puts a command's requests, by tag, into the queue, unless an earlier run already has. */
+export async function enqueue(
+  engine: Engine,
+  requests: ReadonlyMap<string | null, AddRequest>,
+  globs: readonly string[],
+): Promise<Refusal[]> {
+  const earlier = engine.list();
+  const known = new Set(earlier.map(({ tag }) => tag));
+  await Promise.all(
+    earlier.flatMap((download) => {
+      const request = requests.get(download.tag);
+      return request ? takeUp(engine, download, request) : [];
+    }),
+  );
+  const fresh = [...requests].filter(([tag]) => !known.has(tag)).map(([, request]) => request);
+  if (globs.length === 0) {
+    await engine.add(fresh);
+    return [];
+  }
+  const refusals: Refusal[] = [];
+  for (const request of fresh) {
+    const problems = await addMembers(engine, request, globs).catch((error: unknown) => {
+      if (error instanceof SluiceError && error.code === "bad-input") throw error;
+      return [toProblem(error)];
+    });
+    for (const problem of problems) refusals.push({ url: withoutLogin(request.url), problem });
+  }
+  return refusals;
+}

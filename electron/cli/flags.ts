@@ -1,0 +1,84 @@
+import { InvalidArgumentError } from "commander";
+import { parseChecksum } from "../../shared/checksum";
+import { messageOf } from "../../shared/problems";
+import {
+  type Checksum,
+  type Header,
+  linkFault,
+  parseHeaderLine,
+  parseProxy,
+} from "../../shared/request";
+import { parseRate } from "../../shared/units";
+import type { Login } from "../engine/http/address";
+
+/** How a server is reached and asked; shared by `get` and `ls`. */
+export interface RequestFlags {
+  header?: Header[];
+  user?: Login;
+  proxy?: string;
+  ca?: string;
+  dataDir?: string;
+  json?: boolean;
+}
+
+export interface GetFlags extends RequestFlags {
+  dir?: string;
+  out?: string;
+  input?: string[];
+  connections?: number;
+  parallel?: number;
+  checksum?: Checksum;
+  mirror?: string[];
+  member?: string[];
+  limitRate?: number;
+  timeout?: number;
+}
+
+function required<Value>(value: Value | undefined, otherwise: string): Value {
+  if (value === undefined) throw new InvalidArgumentError(otherwise);
+  return value;
+}
+
+export const repeatable =
+  <Value>(parse: (text: string) => Value) =>
+  (text: string, earlier: Value[] = []): Value[] => [...earlier, parse(text)];
+
+export const wholeNumber =
+  (least: number, most: number) =>
+  (text: string): number => {
+    const number = /^\d+$/.test(text) ? Number(text) : NaN;
+    return required(
+      number >= least && number <= most ? number : undefined,
+      `It must be a whole number from ${least} to ${most}.`,
+    );
+  };
+
+export const someText = (text: string): string =>
+  required(text || undefined, "It must not be empty.");
+
+export const header = (text: string): Header =>
+  required(parseHeaderLine(text), "It must look like 'Name: value', on one line.");
+
+export const rate = (text: string): number =>
+  required(parseRate(text), "It must look like 500K or 2M.");
+
+export const proxy = (text: string): string =>
+  required(parseProxy(text) && text, "It must look like http://host:3128 or socks5://host:1080.");
+
+export function link(text: string): string {
+  const fault = linkFault(text);
+  return required(fault ? undefined : text, fault ?? "");
+}
+
+export function login(text: string): Login {
+  const [username = "", ...rest] = text.split(":");
+  return { username, password: rest.join(":") };
+}
+
+export function checksum(text: string): Checksum {
+  try {
+    return parseChecksum(text);
+  } catch (error) {
+    throw new InvalidArgumentError(messageOf(error));
+  }
+}

@@ -1,0 +1,145 @@
+import { existsSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { version } from "../../package.json";
+import { SluiceError } from "../../shared/problems";
+import { MAX_CONNECTIONS } from "../../shared/request";
+import { DEFAULT_SETTINGS, MAX_PARALLEL } from "../../shared/settings";
+import * as flag from "./flags";
+import { GIVE_UP_SECONDS, GIVE_UP_UNSTARTED_SECONDS, get } from "./get";
+import type { ServeOptions } from "./serve";
+import { EXIT } from "./terminal";
+
+const DATA_DIR = [
+  "--data-dir <folder>",
+  "where Sluice keeps its own files",
+  flag.someText,
+] as const;
+
+function withRequestFlags(command: Command): Command {
+  return command
+    .option(
+      "-H, --header <'Name: value'>",
+      "send a header to the link's origin (repeatable)",
+      flag.repeatable(flag.header),
+    )
+    .option("-u, --user <name:password>", "sign in with Basic authentication", flag.login)
+    .option(
+      "--proxy <url>",
+      "an HTTP or SOCKS5 proxy (default: HTTP_PROXY and its kin)",
+      flag.proxy,
+    )
+    .option("--ca <file>", "also trust the certificate authorities in this file", flag.someText)
+    .option(...DATA_DIR);
+}
+
+function describeGet(command: Command): Command {
+  const { connections, parallel } = DEFAULT_SETTINGS;
+  command
+    .summary("download files; the same command resumes them")
+    .argument("[url...]", "links, patterns such as part[01-12].rar, or files that hold links")
+    .option("-d, --dir <folder>", "where to save (default: the current folder)", flag.someText)
+    .option("-o, --out <name>", "the file's name, for one link", flag.someText)
+    .option(
+      "-i, --input <file>",
+      "read links from a file, or from standard input with -",
+      flag.repeatable(flag.someText),
+    )
+    .option(
+      "-c, --connections <n>",
+      `the most connections for one download (default: ${connections})`,
+      flag.wholeNumber(1, MAX_CONNECTIONS),
+    )
+    .option(
+      "-p, --parallel <n>",
+      `downloads at once (default: ${parallel})`,
+      flag.wholeNumber(1, MAX_PARALLEL),
+    )
+    .option(
+      "--checksum <algo=hex>",
+      "md5, sha1, sha256 or sha512 that the file must have",
+      flag.checksum,
+    )
+    .option(
+      "--mirror <url>",
+      "another link to the same file (repeatable)",
+      flag.repeatable(flag.link),
+    )
+    .option(
+      "--member <glob>",
+      "take only these files out of a ZIP archive (repeatable)",
+      flag.repeatable(flag.someText),
+    )
+    .option("--limit-rate <speed>", "the most bytes a second in all, such as 2M", flag.rate)
+    .option(
+      "--timeout <seconds>",
+      `give up after so long without progress; 0 never does (default: ${GIVE_UP_SECONDS}, or ${GIVE_UP_UNSTARTED_SECONDS} if turned away from the start)`,
+      flag.wholeNumber(0, 1_000_000),
+    );
+  return withRequestFlags(command)
+    .option("--json", "print one line of JSON for each download")
+    .addHelpText(
+      "after",
+      "\nExit codes: 0 all completed, 1 some failed, 2 wrong usage, 130 interrupted.",
+    );
+}
+
+/** A mistyped command must not open the app. */
+function requireLinks(links: readonly string[]): void {
+  const stray = links.find((link) => !URL.canParse(link) && !existsSync(link));
+  if (stray === undefined) return;
+  throw new SluiceError("bad-input", `"${stray}" is no command, link or file. See sluice --help.`);
+}
+
+export async function runProgram(argv: readonly string[]): Promise<number> {
+  let code: number = EXIT.ok;
+  const program = new Command("sluice")
+    .description("Opens the app and adds the links to its queue, or runs one of the commands.")
+    .version(version)
+    .helpCommand(true)
+    .enablePositionalOptions()
+    .exitOverride()
+    .argument("[url...]", "links, or files that hold links")
+    .action(async (links: string[]) => {
+      requireLinks(links);
+      code = await (await import("./launch-app")).launchApp(links);
+    });
+
+  describeGet(program.command("get")).action(async (links: string[], flags: flag.GetFlags) => {
+    code = await get(links, flags);
+  });
+
+  withRequestFlags(program.command("ls"))
+    .summary("list the files of a remote ZIP archive without downloading it")
+    .argument("<url>", "the archive's link", flag.link)
+    .option("--json", "print one line of JSON for each file")
+    .action(async (link: string, flags: flag.RequestFlags) => {
+      code = await (await import("./ls")).ls(link, flags);
+    });
+
+  program
+    .command("serve")
+    .summary("run the queue and the local server with no window")
+    .option(
+      "--port <n>",
+      `the loopback port; 0 picks a free one (default: ${DEFAULT_SETTINGS.remotePort})`,
+      flag.wholeNumber(0, 65_535),
+    )
+    .option(
+      "--secret <text>",
+      "what clients must show (default: a stored one, printed at start)",
+      flag.someText,
+    )
+    .option("-d, --dir <folder>", "where to save downloads", flag.someText)
+    .option(...DATA_DIR)
+    .action(async (options: ServeOptions) => {
+      code = await (await import("./serve")).serve(options);
+    });
+
+  try {
+    await program.parseAsync(argv, { from: "user" });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    return error.exitCode === 0 ? EXIT.ok : EXIT.usage;
+  }
+  return code;
+}

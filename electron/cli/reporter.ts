@@ -1,0 +1,93 @@
+import { join } from "node:path";
+import type { Download, DownloadId } from "../../shared/model";
+import { type Problem, recoveryFor } from "../../shared/problems";
+import { Bars } from "./bars";
+import { plain, print, warn } from "./terminal";
+
+/** What to type next, for problems that the app would offer a button for. */
+function hintFor({ code }: Problem, doneBytes: number): string {
+  const { remedy } = recoveryFor(code);
+  if (remedy === "whole-file") return " Without --member, sluice get fetches the whole archive.";
+  if (remedy === "sign-in") return " Give a name and password with --user.";
+  if (code === "certificate") return " To trust another authority, use --ca.";
+  if (doneBytes === 0 || remedy === "start-over") return "";
+  return remedy === "new-link"
+    ? " What has arrived is kept: add --mirror NEW-LINK to the same command to go on."
+    : " What has arrived is kept: the same command goes on from there.";
+}
+
+/** Tells the user, or a program, how a `get` is going. Results go to standard output, the rest to standard error. */
+export class Reporter {
+  failures = 0;
+  readonly #isJson: boolean;
+  readonly #bars =
+    process.stderr.isTTY && process.env.TERM !== "dumb" ? new Bars(process.stderr) : undefined;
+  readonly #shown = new Map<DownloadId, Download>();
+  readonly #told = new Set<string>();
+  readonly #ended = new Set<DownloadId>();
+
+  constructor(isJson: boolean) {
+    this.#isJson = isJson;
+  }
+
+  get showsProgress(): boolean {
+    return this.#bars !== undefined;
+  }
+
+  get endedCount(): number {
+    return this.#ended.size;
+  }
+
+  /** Reports a download's end once, and what is worth knowing on the way. */
+  update(download: Download): void {
+    const { id, state, name, notice } = download;
+    if (notice) this.#tellOnce(`${name}: ${notice}`);
+    if (state.kind === "waiting") this.#tellOnce(`${name}: ${state.problem.message} Trying again.`);
+    const hasEnded = state.kind === "done" || state.kind === "failed" || state.kind === "needs-you";
+    if (hasEnded || state.kind === "queued") this.#shown.delete(id);
+    else this.#shown.set(id, download);
+    if (!hasEnded || this.#ended.has(id)) return;
+    this.#ended.add(id);
+    this.#bars?.erase();
+    if (state.kind !== "done") return this.fail(download.url, state.problem, download);
+    const path = join(download.dir, name);
+    print(this.#isJson ? resultLine(download.url, null, download) : plain(path));
+  }
+
+  fail(url: string, problem: Problem, download?: Download): void {
+    this.failures++;
+    this.#bars?.erase();
+    warn(
+      `${download?.name ?? url}: ${problem.message}${hintFor(problem, download?.doneBytes ?? 0)}`,
+    );
+    if (this.#isJson) print(resultLine(url, problem, download));
+  }
+
+  draw(total: number): void {
+    const summary = total > 1 ? `${this.#ended.size} of ${total} finished` : undefined;
+    this.#bars?.draw([...this.#shown.values()], summary);
+  }
+
+  close(): void {
+    this.#bars?.erase();
+  }
+
+  #tellOnce(message: string): void {
+    if (this.#told.has(message)) return;
+    this.#told.add(message);
+    this.#bars?.erase();
+    warn(message);
+  }
+}
+
+function resultLine(url: string, error: Problem | null, download: Download | undefined): string {
+  return JSON.stringify({
+    url,
+    state: error ? "failed" : "done",
+    name: download?.name ?? null,
+    path: download && !error ? join(download.dir, download.name) : null,
+    size: download?.size ?? null,
+    doneBytes: download?.doneBytes ?? 0,
+    error,
+  });
+}

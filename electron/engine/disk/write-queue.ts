@@ -1,0 +1,87 @@
+import { KiB } from "../../../shared/units";
+import { Signal } from "../concurrency";
+
+interface Batch {
+  start: number;
+  length: number;
+  buffers: Buffer[];
+}
+
+export type WriteBatch = (buffers: Buffer[], start: number, end: number) => Promise<void>;
+
+const BATCH_BYTES = 1024 * KiB;
+const BATCH_BUFFERS = 512;
+const LINGER_MS = 50;
+/** The second write is waiting in the thread pool when the first ends. */
+const WRITES_AT_ONCE = 2;
+
+/** Gathers each connection's small buffers into large writes. */
+export class WriteQueue {
+  /** Fires after each write, whether it worked or not. */
+  readonly settled = new Signal();
+  /** Bytes accepted and not yet written. */
+  backlog = 0;
+  failure: { error: unknown } | undefined;
+  readonly #write: WriteBatch;
+  /** Batches that still grow, by the position at which they end. */
+  readonly #growing = new Map<number, Batch>();
+  readonly #ready: Batch[] = [];
+  #writing = 0;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(write: WriteBatch) {
+    this.#write = write;
+  }
+
+  put(position: number, bytes: Buffer): void {
+    if (this.failure) return;
+    const batch = this.#growing.get(position) ?? { start: position, length: 0, buffers: [] };
+    this.#growing.delete(position);
+    batch.buffers.push(bytes);
+    batch.length += bytes.length;
+    this.backlog += bytes.length;
+    if (batch.length >= BATCH_BYTES || batch.buffers.length >= BATCH_BUFFERS) {
+      this.#ready.push(batch);
+      this.#pump();
+    } else {
+      this.#growing.set(position + bytes.length, batch);
+      this.#timer ??= setTimeout(() => this.hurry(), LINGER_MS);
+    }
+  }
+
+  /** Starts on all that is held, however little. */
+  hurry(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    this.#ready.push(...this.#growing.values());
+    this.#growing.clear();
+    this.#pump();
+  }
+
+  /** Resolves when nothing is held or being written. Look at `failure` afterwards. */
+  async drain(): Promise<void> {
+    this.hurry();
+    while (this.#writing > 0) await this.settled.next();
+  }
+
+  #pump(): void {
+    while (!this.failure && this.#writing < WRITES_AT_ONCE) {
+      const batch = this.#ready.shift();
+      if (!batch) return;
+      void this.#run(batch);
+    }
+  }
+
+  async #run({ buffers, start, length }: Batch): Promise<void> {
+    this.#writing++;
+    try {
+      await this.#write(buffers, start, start + length);
+    } catch (error) {
+      this.failure ??= { error };
+    }
+    this.#writing--;
+    this.backlog -= length;
+    this.#pump();
+    this.settled.emit();
+  }
+}

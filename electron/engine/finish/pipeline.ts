@@ -1,0 +1,120 @@
+import { SluiceError } from "../../../shared/problems";
+import type { AddRequest } from "../../../shared/request";
+import { PartDamaged, diskError } from "../disk/errors";
+import { damagedPieces } from "../disk/hash";
+import type { PartFile } from "../disk/part-file";
+import { ignore } from "../system-error";
+import { relocatePart } from "../transfer/folder";
+import type { Job } from "../transfer/job";
+import { Transfer } from "../transfer/transfer";
+import { Workspace } from "../transfer/workspace";
+import { isMetalink, readMetalink } from "./metalink";
+import { publish, resumePublishing } from "./publish";
+import { unpack } from "./unpack";
+import { verify } from "./verify";
+
+export type JobResult = { kind: "done" } | { kind: "metalink"; requests: AddRequest[] };
+
+const MAX_REPAIRS = 3;
+const MAX_DAMAGE = 3;
+
+/** Takes one download from wherever it was left to its final name, or throws. */
+export class Pipeline {
+  readonly #job: Job;
+  readonly #workspace: Workspace;
+  #repairs = 0;
+
+  constructor(job: Job) {
+    this.#job = job;
+    this.#workspace = new Workspace(job);
+  }
+
+  async run(): Promise<JobResult> {
+    const { record, services } = this.#job;
+    services.limiter.add(this.#workspace.valve);
+    try {
+      for (let damage = 0; damage < MAX_DAMAGE; damage++) {
+        try {
+          return await this.#download();
+        } catch (error) {
+          await this.#workspace.close();
+          if (!(error instanceof PartDamaged)) throw diskError(error, record.dir);
+        }
+      }
+      throw new SluiceError("disk-error", "Something keeps deleting or cutting the partial file.");
+    } finally {
+      services.limiter.delete(this.#workspace.valve);
+    }
+  }
+
+  async #download(): Promise<JobResult> {
+    const job = this.#job;
+    const { record, services, signal } = job;
+    const { part } = record;
+    await relocatePart(services.disk, record, {
+      signal,
+      onProgress: (fraction) => job.onStep("moving", fraction),
+    });
+    if (record.part !== part) await job.saveDurably();
+    if (await resumePublishing(job)) return { kind: "done" };
+    await this.#workspace.restore();
+    const transfer = new Transfer(job, this.#workspace);
+    for (;;) {
+      const result = await this.#finish(await transfer.fetchAll(), transfer);
+      if (result) return result;
+    }
+  }
+
+  /** Undefined when some bytes must be fetched again. */
+  async #finish(part: PartFile, transfer: Transfer): Promise<JobResult | undefined> {
+    const job = this.#job;
+    const { record, services } = job;
+    job.onStep("saving", 0);
+    await this.#workspace.syncAll(part);
+    if (isMetalink(record)) {
+      const requests = await readMetalink(part);
+      await this.#workspace.startOver(null);
+      return { kind: "metalink", requests };
+    }
+    if (!(await this.#checkPieces(part, transfer))) return undefined;
+
+    const sent = { path: part.path, size: part.written.size };
+    const unpacked = await unpack(job, part);
+    const whole = await verify(
+      job,
+      !unpacked ? [sent] : record.member ? [unpacked] : [unpacked, sent],
+    );
+    if (whole instanceof SluiceError) {
+      if (unpacked) await services.disk.unlink(unpacked.path).catch(ignore);
+      if (await transfer.tryOtherSources()) return undefined;
+      throw whole;
+    }
+    job.onStep("saving", 0);
+    await this.#workspace.release();
+    await publish(job, whole, whole === sent ? part.length : whole.size);
+    return { kind: "done" };
+  }
+
+  async #checkPieces(part: PartFile, transfer: Transfer): Promise<boolean> {
+    const job = this.#job;
+    const { record, signal } = job;
+    if (!record.pieces || record.identity?.encoding) return true;
+    const onProgress = (fraction: number): void => job.onStep("verifying", fraction);
+    const damaged = await damagedPieces(part.file, part.written.size, record.pieces, {
+      signal,
+      onProgress,
+    });
+    record.verified = damaged.length === 0 && !record.checksum;
+    if (damaged.length === 0) return true;
+    const pieces = damaged.length === 1 ? "1 piece" : `${damaged.length} pieces`;
+    if (++this.#repairs > MAX_REPAIRS + record.mirrors.length) {
+      throw new SluiceError(
+        "checksum-mismatch",
+        `The checksums of ${pieces} do not match, from any source.`,
+      );
+    }
+    job.note(`Fetching ${pieces} again after a wrong checksum.`);
+    await transfer.repair(damaged);
+    return false;
+  }
+}

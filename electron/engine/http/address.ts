@@ -1,0 +1,35 @@
+import { unescape } from "node:querystring";
+
+export interface Login {
+  username: string;
+  password: string;
+}
+
+const DEFAULT_PORTS: Record<string, number> = { "http:": 80, "https:": 443 };
+const SOCKS_PORT = 1080;
+
+/** The host as a socket wants it: an IPv6 address has no brackets. */
+export const bareHost = (url: URL): string => url.hostname.replace(/^\[(.*)\]$/, "$1");
+
+export const portOf = (url: URL): number =>
+  Number(url.port) || (DEFAULT_PORTS[url.protocol] ?? SOCKS_PORT);
+
+export const loginOf = ({ username, password }: URL): Login | null =>
+  username || password ? { username: unescape(username), password: unescape(password) } : null;
+
+export const basicAuth = ({ username, password }: Login): string =>
+  `Basic ${Buffer.from(`${username}:${password}`).toString("base64")}`;
+
+/** A link without its user name and password. */
+export function withoutLogin(link: string): string {
+  const url = new URL(link);
+  url.username = url.password = "";
+  return url.href;
+}
+
+/** A link that is safe to show and to log: queries hold signatures. */
+export const withoutSecrets = (url: URL): string => url.origin + url.pathname;
+
+/** Whether what was meant for `home` may go to `url`: the same origin, or its upgrade to HTTPS. */
+export const isHome = (url: URL, home: URL): boolean =>
+  url.origin === home.origin || (url.protocol === "https:" && !url.port && url.host === home.host);

@@ -1,0 +1,88 @@
+import { type ProblemCode, SluiceError, messageOf } from "../../../shared/problems";
+import { errorCode } from "../system-error";
+
+/** A problem that every other download from the same host would meet as well. */
+export class HostTrouble extends SluiceError {
+  readonly host: string;
+
+  constructor(code: ProblemCode, message: string, host: string) {
+    super(code, message);
+    this.host = host;
+  }
+}
+
+/** A server has asked to be left alone until a certain time. */
+export class HostHeld extends HostTrouble {
+  readonly until: number;
+
+  constructor(host: string, until: number) {
+    const seconds = Math.max(1, Math.round((until - Date.now()) / 1000));
+    super("server-busy", `${host} is busy and asked for a wait of ${seconds} s.`, host);
+    this.until = until;
+  }
+}
+
+const UNKNOWN_AUTHORITY = "comes from an authority that is not trusted";
+const CERTIFICATE_FAULTS: Record<string, string> = {
+  CERT_HAS_EXPIRED: "has expired",
+  CERT_NOT_YET_VALID: "is not valid yet; check this computer's clock",
+  CERT_REVOKED: "has been revoked",
+  ERR_TLS_CERT_ALTNAME_INVALID: "was issued for another host name",
+  DEPTH_ZERO_SELF_SIGNED_CERT: "is self-signed",
+  SELF_SIGNED_CERT_IN_CHAIN: UNKNOWN_AUTHORITY,
+  UNABLE_TO_GET_ISSUER_CERT: UNKNOWN_AUTHORITY,
+  UNABLE_TO_GET_ISSUER_CERT_LOCALLY: UNKNOWN_AUTHORITY,
+  UNABLE_TO_VERIFY_LEAF_SIGNATURE: UNKNOWN_AUTHORITY,
+};
+
+const UNREACHABLE: Record<string, string> = {
+  ECONNREFUSED: "refused the connection",
+  ENETUNREACH: "cannot be reached: there is no network",
+  ENETDOWN: "cannot be reached: there is no network",
+  EADDRNOTAVAIL: "cannot be reached: there is no network",
+  EHOSTUNREACH: "cannot be reached",
+  ETIMEDOUT: "did not answer in time",
+};
+
+/** Puts a socket's or undici's error into plain words. */
+export function networkError(error: unknown, host: string): SluiceError {
+  if (error instanceof SluiceError) return error;
+  const code = errorCode(error);
+  if (/CERT|^UNABLE_TO_|^INVALID_(CA|PURPOSE)$/.test(code)) {
+    const fault = CERTIFICATE_FAULTS[code] ?? `is not valid (${code})`;
+    return new SluiceError("certificate", `The certificate of ${host} ${fault}.`);
+  }
+  if (/WRONG_VERSION|UNSUPPORTED_PROTOCOL|ALERT_(HANDSHAKE|PROTOCOL)|^EPROTO$/.test(code)) {
+    return new SluiceError("certificate", `${host} offers no usable TLS on this port (${code}).`);
+  }
+  if (code === "ENOTFOUND" || code.startsWith("EAI_")) {
+    return new HostTrouble("host-not-found", `${host} was not found. Are you offline?`, host);
+  }
+  if (code in UNREACHABLE)
+    return new HostTrouble("unreachable", `${host} ${UNREACHABLE[code]}.`, host);
+  if (code.endsWith("_TIMEOUT")) return new SluiceError("connection-lost", `${host} went silent.`);
+  if (code === "UND_ERR_HEADERS_OVERFLOW" || messageOf(error).includes("HTTP/1.1 protocol")) {
+    return new SluiceError("bad-reply", `The reply of ${host} is broken or is not HTTP.`);
+  }
+  return new SluiceError("connection-lost", `The connection to ${host} was lost.`);
+}
+
+/** What an unwanted status means. `hasWorked` tells a link that died from one that never lived. */
+export function statusError(status: number, host: string, hasWorked: boolean): SluiceError {
+  const says = `(HTTP ${status})`;
+  if (status === 401) return new SluiceError("sign-in", `${host} asks you to sign in ${says}.`);
+  if (status === 407) {
+    return new SluiceError("proxy-refused", `The proxy wants another name or password ${says}.`);
+  }
+  if (status === 429 || status === 503) {
+    return new SluiceError("server-busy", `${host} is busy ${says}.`);
+  }
+  if (status >= 500 || status === 408 || status === 425) {
+    return new SluiceError("server-error", `${host} reported an error ${says}.`);
+  }
+  if (hasWorked) return new SluiceError("link-expired", `The link has expired ${says}.`);
+  if (status === 404 || status === 410) {
+    return new SluiceError("not-found", `The file was not found on ${host} ${says}.`);
+  }
+  return new SluiceError("link-refused", `${host} refused the link ${says}.`);
+}

@@ -1,0 +1,121 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { SECOND } from "../../../shared/units";
+import { Signal } from "../concurrency";
+import { HostHeld } from "./errors";
+
+/** Downloads add connections only while a host has fewer than this, or than one was told to use. */
+const POLITE_CONNECTIONS = 32;
+/** A limit that was learnt rises by one this often, since its cause may have passed. */
+const RECOVERY_MS = 15 * SECOND;
+
+/** How long a server may take to notice that a connection has closed. */
+const NOTICE_MS = 50;
+
+interface Host {
+  open: number;
+  /** For each download that waits for its first connection, whether it still must. */
+  waiting: Set<() => boolean>;
+  limit: number;
+  limitedAt: number;
+  heldUntil: number;
+  freed: Signal;
+}
+
+/** Each host's budget of connections, shared by all downloads. */
+export class Hosts {
+  readonly #hosts = new Map<string, Host>();
+
+  /** Counts a request until the returned function is called. */
+  enter(name: string): () => void {
+    const host = this.#host(name);
+    if (host.heldUntil > Date.now()) throw new HostHeld(name, host.heldUntil);
+    host.open++;
+    return () => {
+      host.open--;
+      host.freed.emit();
+      const isBlank = host.limit === Infinity && host.heldUntil <= Date.now();
+      if (host.open + host.waiting.size === 0 && isBlank) this.#hosts.delete(name);
+    };
+  }
+
+  /**
+   * Waits until a download may open its first connection, then starts `request`. One that was
+   * turned away beside `refusedAt` others waits until there are fewer.
+   */
+  async inTurn<Result>(
+    name: string,
+    signal: AbortSignal,
+    refusedAt: number,
+    request: () => Promise<Result>,
+  ): Promise<Result> {
+    const host = this.#host(name);
+    const isFull = (): boolean => host.open >= Math.min(limitOf(host), refusedAt);
+    host.waiting.add(isFull);
+    try {
+      while (isFull()) {
+        await host.freed.next(signal);
+        if (refusedAt < Infinity) await sleep(NOTICE_MS, undefined, { signal });
+      }
+    } finally {
+      host.waiting.delete(isFull);
+    }
+    return request();
+  }
+
+  /** Whether a download waits for its first connection, so that others should give one up. */
+  isCrowded(name: string): boolean {
+    return [...(this.#hosts.get(name)?.waiting ?? [])].some((isFull) => isFull());
+  }
+
+  /** How many further connections a download that wants `wanted` in all may open now. */
+  room(name: string, wanted: number): number {
+    const host = this.#host(name);
+    if (host.heldUntil > Date.now()) return 0;
+    const limit = Math.min(limitOf(host), Math.max(POLITE_CONNECTIONS, wanted));
+    return Math.max(0, limit - host.open - host.waiting.size);
+  }
+
+  /** A request was turned away. Returns the new limit, if other connections may be the reason. */
+  stepDown(name: string): number | undefined {
+    const host = this.#host(name);
+    if (host.open === 0) return undefined;
+    host.limit = Math.min(limitOf(host), host.open);
+    host.limitedAt = Date.now();
+    return host.limit;
+  }
+
+  /** Takes back a step down whose refusal turned out to have another cause. */
+  stepUp(name: string): void {
+    this.#host(name).limit = Infinity;
+  }
+
+  hold(name: string, until: number): void {
+    const host = this.#host(name);
+    host.heldUntil = Math.max(host.heldUntil, until);
+  }
+
+  /** The user has asked to try now. */
+  release(name: string): void {
+    const host = this.#hosts.get(name);
+    if (host) host.heldUntil = 0;
+  }
+
+  #host(name: string): Host {
+    let host = this.#hosts.get(name);
+    if (!host) {
+      host = {
+        open: 0,
+        waiting: new Set(),
+        limit: Infinity,
+        limitedAt: 0,
+        heldUntil: 0,
+        freed: new Signal(),
+      };
+      this.#hosts.set(name, host);
+    }
+    return host;
+  }
+}
+
+const limitOf = ({ limit, limitedAt }: Host): number =>
+  limit + Math.floor(Math.max(0, Date.now() - limitedAt) / RECOVERY_MS);

@@ -1,0 +1,93 @@
+import type { Client as UndiciClient } from "undici";
+import Client from "undici/lib/dispatcher/client.js";
+import { KiB } from "../../../shared/units";
+import { ignore } from "../system-error";
+import { basicAuth, loginOf } from "./address";
+import { Dialler, type Route, isForwarded } from "./dial";
+import { networkError } from "./errors";
+import { Reply } from "./reply";
+
+export interface Request {
+  url: URL;
+  headers: Record<string, string>;
+  /** How long the socket may stay silent, at any stage. */
+  patienceMs: number;
+  signal: AbortSignal;
+}
+
+/** One HTTP/1.1 socket that carries one request at a time. */
+export class Line {
+  readonly #route: Route;
+  readonly #dialler: Dialler;
+  readonly #client: UndiciClient;
+  #patienceMs = 0;
+
+  constructor(route: Route, onDisconnect: () => void) {
+    this.#route = route;
+    this.#dialler = new Dialler(route);
+    this.#client = new Client(route.origin.origin, {
+      maxHeaderSize: 128 * KiB,
+      connect: (_options, callback) => {
+        this.#dialler.dial(this.#patienceMs).then(
+          (socket) => callback(null, socket),
+          (error: Error) => callback(error, null),
+        );
+      },
+    });
+    this.#client.on("disconnect", onDisconnect);
+  }
+
+  /** `onFree` is called when the reply has ended in a way that leaves the socket usable. */
+  send({ url, headers, patienceMs, signal }: Request, onFree: () => void): Promise<Reply> {
+    this.#patienceMs = patienceMs;
+    const forwarded = isForwarded(this.#route);
+    const proxyLogin = forwarded && this.#route.proxy ? loginOf(this.#route.proxy) : null;
+    const options = {
+      method: "GET",
+      path: (forwarded ? url.origin : "") + url.pathname + url.search,
+      headers: proxyLogin ? { ...headers, "proxy-authorization": basicAuth(proxyLogin) } : headers,
+      headersTimeout: patienceMs,
+      bodyTimeout: patienceMs,
+    };
+    return new Promise((resolve, reject) => {
+      let reply: Reply | undefined;
+      let sentAt = 0;
+      let isOver = false;
+      const end = (error?: Error): void => {
+        if (isOver) return;
+        isOver = true;
+        signal.removeEventListener("abort", abort);
+        if (error) {
+          this.close();
+          reject(error);
+        } else onFree();
+        reply?.finish(error);
+      };
+      const abort = (): void => end(new Error("The request was stopped."));
+      signal.addEventListener("abort", abort);
+      this.#client.dispatch(options, {
+        onRequestStart: () => (sentAt = performance.now()),
+        onResponseStart: (controller, status, replyHeaders) => {
+          if (status < 200) return;
+          reply = new Reply(url, status, replyHeaders, performance.now() - sentAt, {
+            pause: () => controller.pause(),
+            resume: () => controller.resume(),
+            close: abort,
+          });
+          resolve(reply);
+        },
+        onResponseData: (_controller, chunk) => reply?.push(chunk),
+        onResponseEnd: () => {
+          const isFramed = reply?.header("content-length") ?? reply?.header("transfer-encoding");
+          end(this.#dialler.wasReset && !isFramed ? networkError(null, url.host) : undefined);
+        },
+        onResponseError: (_controller, error) => end(networkError(error, url.host)),
+      });
+    });
+  }
+
+  close(): void {
+    this.#client.destroy().catch(ignore);
+    this.#dialler.cancel();
+  }
+}

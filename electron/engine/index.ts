@@ -1,0 +1,107 @@
+import type { Engine, EngineOptions } from "./api";
+import { add } from "./queue/add";
+import { Archives } from "./queue/archives";
+import { assemble } from "./queue/assemble";
+import { checkFiles, verifyAgain } from "./queue/chores";
+import { openContent } from "./queue/content";
+import type { Queue } from "./queue/context";
+import { pause, resume, startNow, startOver, wake } from "./queue/control";
+import { edit } from "./queue/edit";
+import { Entry } from "./queue/entry";
+import { Removals } from "./queue/removals";
+import { detailsOf, viewOf } from "./queue/view";
+import type { DownloadRecord } from "./record";
+import { openStore } from "./store/open";
+import { ignore } from "./system-error";
+
+/** What was running goes on first, and a removal that was interrupted is carried through. */
+function restore(
+  { registry }: Queue,
+  removals: Removals,
+  records: readonly DownloadRecord[],
+): void {
+  const removed: Entry[] = [];
+  for (const record of records) {
+    const entry = new Entry(record);
+    if (record.state.kind === "active") {
+      record.state = { kind: "queued" };
+      entry.priority = "first";
+    }
+    if (record.removal) removed.push(entry);
+    else registry.insert(entry, false);
+  }
+  removals.purge(removed).catch(ignore);
+}
+
+async function shutDown(queue: Queue, removals: Removals): Promise<void> {
+  const { scheduler, runner, registry, services } = queue;
+  scheduler.close();
+  runner.close();
+  for (const entry of registry.all) entry.wakeReaders();
+  await Promise.all([removals.close(), ...registry.all.flatMap(({ idle }) => idle ?? [])]);
+  registry.feed.close();
+  services.network.reset();
+}
+
+/** Opens the store and starts the queue. Throws `store-in-use` or `store-too-new`. */
+export async function openEngine(options: EngineOptions): Promise<Engine> {
+  const { store, records, settings, notices } = openStore(options.storeFile, options.vault);
+  const closing = new AbortController();
+  let queue: Queue;
+  try {
+    queue = assemble(options, store, settings, closing.signal);
+  } catch (error) {
+    await store.close();
+    throw error;
+  }
+  const { registry, preferences, services, scheduler } = queue;
+  const removals = new Removals(queue, options.trash ?? ((path) => services.disk.unlink(path)));
+  const archives = new Archives(queue);
+  restore(
+    queue,
+    removals,
+    records.filter(({ tag }) => options.includes?.(tag) ?? true),
+  );
+  scheduler.plan();
+  let ended: Promise<void> | undefined;
+  const end = (last: () => Promise<void>): Promise<void> => {
+    closing.abort();
+    return (ended ??= shutDown(queue, removals).then(last));
+  };
+
+  return {
+    notices,
+    list: () => registry.all.map(viewOf),
+    get: (id) => registry.pick([id]).map(viewOf)[0],
+    details: (id) => detailsOf(registry.require(id)),
+    onDelta: (listener) => registry.feed.deltas.on(listener),
+    onTransition: (listener) => registry.transitions.on(listener),
+
+    add: (requests) => add(queue, requests),
+    pause: (ids) => pause(queue, registry.pick(ids)),
+    resume: (ids) => resume(queue, registry.pick(ids)),
+    startNow: (ids) => startNow(queue, registry.pick(ids)),
+    startOver: (ids) => startOver(queue, registry.pick(ids)),
+    remove: (ids, how) => removals.remove(registry.pick(ids), how),
+    undoRemove: (ids) => removals.undo(ids),
+    async move(ids, before) {
+      registry.move(registry.pick(ids), before === null ? undefined : registry.require(before));
+      await store.durable();
+    },
+    edit: async (id, changes) => edit(queue, registry.require(id), changes),
+    verify: async (id, expected) => verifyAgain(queue, registry.require(id), expected),
+    checkFiles: (ids) => checkFiles(queue, registry.pick(ids)),
+
+    openContent: async (id, signal) => openContent(queue, registry.require(id), signal),
+    listArchive: (request) => archives.list(request),
+    addMembers: (request, paths) => archives.addMembers(request, paths),
+
+    settings: () => preferences.current,
+    updateSettings: (patch) => preferences.update(patch),
+    onSettings: (listener) => preferences.changed.on((changed) => listener(changed)),
+
+    wake: () => wake(queue),
+    close: () => end(() => store.close()),
+    discard: () => end(() => store.discard()),
+  };
+}

@@ -1,0 +1,78 @@
+import { setMaxListeners } from "node:events";
+import type { SettingsPatch } from "../../../shared/settings";
+import type { EngineOptions } from "../api";
+import { realDisk } from "../disk/disk";
+import { Network } from "../http/network";
+import type { Store } from "../store/store";
+import { ignore } from "../system-error";
+import type { Services } from "../transfer/job";
+import { Limiter } from "../transfer/limiter";
+import { expandMetalink } from "./add";
+import type { Queue } from "./context";
+import { requeue, tryAgain } from "./control";
+import { Preferences } from "./preferences";
+import { Registry } from "./registry";
+import { Runner } from "./runner";
+import { Scheduler } from "./scheduler";
+
+/** Builds the parts of the queue and connects them. */
+export function assemble(
+  options: EngineOptions,
+  store: Store,
+  stored: SettingsPatch,
+  closing: AbortSignal,
+): Queue {
+  const {
+    disk = realDisk,
+    overrides = {},
+    giveUpMs = Infinity,
+    giveUpUnstartedMs = giveUpMs,
+  } = options;
+  setMaxListeners(0, closing);
+  const preferences = new Preferences(store, disk, {
+    downloadDir: options.defaultDownloadDir,
+    stored,
+    overrides,
+  });
+  const settings: Services["settings"] = () => preferences.current;
+  const network = new Network({ settings, systemProxy: options.systemProxy });
+  const limiter = new Limiter();
+  const services: Services = {
+    network,
+    disk,
+    store,
+    limiter,
+    settings,
+    giveUpMs,
+    log: options.log ?? ignore,
+  };
+  const registry = new Registry(store);
+  const runner = new Runner({
+    registry,
+    services,
+    giveUp: { ms: giveUpMs, unstartedMs: giveUpUnstartedMs },
+    holdHost: (host, until) => scheduler.holdHost(host, until),
+    expand: (entry, requests) => expandMetalink(queue, entry, requests),
+  });
+  const scheduler: Scheduler = new Scheduler({
+    registry,
+    settings,
+    start: (entry) => runner.start(entry),
+    requeue: (entry) => requeue(queue, entry),
+    setSpeedLimit: (limit) => limiter.setOverall(limit),
+  });
+  const queue: Queue = { registry, runner, scheduler, preferences, store, services, closing };
+
+  preferences.changed.on((_settings, patch) => {
+    if (patch.parallel !== undefined) scheduler.trimToSlots();
+    scheduler.plan();
+    if (patch.proxy === undefined && patch.caFile === undefined) return;
+    network.reset();
+    for (const entry of registry.all) {
+      const { state } = entry.record;
+      const isAboutNetwork = "problem" in state && /^(proxy-|certificate)/.test(state.problem.code);
+      if (isAboutNetwork) tryAgain(queue, entry);
+    }
+  });
+  return queue;
+}

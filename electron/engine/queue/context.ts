@@ -1,0 +1,18 @@
+import type { Store } from "../store/store";
+import type { Services } from "../transfer/job";
+import type { Preferences } from "./preferences";
+import type { Registry } from "./registry";
+import type { Runner } from "./runner";
+import type { Scheduler } from "./scheduler";
+
+/** The parts of the queue, as the commands on it see them. */
+export interface Queue {
+  registry: Registry;
+  runner: Runner;
+  scheduler: Scheduler;
+  preferences: Preferences;
+  store: Store;
+  services: Services;
+  /** Aborted when the engine closes. */
+  closing: AbortSignal;
+}

@@ -1,0 +1,91 @@
+import { recoveryFor } from "../../../shared/problems";
+import { addHistory, forgetProgress } from "../record";
+import type { Queue } from "./context";
+import type { Entry } from "./entry";
+import { hasProblem, isRunning, mayChange } from "./states";
+
+/** Resolves when the entries have come to rest, and that is on disk. */
+async function settle({ store }: Queue, entries: readonly Entry[]): Promise<void> {
+  await Promise.all([store.durable(), ...entries.flatMap(({ idle }) => idle ?? [])]);
+  await store.durable();
+}
+
+export function pause(queue: Queue, entries: readonly Entry[]): Promise<void> {
+  const pausable = entries.filter(({ record }) => mayChange(record.state.kind, "paused"));
+  for (const entry of pausable) {
+    queue.runner.stop(entry);
+    entry.priority = "normal";
+    queue.registry.setState(entry, { kind: "paused" });
+  }
+  return settle(queue, pausable);
+}
+
+export function requeue(
+  { runner, registry }: Pick<Queue, "runner" | "registry">,
+  entry: Entry,
+): void {
+  runner.stop(entry);
+  registry.setState(entry, { kind: "queued" });
+}
+
+/** Puts a stopped download back in line with a clean slate, since its user has stepped in. */
+export function tryAgain(queue: Queue, entry: Entry): void {
+  entry.tally = undefined;
+  if (hasProblem(entry.record.state.kind)) {
+    queue.scheduler.releaseHost(entry.host);
+    queue.services.network.hosts.release(entry.host);
+  }
+  queue.registry.setState(entry, { kind: "queued" });
+}
+
+export function resume(queue: Queue, entries: readonly Entry[]): Promise<void> {
+  for (const entry of entries) {
+    const { state } = entry.record;
+    if (state.kind !== "paused" && !hasProblem(state.kind)) continue;
+    // The same bytes would only fail in the same way.
+    const isSpoilt =
+      state.kind === "failed" && recoveryFor(state.problem.code).remedy === "start-over";
+    if (isSpoilt || (state.kind === "failed" && state.problem.code === "archive-damaged"))
+      forgetProgress(entry.record);
+    tryAgain(queue, entry);
+  }
+  return queue.store.durable();
+}
+
+export function startNow(queue: Queue, entries: readonly Entry[]): Promise<void> {
+  const unfinished = entries.filter(({ record }) => record.state.kind !== "done");
+  for (const entry of unfinished) {
+    entry.priority = "now";
+    entry.record.startAt = null;
+    queue.registry.save(entry);
+  }
+  return resume(queue, unfinished);
+}
+
+export async function startOver(queue: Queue, entries: readonly Entry[]): Promise<void> {
+  await Promise.all(
+    entries.map(async (entry) => {
+      const { record } = entry;
+      if (isRunning(record.state.kind)) await pause(queue, [entry]);
+      await entry.inTurn(async () => {
+        forgetProgress(record);
+        Object.assign(record, { notice: null, resumable: true });
+        addHistory(record, "Started again from zero.");
+        entry.isMissing = false;
+        queue.registry.save(entry);
+        if (!isRunning(record.state.kind)) tryAgain(queue, entry);
+      });
+    }),
+  );
+  await queue.store.durable();
+}
+
+/** After sleep or a change of network. A wait that a server asked for still stands. */
+export function wake(queue: Queue): void {
+  queue.services.network.reset();
+  for (const entry of queue.registry.all) {
+    const { state } = entry.record;
+    if (state.kind === "waiting" && state.problem.code !== "server-busy") tryAgain(queue, entry);
+  }
+  queue.scheduler.plan();
+}

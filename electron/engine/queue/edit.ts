@@ -1,0 +1,158 @@
+import { join, resolve } from "node:path";
+import { safeFileName } from "../../../shared/file-name";
+import { SluiceError } from "../../../shared/problems";
+import { type DownloadEdit, downloadEditSchema } from "../../../shared/request";
+import { validate } from "../../../shared/validate";
+import { syncFolder } from "../disk/io";
+import { freeName, moveIfFree } from "../disk/place";
+import { isHome, withoutLogin } from "../http/address";
+import { type DownloadRecord, addHistory } from "../record";
+import { relocatePart } from "../transfer/folder";
+import { doChore } from "./chores";
+import type { Queue } from "./context";
+import { requeue, tryAgain } from "./control";
+import type { Entry } from "./entry";
+import { loginsIn, mirrorsBeside } from "./new-record";
+import { createFolder } from "./preferences";
+import { hasProblem, isRunning } from "./states";
+
+const requestOf = ({ url, mirrors, secrets }: DownloadRecord): string =>
+  JSON.stringify([url, mirrors, secrets]);
+
+/** Changes how the file is asked for. What was meant for the old origin does not go to a new one. */
+function editRequest(record: DownloadRecord, changes: DownloadEdit): void {
+  const url = changes.url === undefined ? record.url : withoutLogin(changes.url);
+  const home = new URL(url);
+  const { secrets } = record;
+  const logins = {
+    ...secrets.logins,
+    ...loginsIn([...(changes.mirrors ?? []), changes.url ?? ""]),
+  };
+  if (changes.login) logins[home.origin] = changes.login;
+  else if (changes.login === null) delete logins[home.origin];
+  record.secrets = {
+    headers: changes.headers ?? (isHome(home, new URL(record.url)) ? secrets.headers : []),
+    logins,
+    proxy: changes.proxy ?? secrets.proxy,
+    session: url === record.url ? secrets.session : null,
+  };
+  if (url !== record.url) addHistory(record, "The link was replaced.");
+  record.url = url;
+  record.mirrors = mirrorsBeside(url, changes.mirrors ?? record.mirrors);
+}
+
+/** Changes that a running download takes in its stride. */
+function editInPlace(record: DownloadRecord, changes: DownloadEdit): void {
+  const {
+    connections = record.connections,
+    speedLimit = record.speedLimit,
+    startAt = record.startAt,
+  } = changes;
+  Object.assign(record, { connections, speedLimit, startAt });
+}
+
+function editTarget(
+  record: DownloadRecord,
+  { name, checksum = record.checksum }: DownloadEdit,
+  dir: string,
+): void {
+  if (name !== undefined && name !== record.name) Object.assign(record, { name, nameFrom: "user" });
+  if (dir !== record.dir) Object.assign(record, { dir, root: dir, sortsByCategory: false });
+  if (record.sealed)
+    record.sealed =
+      checksum?.hex === record.checksum?.hex ? { ...record.sealed, name: record.name } : null;
+  record.checksum = checksum;
+}
+
+async function moveFinished(
+  queue: Queue,
+  entry: Entry,
+  dir: string,
+  wanted: string,
+): Promise<void> {
+  const { record } = entry;
+  const { disk } = queue.services;
+  if (dir === record.dir && wanted === record.name) return;
+  await doChore(queue, entry, "moving", async (watch) => {
+    let name = wanted;
+    while (!(await moveIfFree(disk, join(record.dir, record.name), join(dir, name), watch))) {
+      if (dir === record.dir)
+        throw new SluiceError("bad-input", `There is already a file named ${name}.`);
+      name = await freeName(disk, dir, wanted);
+    }
+    Object.assign(record, { dir, root: dir, name });
+    await syncFolder(disk, dir);
+  });
+}
+
+/** Whether a running download could be stopped and go on, rather than lose its only connection. */
+const canReconnect = ({ record, job }: Entry): boolean =>
+  record.resumable && !job?.suppliers.some(({ isTrusted, isReliable }) => isTrusted && !isReliable);
+
+export async function edit(queue: Queue, entry: Entry, input: DownloadEdit): Promise<void> {
+  const { registry, runner, services, store, preferences } = queue;
+  const { record } = entry;
+  const changes = validate(downloadEditSchema, input);
+  changes.name = changes.name?.trim() ? safeFileName(changes.name) : undefined;
+  const dir =
+    changes.dir === undefined ? record.dir : resolve(preferences.current.downloadDir, changes.dir);
+  if (dir !== record.dir) await createFolder(services.disk, dir);
+
+  const edited = { ...record };
+  editRequest(edited, changes);
+  const isRelinked = requestOf(edited) !== requestOf(record);
+  const isRetargeted =
+    dir !== record.dir ||
+    (changes.name ?? record.name) !== record.name ||
+    changes.checksum !== undefined;
+  editInPlace(record, changes);
+  services.limiter.refresh();
+
+  const { kind } = record.state;
+  // A part file that cannot be moved without losing its connection moves when it is finished.
+  const staysConnected =
+    kind === "active" && !isRelinked && (dir === record.dir || !canReconnect(entry));
+  if (staysConnected) editTarget(record, changes, dir);
+  else if (isRelinked || isRetargeted) {
+    runner.stop(entry);
+    try {
+      await entry.inTurn(() => editAtRest(queue, entry, changes, dir));
+    } finally {
+      if (isRunning(record.state.kind) && !entry.run && registry.has(entry)) runner.start(entry);
+    }
+  }
+  if (!registry.has(entry)) return;
+  if (hasProblem(record.state.kind)) tryAgain(queue, entry);
+  else if (record.state.kind === "active" && (changes.startAt ?? 0) > Date.now())
+    requeue(queue, entry);
+  registry.save(entry);
+  await store.durable();
+}
+
+async function editAtRest(
+  queue: Queue,
+  entry: Entry,
+  changes: DownloadEdit,
+  dir: string,
+): Promise<void> {
+  const { record } = entry;
+  if (record.state.kind === "done") {
+    await moveFinished(queue, entry, dir, changes.name ?? record.name);
+    if (changes.url) record.url = withoutLogin(changes.url);
+    if (changes.checksum !== undefined && changes.checksum?.hex !== record.checksum?.hex) {
+      Object.assign(record, { checksum: changes.checksum, verified: false });
+    }
+    return;
+  }
+  const isMoved = dir !== record.dir;
+  editRequest(record, changes);
+  editTarget(record, changes, dir);
+  entry.tally = undefined;
+  if (!isMoved || !record.part) return;
+  // Stored first: after a crash, the next run finds the part file in either folder.
+  queue.registry.save(entry);
+  await queue.store.durable();
+  await doChore(queue, entry, "moving", (watch) =>
+    relocatePart(queue.services.disk, record, watch),
+  );
+}

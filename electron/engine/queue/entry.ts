@@ -1,0 +1,53 @@
+import type { FinishingStep } from "../../../shared/model";
+import { Signal } from "../concurrency";
+import type { DownloadRecord } from "../record";
+import { ignore } from "../system-error";
+import type { Job, Reader, Tally } from "../transfer/job";
+
+/** A download in the queue: its record, and what is known of it only while Sluice runs. */
+export class Entry {
+  readonly record: DownloadRecord;
+  tally: Tally | undefined;
+  job: Job | undefined;
+  /** Set from the moment a run is decided on until it is stopped or over. */
+  run: AbortController | undefined;
+  /** Work on a download that is not running, such as moving its file. */
+  chore: { step: FinishingStep; fraction: number } | undefined;
+  /** `now` ignores slots and the schedule; `first` was running when Sluice last stopped. */
+  priority: "now" | "first" | "normal" = "normal";
+  isMissing = false;
+  #watch: { readers: Set<Reader>; changed: Signal } | undefined;
+  #latest: Promise<unknown> | undefined;
+
+  constructor(record: DownloadRecord) {
+    this.record = record;
+  }
+
+  /** Made on first use, since most entries of a long list are never read or run. */
+  get watch(): { readers: Set<Reader>; changed: Signal } {
+    return (this.#watch ??= { readers: new Set(), changed: new Signal() });
+  }
+
+  get host(): string {
+    return new URL(this.record.url).host;
+  }
+
+  /** Resolves when all work that has been queued on this download is over. */
+  get idle(): Promise<unknown> | undefined {
+    return this.#latest;
+  }
+
+  wakeReaders(): void {
+    this.#watch?.changed.emit();
+  }
+
+  /** Runs, edits and removals take turns, so that only one of them touches the files at a time. */
+  inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = this.#latest ? this.#latest.then(work) : work();
+    const latest = result.catch(ignore).finally(() => {
+      if (this.#latest === latest) this.#latest = undefined;
+    });
+    this.#latest = latest;
+    return result;
+  }
+}

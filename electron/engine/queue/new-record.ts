@@ -1,0 +1,77 @@
+import { resolve } from "node:path";
+import { nameFromUrl, safeFileName } from "../../../shared/file-name";
+import type { AddRequest } from "../../../shared/request";
+import type { Settings } from "../../../shared/settings";
+import { type Login, loginOf, withoutLogin } from "../http/address";
+import { type DownloadRecord, NO_SECRETS } from "../record";
+import { below, sortByCategory } from "../transfer/folder";
+
+/** The names and passwords inside some links, by origin. */
+export function loginsIn(links: readonly string[]): Record<string, Login> {
+  const logins: Record<string, Login> = {};
+  for (const url of links.filter((link) => link.includes("@")).map((link) => new URL(link))) {
+    const login = loginOf(url);
+    if (login) logins[url.origin] = login;
+  }
+  return logins;
+}
+
+export const mirrorsBeside = (url: string, mirrors: readonly string[]): string[] =>
+  [...new Set(mirrors.map(withoutLogin))].filter((mirror) => mirror !== url);
+
+function newId(): string {
+  // `randomUUID` draws on a cache, unlike `getRandomValues`; these digits are its fully random ones.
+  const uuid = crypto.randomUUID();
+  return uuid.slice(0, 8) + uuid.slice(-8);
+}
+
+export function newRecord(
+  request: AddRequest,
+  settings: Settings,
+  position: number,
+): DownloadRecord {
+  const { mirrors = [], headers = [], proxy = "", subfolders = [] } = request;
+  const url = withoutLogin(request.url);
+  const logins = loginsIn([...mirrors, request.url]);
+  if (request.login) logins[new URL(url).origin] = request.login;
+  const hasSecrets = headers.length > 0 || proxy !== "" || Object.keys(logins).length > 0;
+  const root = resolve(settings.downloadDir, request.dir ?? "");
+  const name = request.name?.trim();
+  const record: DownloadRecord = {
+    id: newId(),
+    url,
+    mirrors: mirrorsBeside(url, mirrors),
+    root,
+    dir: below(root, subfolders),
+    name: name ? safeFileName(name) : nameFromUrl(url),
+    nameFrom: name ? "user" : "link",
+    sortsByCategory: root === settings.downloadDir && subfolders.length === 0,
+    state: { kind: request.paused ? "paused" : "queued" },
+    position,
+    createdAt: Date.now(),
+    startAt: request.startAt ?? null,
+    tag: request.tag ?? null,
+    connections: request.connections ?? null,
+    speedLimit: request.speedLimit ?? 0,
+    checksum: request.checksum ?? null,
+    pieces: request.pieces ?? null,
+    expectedSize: request.size ?? null,
+    member: null,
+    identity: null,
+    version: 0,
+    resumable: true,
+    doubted: false,
+    part: null,
+    sealed: null,
+    finalSize: null,
+    verified: false,
+    notice: null,
+    redirects: [],
+    history: [],
+    removal: null,
+    chunks: [],
+    secrets: hasSecrets ? { headers, logins, proxy, session: null } : NO_SECRETS,
+  };
+  sortByCategory(record, settings);
+  return record;
+}

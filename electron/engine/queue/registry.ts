@@ -1,0 +1,117 @@
+import type { Download, DownloadId, DownloadState, StateKind } from "../../../shared/model";
+import { SluiceError } from "../../../shared/problems";
+import { Signal } from "../concurrency";
+import type { Store } from "../store/store";
+import type { Entry } from "./entry";
+import { Feed } from "./feed";
+import { mayChange } from "./states";
+import { viewOf } from "./view";
+
+/** Positions closer than this are spread out again before they run out of digits. */
+const MIN_STEP = 1e-6;
+
+/** All downloads, in order. Every change passes through here, to the store and to those who listen. */
+export class Registry {
+  readonly feed = new Feed();
+  readonly transitions = new Signal<[download: Download, from: StateKind | null]>();
+  /** An entry's state or place in line has changed, or it has come or gone. */
+  readonly moved = new Signal<[entry: Entry]>();
+  readonly #store: Store;
+  readonly #entries = new Map<DownloadId, Entry>();
+  #ordered: Entry[] | undefined;
+  #lastPosition = 0;
+
+  constructor(store: Store) {
+    this.#store = store;
+  }
+
+  get all(): readonly Entry[] {
+    return (this.#ordered ??= [...this.#entries.values()].sort(
+      (a, b) => a.record.position - b.record.position,
+    ));
+  }
+
+  get(id: DownloadId): Entry | undefined {
+    return this.#entries.get(id);
+  }
+
+  has(entry: Entry): boolean {
+    return this.#entries.has(entry.record.id);
+  }
+
+  require(id: DownloadId): Entry {
+    const entry = this.#entries.get(id);
+    if (entry) return entry;
+    throw new SluiceError("unknown-download", "There is no such download.");
+  }
+
+  pick(ids: readonly DownloadId[]): Entry[] {
+    return [...new Set(ids)].flatMap((id) => this.#entries.get(id) ?? []);
+  }
+
+  nextPosition(): number {
+    return ++this.#lastPosition;
+  }
+
+  insert(entry: Entry, isNew: boolean): void {
+    this.#entries.set(entry.record.id, entry);
+    this.#lastPosition = Math.max(this.#lastPosition, Math.ceil(entry.record.position));
+    this.#ordered = undefined;
+    this.feed.changed(entry, true);
+    if (isNew) this.#announce(entry, null);
+    this.moved.emit(entry);
+  }
+
+  delete(entry: Entry): void {
+    this.#entries.delete(entry.record.id);
+    this.#ordered = undefined;
+    this.feed.removed(entry);
+    this.moved.emit(entry);
+    entry.wakeReaders();
+  }
+
+  /** Something that is not stored has changed. */
+  touch(entry: Entry, isUrgent = false): void {
+    if (this.has(entry)) this.feed.changed(entry, isUrgent);
+    entry.wakeReaders();
+  }
+
+  save(entry: Entry): void {
+    this.#store.save(entry.record);
+    this.touch(entry, true);
+    this.moved.emit(entry);
+  }
+
+  setState(entry: Entry, state: DownloadState): void {
+    const from = entry.record.state.kind;
+    if (from !== state.kind && !mayChange(from, state.kind)) {
+      throw new Error(`A download cannot go from ${from} to ${state.kind}.`);
+    }
+    entry.record.state = state;
+    if (from === state.kind) return this.touch(entry);
+    this.save(entry);
+    if (this.has(entry)) this.#announce(entry, from);
+  }
+
+  /** Only the moved entries get new positions, so a move costs few writes however long the list. */
+  move(moving: readonly Entry[], before: Entry | undefined): void {
+    const isMoving = new Set(moving);
+    const from = before ? this.all.indexOf(before) : this.all.length;
+    const earlier = this.all.slice(0, from).filter((entry) => !isMoving.has(entry));
+    const later = this.all.slice(from).filter((entry) => !isMoving.has(entry));
+    const high = later[0]?.record.position ?? this.#lastPosition + moving.length + 1;
+    const low = earlier.at(-1)?.record.position ?? Math.min(high - 1, 0) - moving.length;
+    const step = (high - low) / (moving.length + 1);
+    const isTight = step < MIN_STEP;
+    for (const [index, entry] of (isTight ? [...earlier, ...moving, ...later] : moving).entries()) {
+      entry.record.position = isTight ? index + 1 : low + step * (index + 1);
+      this.#lastPosition = Math.max(this.#lastPosition, Math.ceil(entry.record.position));
+      this.save(entry);
+    }
+    this.#ordered = undefined;
+  }
+
+  #announce(entry: Entry, from: StateKind | null): void {
+    if (this.transitions.isHeard) this.transitions.emit(viewOf(entry), from);
+  }
+}

@@ -1,0 +1,102 @@
+import { type DownloadId, UNDO_MS } from "../../../shared/model";
+import { messageOf } from "../../../shared/problems";
+import type { RemoveOptions } from "../api";
+import { inParallel } from "../concurrency";
+import { diskError, ifMissing } from "../disk/errors";
+import { ignore } from "../system-error";
+import { unpackedPath } from "../transfer/folder";
+import { finalPath } from "./chores";
+import type { Queue } from "./context";
+import type { Entry } from "./entry";
+import { isRunning } from "./states";
+
+/** Takes downloads off the list. Their files and rows go later, so that it can be undone. */
+export class Removals {
+  readonly #queue: Queue;
+  readonly #trash: (path: string) => Promise<void>;
+  readonly #undoable = new Map<DownloadId, { entry: Entry; batch: readonly Entry[] }>();
+  readonly #timers = new Set<NodeJS.Timeout>();
+  readonly #underWay = new Set<Promise<void>>();
+
+  constructor(queue: Queue, trash: (path: string) => Promise<void>) {
+    this.#queue = queue;
+    this.#trash = trash;
+  }
+
+  async remove(batch: readonly Entry[], { deleteData, undoable }: RemoveOptions): Promise<void> {
+    const { registry, runner, store } = this.#queue;
+    for (const entry of batch) {
+      runner.stop(entry);
+      if (isRunning(entry.record.state.kind)) entry.record.state = { kind: "queued" };
+      entry.record.removal = { deleteData };
+      registry.delete(entry);
+      store.save(entry.record);
+      if (undoable) this.#undoable.set(entry.record.id, { entry, batch });
+    }
+    if (!undoable) return this.purge(batch);
+    const timer = setTimeout(() => {
+      this.#timers.delete(timer);
+      const due = batch.filter(({ record }) => this.#undoable.get(record.id)?.batch === batch);
+      this.purge(due).catch(ignore);
+    }, UNDO_MS);
+    this.#timers.add(timer);
+    await store.durable();
+  }
+
+  undo(ids: readonly DownloadId[]): Promise<void> {
+    for (const id of ids) {
+      const entry = this.#undoable.get(id)?.entry;
+      this.#undoable.delete(id);
+      if (entry) this.#bringBack(entry);
+    }
+    return this.#queue.store.durable();
+  }
+
+  /** A download whose file cannot be deleted comes back, with the reason. */
+  purge(entries: readonly Entry[]): Promise<void> {
+    for (const { record } of entries) this.#undoable.delete(record.id);
+    const purged = this.#purge(entries).finally(() => this.#underWay.delete(purged));
+    this.#underWay.add(purged);
+    return purged;
+  }
+
+  async close(): Promise<void> {
+    for (const timer of this.#timers) clearTimeout(timer);
+    const waiting = [...this.#undoable.values()].map(({ entry }) => entry);
+    await Promise.allSettled([this.purge(waiting), ...this.#underWay]);
+  }
+
+  async #purge(entries: readonly Entry[]): Promise<void> {
+    const { store } = this.#queue;
+    const failures: unknown[] = [];
+    await inParallel(entries, 4, async (entry) => {
+      try {
+        await entry.inTurn(() => this.#deleteData(entry));
+        store.delete(entry.record.id);
+      } catch (error) {
+        failures.push(diskError(error, entry.record.dir));
+        entry.record.notice = `The file could not be deleted. ${messageOf(failures.at(-1))}`;
+        this.#bringBack(entry);
+      }
+    });
+    await store.durable();
+    if (failures.length > 0) throw failures[0];
+  }
+
+  async #deleteData(entry: Entry): Promise<void> {
+    const { removal, part, state, chunks } = entry.record;
+    const { disk } = this.#queue.services;
+    if (part && (removal?.deleteData || chunks.length === 0)) {
+      for (const path of [part.path, unpackedPath(part.path)])
+        await disk.unlink(path).catch(ifMissing);
+    }
+    if (!removal?.deleteData || state.kind !== "done") return;
+    if (await disk.lstat(finalPath(entry)).catch(ifMissing)) await this.#trash(finalPath(entry));
+  }
+
+  #bringBack(entry: Entry): void {
+    entry.record.removal = null;
+    this.#queue.store.save(entry.record);
+    this.#queue.registry.insert(entry, false);
+  }
+}

@@ -1,0 +1,139 @@
+import { setMaxListeners } from "node:events";
+import type { DownloadState, FinishingStep } from "../../../shared/model";
+import type { AddRequest } from "../../../shared/request";
+import { Pipeline } from "../finish/pipeline";
+import { HostTrouble } from "../http/errors";
+import { NO_SECRETS, addHistory } from "../record";
+import { Job, type Services, Tally } from "../transfer/job";
+import type { Entry } from "./entry";
+import type { Registry } from "./registry";
+import { type GiveUp, stateAfter } from "./setback";
+
+export interface RunnerParts {
+  registry: Registry;
+  services: Services;
+  giveUp: GiveUp;
+  holdHost(host: string, until: number): void;
+  /** Turns an entry that was a Metalink into the downloads that it lists. */
+  expand(entry: Entry, requests: readonly AddRequest[]): void;
+}
+
+/** Starts and stops runs, and turns the end of each into the download's next state. */
+export class Runner {
+  readonly #parts: RunnerParts;
+  #isClosed = false;
+
+  constructor(parts: RunnerParts) {
+    this.#parts = parts;
+  }
+
+  start(entry: Entry): void {
+    if (this.#isClosed) return;
+    const run = new AbortController();
+    setMaxListeners(0, run.signal);
+    entry.run = run;
+    if (entry.priority === "first") entry.priority = "normal";
+    this.#parts.registry.setState(entry, { kind: "active" });
+    void entry.inTurn(() => this.#run(entry, run));
+  }
+
+  /** Closes the sockets at once. The bytes are safe when `entry.idle` resolves. */
+  stop(entry: Entry): void {
+    const origins = entry.job?.suppliers.map(({ link }) => link.next.origin);
+    entry.run?.abort();
+    entry.run = undefined;
+    if (origins) this.#parts.services.network.hangUp(new Set(origins));
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    for (const entry of this.#parts.registry.all) this.stop(entry);
+  }
+
+  async #run(entry: Entry, { signal }: AbortController): Promise<void> {
+    const { registry, services } = this.#parts;
+    const { record } = entry;
+    if (signal.aborted) return;
+    const tally = (entry.tally ??= new Tally());
+    const onStep = (step: FinishingStep | null, fraction: number): void => {
+      if (signal.aborted || entry.job !== job) return;
+      registry.setState(entry, step ? { kind: "finishing", step, fraction } : { kind: "active" });
+    };
+    const onChange = (): void => registry.touch(entry);
+    const job: Job = new Job({
+      record,
+      services,
+      signal,
+      tally,
+      readers: entry.watch.readers,
+      onStep,
+      onChange,
+    });
+    entry.job = job;
+    try {
+      const result = await new Pipeline(job).run();
+      entry.job = undefined;
+      this.#endRun(entry);
+      if (result.kind === "metalink") this.#parts.expand(entry, result.requests);
+      else this.#complete(entry);
+    } catch (error) {
+      entry.job = undefined;
+      if (signal.aborted && !entry.run) return registry.touch(entry, true);
+      if (signal.aborted) return;
+      this.#endRun(entry);
+      this.#setBack(entry, tally, error);
+    }
+  }
+
+  /** Also calls off a run that was to follow this one. */
+  #endRun(entry: Entry): void {
+    entry.run?.abort(OVER);
+    entry.run = undefined;
+  }
+
+  #complete(entry: Entry): void {
+    const { record } = entry;
+    Object.assign(record, {
+      chunks: [],
+      part: null,
+      sealed: null,
+      pieces: null,
+      secrets: NO_SECRETS,
+    });
+    entry.priority = "normal";
+    this.#parts.registry.setState(entry, { kind: "done", at: Date.now() });
+    this.#parts.services.log(`${record.id} Finished.`);
+  }
+
+  #setBack(entry: Entry, tally: Tally, error: unknown): void {
+    const { registry, services, giveUp } = this.#parts;
+    tally.strikes++;
+    const state = stateAfter(error, tally, giveUp, Date.now());
+    if ("problem" in state) {
+      const { code, message } = state.problem;
+      addHistory(entry.record, message);
+      const stack = code === "internal" && error instanceof Error ? `\n${error.stack}` : "";
+      services.log(`${entry.record.id} ${code}: ${message}${stack}`);
+    }
+    const isShared =
+      error instanceof HostTrouble &&
+      error.host === entry.host &&
+      entry.record.mirrors.length === 0;
+    if (isShared && state.kind === "waiting") this.#parts.holdHost(error.host, state.until);
+    if (isShared && state.kind === "failed") this.#failWaitingFor(error.host, state);
+    registry.setState(entry, state);
+  }
+
+  /** Otherwise each of a thousand links to a dead host would wait out its own time. */
+  #failWaitingFor(host: string, state: DownloadState): void {
+    const { registry } = this.#parts;
+    for (const entry of registry.all) {
+      const { state: current, mirrors } = entry.record;
+      if (current.kind === "queued" && mirrors.length === 0 && entry.host === host)
+        registry.setState(entry, state);
+    }
+  }
+}
+
+/** One reason for all, since the default one costs a stack trace for each download. */
+const OVER = new Error("The run is over.");

@@ -1,0 +1,42 @@
+import type { DownloadState } from "../../../shared/model";
+import { type ProblemCode, recoveryFor, toProblem } from "../../../shared/problems";
+import { MINUTE, SECOND } from "../../../shared/units";
+import { backoff } from "../backoff";
+import { HostHeld } from "../http/errors";
+import type { Tally } from "../transfer/job";
+
+export interface GiveUp {
+  ms: number;
+  unstartedMs: number;
+}
+
+/** A struggling server is left alone for longer than a network or disk that costs nothing to try. */
+function longestWait(code: ProblemCode): number {
+  if (code === "server-busy" || code === "server-error" || code === "bad-reply") return 2 * MINUTE;
+  return /^(disk|file|folder)-/.test(code) ? 5 * SECOND : 15 * SECOND;
+}
+
+/** The state in which an error leaves a download. */
+export function stateAfter(
+  error: unknown,
+  tally: Tally,
+  giveUp: GiveUp,
+  now: number,
+): DownloadState {
+  const problem = toProblem(error);
+  const { outcome } = recoveryFor(problem.code);
+  if (outcome !== "waiting") return { kind: outcome, problem };
+
+  const isHeld = error instanceof HostHeld;
+  const isUnstarted = tally.highWater === 0 && !isHeld && problem.code !== "connection-lost";
+  const allowedMs = isUnstarted ? giveUp.unstartedMs : giveUp.ms;
+  const deadline = tally.progressAt + allowedMs;
+  if (Math.max(now, isHeld ? error.until : 0) >= deadline) {
+    const message = `${problem.message} Sluice waits at most ${Math.round(allowedMs / SECOND)} s for progress.`;
+    return { kind: "failed", problem: { ...problem, message } };
+  }
+  const until = isHeld
+    ? error.until
+    : now + backoff(tally.strikes, 2 * SECOND, longestWait(problem.code));
+  return { kind: "waiting", problem, until: Math.min(until, deadline) };
+}

@@ -1,0 +1,143 @@
+import { SluiceError } from "../../../shared/problems";
+import type { ByteRange } from "../../../shared/ranges";
+import { KiB, MiB, SECOND } from "../../../shared/units";
+import { parseContentRange, rangeHeader } from "../http/content-range";
+import { statusError } from "../http/errors";
+import { Link } from "../http/link";
+import type { Network } from "../http/network";
+import type { Reply } from "../http/reply";
+import type { DownloadRecord, Identity } from "../record";
+import { Body } from "./body";
+import { compare, conditionFor, identityOf, seenFrom } from "./identity";
+import { isPage } from "./pages";
+import { place } from "./placement";
+
+export type Rejection =
+  /** `total` comes with a 416. */
+  | { kind: "refused"; status: number; host: string; total: number | null }
+  | { kind: "page"; host: string }
+  | { kind: "unplaced"; host: string };
+
+export type Answer = Body | Rejection;
+
+/** The most that one request may ask for, as a server refuses more; 0 sends no `Range` at all. */
+const RANGE_LIMITS = [Infinity, 8 * MiB, MiB, 128 * KiB, 0];
+
+/** A socket that is silent for this long is replaced. */
+export const PATIENCE_MS = 10 * SECOND;
+
+/** One link to a file, and what has been learnt about its server. */
+export class Source {
+  readonly url: string;
+  readonly link: Link;
+  /** The version that replies are held against. */
+  identity: Identity | null;
+  rangeLimit = Infinity;
+  latencyMs = 0;
+  /** Raised for a server that needs long to prepare a file. */
+  patienceMs = PATIENCE_MS;
+  readonly #record: DownloadRecord;
+  #sendsConditions = true;
+
+  constructor(network: Network, record: DownloadRecord, url: string) {
+    const { headers, logins, proxy, session } = record.secrets;
+    const home = new URL(record.url);
+    const own = new URL(url);
+    const credentials = {
+      headers,
+      home,
+      login: logins[own.origin] ?? null,
+      loginHome: own,
+    };
+    this.url = url;
+    this.link = new Link(network, {
+      url,
+      credentials,
+      proxy,
+      session: url === record.url ? session : null,
+    });
+    this.identity = record.identity && seenFrom(record.identity, url);
+    this.#record = record;
+  }
+
+  get host(): string {
+    return this.link.next.host;
+  }
+
+  /** Asks for less from now on; false when there is nothing less to ask for. */
+  lowerRangeLimit(): boolean {
+    const lower = RANGE_LIMITS.find((limit) => limit < this.rangeLimit);
+    this.rangeLimit = lower ?? this.rangeLimit;
+    return lower !== undefined;
+  }
+
+  /** Asks for some ranges, and judges the reply before a byte of it is used. */
+  async ask(ranges: readonly ByteRange[], signal: AbortSignal): Promise<Answer> {
+    const asked = this.rangeLimit === 0 ? [] : ranges.map((range) => this.#onTheWire(range));
+    const condition =
+      asked.length > 0 && this.identity && this.#sendsConditions ? conditionFor(this.identity) : {};
+    const headers = asked.length > 0 ? { range: rangeHeader(asked), ...condition } : {};
+    let reply: Reply | undefined;
+    try {
+      reply = await this.link.get({ headers, patienceMs: this.patienceMs, signal });
+      if (Object.keys(condition).length > 0 && [200, 304, 400, 412].includes(reply.status)) {
+        // Too many servers mishandle conditions, and the plain reply is checked in any case.
+        reply.cancel();
+        this.#sendsConditions = false;
+        return await this.ask(ranges, signal);
+      }
+      const answer = await this.#judge(reply, asked[0]);
+      if (answer.kind === "body")
+        this.latencyMs = Math.min(this.latencyMs || Infinity, reply.latencyMs);
+      else reply.cancel();
+      if (answer.kind === "page") this.link.distrustTarget();
+      return answer;
+    } catch (error) {
+      reply?.cancel();
+      // The CDN node that the link led to may be the one that is down.
+      if (!signal.aborted) this.link.distrustTarget();
+      throw error;
+    }
+  }
+
+  explain(rejection: Rejection): SluiceError {
+    const { host } = rejection;
+    if (rejection.kind === "refused") {
+      return statusError(rejection.status, host, this.#record.identity?.from === this.url);
+    }
+    return rejection.kind === "page"
+      ? new SluiceError("web-page", `${host} sent a web page or a message instead of the file.`)
+      : new SluiceError("bad-reply", `${host} does not say which part of the file it sends.`);
+  }
+
+  get #offset(): number {
+    return this.#record.member?.span[0] ?? 0;
+  }
+
+  #onTheWire([start, end]: ByteRange): ByteRange {
+    const limited = Math.min(end, start + this.rangeLimit) + this.#offset;
+    const isOpen = this.rangeLimit === Infinity && limited === this.identity?.size;
+    return [start + this.#offset, isOpen ? Infinity : limited];
+  }
+
+  async #judge(reply: Reply, asked: ByteRange | undefined): Promise<Answer> {
+    const { status, url } = reply;
+    const { host } = url;
+    if (status !== 200 && status !== 203 && status !== 206) {
+      const total = parseContentRange(reply.header("content-range"))?.total ?? null;
+      return { kind: "refused", status, host, total };
+    }
+    const known = this.identity;
+    const placement = await place(reply, asked, known?.size ?? null);
+    if (!placement) return { kind: "unplaced", host };
+    const seen = identityOf(reply, this.url, placement.total, placement.contentType);
+    if (await isPage(reply, seen, known, this.#record.name)) return { kind: "page", host };
+    if (placement.isRange) {
+      const size = seen.size ?? known?.size ?? null;
+      const isRecoded = known !== null && known.encoding !== seen.encoding;
+      if (size === null || placement.range[1] > size || isRecoded)
+        return { kind: "unplaced", host };
+    }
+    return new Body(reply, placement, this.#offset, seen, known ? compare(known, seen) : "same");
+  }
+}

@@ -1,0 +1,154 @@
+import { dirname } from "node:path";
+import type { SettingsPatch } from "../../../shared/settings";
+import { SECOND } from "../../../shared/units";
+import { grouped } from "../concurrency";
+import { type DiskFile, realDisk } from "../disk/disk";
+import { syncFolder } from "../disk/io";
+import type { DownloadRecord } from "../record";
+import { ignore } from "../system-error";
+import { deleteStore, writeBackup } from "./backup";
+import { storeError } from "./database";
+import type { Tables } from "./tables";
+import type { Sql } from "./sql";
+
+const LINGER_MS = 50;
+const RETRY_MS = 2 * SECOND;
+const FIRST_UPKEEP_MS = 2 * SECOND;
+const UPKEEP_MS = 20 * SECOND;
+/** Backups of a long list come more rarely, so that they never take more than this share of time. */
+const UPKEEP_SHARE = 0.002;
+
+/** Commits changes in groups, and syncs them off the main thread. */
+export class Store {
+  /** Resolves once all changes so far would survive a power cut. */
+  readonly durable: () => Promise<void> = grouped(() => this.#commitAndSync());
+  readonly #db: Sql;
+  readonly #tables: Tables;
+  readonly #file: string;
+  /** Null stands for a deletion. */
+  readonly #changed = new Map<string, DownloadRecord | null>();
+  readonly #backUp = grouped(() => this.#writeBackup());
+  #settings: SettingsPatch | undefined;
+  #journal: DiskFile | undefined;
+  #commitTimer: NodeJS.Timeout | undefined;
+  #upkeepTimer: NodeJS.Timeout | undefined;
+  #backupDueAt = 0;
+  #isUnsynced = false;
+  #isBackupStale = false;
+  #isClosed = false;
+
+  constructor(db: Sql, tables: Tables, file: string) {
+    this.#db = db;
+    this.#tables = tables;
+    this.#file = file;
+  }
+
+  /** The record is written soon, as it is by then. */
+  save(record: DownloadRecord): void {
+    this.#changed.set(record.id, record);
+    this.#commitIn(LINGER_MS);
+  }
+
+  delete(id: string): void {
+    this.#changed.set(id, null);
+    this.#commitIn(LINGER_MS);
+  }
+
+  saveSettings(patch: SettingsPatch): void {
+    this.#settings = { ...this.#settings, ...patch };
+    this.#commitIn(LINGER_MS);
+  }
+
+  /** After this, all changes so far survive the process being killed. */
+  commit(): void {
+    if (this.#changed.size === 0 && !this.#settings) return;
+    try {
+      this.#tables.write(this.#changed, this.#settings);
+    } catch (error) {
+      throw storeError(error, this.#file);
+    }
+    this.#changed.clear();
+    this.#settings = undefined;
+    this.#isUnsynced = this.#isBackupStale = true;
+    this.#upkeepIn(FIRST_UPKEEP_MS);
+  }
+
+  async close(): Promise<void> {
+    this.#stopTimers();
+    try {
+      await this.durable();
+      await this.#backUp().catch(ignore);
+    } finally {
+      await this.#journal?.close();
+      this.#db.close();
+    }
+  }
+
+  /** Deletes the files while the lock is still held, and spends no time on syncing them. */
+  async discard(): Promise<void> {
+    this.#stopTimers();
+    this.#isBackupStale = false;
+    await this.#backUp().catch(ignore);
+    await this.#journal?.close();
+    this.#db.run("PRAGMA synchronous = OFF");
+    // Windows cannot delete a database that is open.
+    if (process.platform !== "win32") deleteStore(this.#file);
+    this.#db.close();
+    deleteStore(this.#file);
+  }
+
+  #stopTimers(): void {
+    this.#isClosed = true;
+    clearTimeout(this.#commitTimer);
+    clearTimeout(this.#upkeepTimer);
+  }
+
+  async #commitAndSync(): Promise<void> {
+    this.commit();
+    if (!this.#isUnsynced) return;
+    this.#isUnsynced = false;
+    try {
+      // This is the sync that SQLite's `synchronous = FULL` would do on the main thread.
+      const isFirst = !this.#journal;
+      this.#journal ??= await realDisk.open(`${this.#file}-wal`, "r+");
+      await this.#journal.datasync();
+      if (isFirst) await syncFolder(realDisk, dirname(this.#file));
+    } catch (error) {
+      this.#isUnsynced = true;
+      throw storeError(error, this.#file);
+    }
+  }
+
+  #commitIn(delayMs: number): void {
+    if (this.#isClosed) return;
+    this.#commitTimer ??= setTimeout(() => {
+      this.#commitTimer = undefined;
+      this.durable().catch(() => this.#commitIn(RETRY_MS));
+    }, delayMs);
+  }
+
+  #upkeepIn(delayMs: number): void {
+    if (this.#isClosed) return;
+    this.#upkeepTimer ??= setTimeout(() => {
+      this.#upkeepTimer = undefined;
+      this.#upkeep().catch(ignore);
+    }, delayMs).unref();
+  }
+
+  async #upkeep(): Promise<void> {
+    if (this.#tables.droppedSecrets) this.#db.run("PRAGMA wal_checkpoint(TRUNCATE)");
+    this.#tables.droppedSecrets = false;
+    if (performance.now() >= this.#backupDueAt) await this.#backUp();
+    else if (this.#isBackupStale) this.#upkeepIn(FIRST_UPKEEP_MS);
+  }
+
+  async #writeBackup(): Promise<void> {
+    if (!this.#isBackupStale) return;
+    this.#isBackupStale = false;
+    const startedAt = performance.now();
+    const written = writeBackup(this.#db, this.#file);
+    const blockedMs = performance.now() - startedAt;
+    this.#backupDueAt = startedAt + Math.max(UPKEEP_MS, blockedMs / UPKEEP_SHARE);
+    await written;
+  }
+}

@@ -1,0 +1,183 @@
+import * as z from "zod/mini";
+import { messageOf } from "../../../shared/problems";
+import { type ByteRange, mergeRanges } from "../../../shared/ranges";
+import { parseProxy } from "../../../shared/request";
+import { type SettingsPatch, settingsPatchSchema } from "../../../shared/settings";
+import type { Vault } from "../api";
+import { withoutLogin } from "../http/address";
+import { type DownloadRecord, NO_SECRETS, secretsSchema, storedFieldsSchema } from "../record";
+import { StoreDamaged } from "./database";
+import type { Sql } from "./sql";
+
+const downloadRows = z.array(z.tuple([z.string(), z.string()]));
+const chunkRows = z.array(z.tuple([z.string(), z.int(), z.int()]));
+const secretRows = z.array(z.tuple([z.string(), z.int(), z.string()]));
+const settingRows = z.array(z.tuple([z.string(), z.string()]));
+
+const PROXY_OWNER = "settings.proxy";
+
+export interface Contents {
+  records: DownloadRecord[];
+  settings: SettingsPatch;
+}
+
+type Saved = Pick<DownloadRecord, "chunks" | "secrets">;
+
+/** Turns records into rows and back. */
+export class Tables {
+  /** A secret was deleted, and copies of it may linger in the journal. */
+  droppedSecrets = false;
+  readonly #db: Sql;
+  readonly #vault: Vault | undefined;
+  /** What the rows hold now, so that only what has changed is written. */
+  readonly #saved = new WeakMap<DownloadRecord, Saved>();
+
+  constructor(db: Sql, vault: Vault | undefined) {
+    this.#db = db;
+    this.#vault = vault;
+  }
+
+  load(): Contents {
+    try {
+      const rows = secretRows.parse(
+        this.#db.run("SELECT emit(owner, encrypted, hex(data)) FROM secrets"),
+      );
+      const secrets = new Map(
+        rows.map(([owner, encrypted, hex]) => [owner, this.#reveal(encrypted === 1, hex)]),
+      );
+      return { records: this.#loadRecords(secrets), settings: this.#loadSettings(secrets) };
+    } catch (error) {
+      const isInvalid = error instanceof SyntaxError || error instanceof z.core.$ZodError;
+      throw isInvalid ? new StoreDamaged(messageOf(error)) : error;
+    }
+  }
+
+  /** Writes records, by id, in one transaction. Null deletes one. */
+  write(
+    records: ReadonlyMap<string, DownloadRecord | null>,
+    settings: SettingsPatch | undefined,
+  ): void {
+    this.#db.transaction(() => {
+      for (const [id, record] of records) {
+        if (record) this.#saveRecord(record);
+        else this.#deleteRecord(id);
+      }
+      if (settings) this.#saveSettings(settings);
+    });
+    for (const record of records.values()) if (record) this.#noteSaved(record);
+  }
+
+  #noteSaved(record: DownloadRecord): void {
+    this.#saved.set(record, { chunks: record.chunks, secrets: record.secrets });
+  }
+
+  #saveRecord(record: DownloadRecord): void {
+    const { id, chunks, secrets, ...fields } = record;
+    const saved = this.#saved.get(record) ?? { chunks: [], secrets: NO_SECRETS };
+    if (fields.state.kind === "finishing") fields.state = { kind: "active" };
+    this.#db.run(
+      "INSERT INTO downloads VALUES (arg(0), arg(1)) ON CONFLICT DO UPDATE SET record = excluded.record",
+      id,
+      JSON.stringify(fields),
+    );
+    if (saved.chunks !== chunks && saved.chunks.length > 0) {
+      this.#db.run("DELETE FROM chunks WHERE download_id = arg(0)", id);
+    }
+    if (saved.chunks !== chunks && chunks.length > 0) {
+      this.#db.run(
+        "INSERT INTO chunks SELECT arg(0), value ->> 0, (value ->> 1) - (value ->> 0) FROM json_each(arg(1))",
+        id,
+        JSON.stringify(chunks),
+      );
+    }
+    if (saved.secrets !== secrets) {
+      const text = JSON.stringify(secrets);
+      this.#saveSecret(id, text === JSON.stringify(NO_SECRETS) ? null : text);
+    }
+  }
+
+  #deleteRecord(id: string): void {
+    this.#db.run("DELETE FROM downloads WHERE id = arg(0)", id);
+    this.#saveSecret(id, null);
+  }
+
+  #saveSettings(patch: SettingsPatch): void {
+    const open = { ...patch };
+    if (patch.proxy !== undefined) {
+      const proxy = parseProxy(patch.proxy);
+      this.#saveSecret(PROXY_OWNER, proxy?.password ? patch.proxy : null);
+      if (proxy?.password) open.proxy = withoutLogin(proxy.href);
+    }
+    for (const [name, value] of Object.entries(open)) {
+      this.#db.run(
+        "INSERT OR REPLACE INTO settings VALUES (arg(0), arg(1))",
+        name,
+        JSON.stringify(value),
+      );
+    }
+  }
+
+  #saveSecret(owner: string, text: string | null): void {
+    if (text === null) {
+      const deleted = this.#db.run(
+        "DELETE FROM secrets WHERE owner = arg(0) RETURNING emit(owner)",
+        owner,
+      );
+      this.droppedSecrets ||= deleted.length > 0;
+      return;
+    }
+    const data = Buffer.from(this.#vault?.seal(text) ?? Buffer.from(text));
+    const sql = "INSERT OR REPLACE INTO secrets VALUES (arg(0), arg(1), unhex(arg(2)))";
+    this.#db.run(sql, owner, this.#vault ? 1 : 0, data.toString("hex"));
+  }
+
+  #loadRecords(secrets: ReadonlyMap<string, string | null>): DownloadRecord[] {
+    const chunks = new Map<string, ByteRange[]>();
+    const allChunks = "SELECT emit(download_id, start, length) FROM chunks";
+    for (const [id, start, length] of chunkRows.parse(this.#db.run(allChunks))) {
+      const ranges = chunks.get(id) ?? [];
+      ranges.push([start, start + length]);
+      chunks.set(id, ranges);
+    }
+    return downloadRows
+      .parse(this.#db.run("SELECT emit(id, record) FROM downloads"))
+      .map(([id, json]) => {
+        const secret = secrets.get(id);
+        const record: DownloadRecord = Object.assign(storedFieldsSchema.parse(JSON.parse(json)), {
+          id,
+          chunks: mergeRanges(chunks.get(id) ?? []),
+          // A copy stands for a row that cannot be read, so that the row goes when the download ends.
+          secrets: secret
+            ? secretsSchema.parse(JSON.parse(secret))
+            : secret === null
+              ? { ...NO_SECRETS }
+              : NO_SECRETS,
+        });
+        // Going on without them could bypass the proxy that this download was given.
+        if (secret === null && record.state.kind !== "done") {
+          const message = "The cookies, password or proxy of this download could not be read back.";
+          record.state = { kind: "needs-you", problem: { code: "sign-in", message } };
+        }
+        this.#noteSaved(record);
+        return record;
+      });
+  }
+
+  #loadSettings(secrets: ReadonlyMap<string, string | null>): SettingsPatch {
+    const rows = settingRows.parse(this.#db.run("SELECT emit(name, value) FROM settings"));
+    const entries = rows.map(([name, value]): [string, unknown] => [name, JSON.parse(value)]);
+    const settings = settingsPatchSchema.parse(Object.fromEntries(entries));
+    const proxy = secrets.get(PROXY_OWNER);
+    return proxy ? { ...settings, proxy } : settings;
+  }
+
+  /** Null when the secret came from a backup, or from a key that is not at hand. */
+  #reveal(isEncrypted: boolean, hex: string): string | null {
+    const data = Buffer.from(hex, "hex");
+    try {
+      return (isEncrypted ? this.#vault?.open(data) : data.toString()) || null;
+    } catch {
+      return null;
+    }
+  }
+}

@@ -1,0 +1,125 @@
+import { SluiceError, recoveryFor } from "../../../shared/problems";
+import { type ByteRange, mergeRanges } from "../../../shared/ranges";
+import { SECOND } from "../../../shared/units";
+import type { PartFile } from "../disk/part-file";
+import type { Body } from "../remote/body";
+import { VersionChanged, enrich, hasNewTag } from "../remote/identity";
+import { RemoteReader } from "../remote/reader";
+import { SAMPLE_BYTES, spreadSamples, thinOut } from "../remote/samples";
+import type { Job } from "./job";
+import type { Supplier } from "./supplier";
+
+const SAMPLES = 6;
+const FINAL_SAMPLES = 30;
+/** Replies without validators are compared no more often than this. */
+const FRESH_MS = 5 * SECOND;
+
+export type Finding =
+  | { kind: "agrees" }
+  /** No range means that the validators have changed. */
+  | { kind: "differs"; ranges: ByteRange[] }
+  | { kind: "unknown"; error: SluiceError };
+
+/** Stored bytes are not those that the server has now. */
+export class SamplesDiffer extends Error {}
+
+/** Settles doubts about a file's version by fetching stored bytes again and comparing. */
+export class Audit {
+  readonly #job: Job;
+  /** What each reply wrote, and what earlier runs left. Any two could be of different versions. */
+  #stretches: ByteRange[] = [];
+  #hasEarlierBytes = false;
+  #comparedAt = performance.now();
+  #underWay: Promise<Finding> | undefined;
+
+  constructor(job: Job) {
+    this.#job = job;
+  }
+
+  /** Starts afresh with the ranges that are there. */
+  begin(held: readonly ByteRange[]): void {
+    this.#stretches = [...held];
+    this.#hasEarlierBytes = held.length > 0;
+    this.#comparedAt = performance.now();
+  }
+
+  wrote(range: ByteRange): void {
+    if (range[0] < range[1]) this.#stretches.push(range);
+  }
+
+  /** Whether the file was put together from replies that nothing else vouches for. */
+  get isDue(): boolean {
+    const { doubted, checksum, pieces, member } = this.#job.record;
+    if (!doubted || checksum || pieces || member) return false;
+    return this.#hasEarlierBytes || this.#stretches.length > 1;
+  }
+
+  /** Throws unless a reply whose validators leave doubt may be written. */
+  async admit(supplier: Supplier, part: PartFile, { seen }: Body): Promise<void> {
+    const { identity } = supplier;
+    this.#job.record.doubted = true;
+    if (!identity) return;
+    if (hasNewTag(identity, seen) || performance.now() - this.#comparedAt > FRESH_MS) {
+      this.#underWay ??= this.sample(supplier, part).finally(() => (this.#underWay = undefined));
+      if ((await this.#underWay).kind === "differs") throw new SamplesDiffer();
+    }
+    supplier.identity = enrich(supplier.identity ?? identity, seen);
+  }
+
+  /** One quick try. What it cannot settle is left to `sampleAll`. */
+  async sample(supplier: Supplier, part: PartFile): Promise<Finding> {
+    part.writes.hurry();
+    if (part.written.size === 0 && part.writes.backlog > 0) await part.writes.settled.next();
+    const finding = await this.#compare(
+      supplier,
+      part,
+      spreadSamples(part.written.toArray(), SAMPLES),
+      1,
+    );
+    this.#comparedAt = performance.now();
+    return finding;
+  }
+
+  /** For a whole file: a sample from each stretch, and more spread between them. */
+  async sampleAll(supplier: Supplier, part: PartFile): Promise<Finding> {
+    const held = part.written.toArray();
+    const ends = thinOut(this.#stretches, FINAL_SAMPLES - SAMPLES).map(
+      ([start, end]): ByteRange => [Math.max(start, end - SAMPLE_BYTES), end],
+    );
+    const finding = await this.#compare(
+      supplier,
+      part,
+      mergeRanges([...ends, ...spreadSamples(held, SAMPLES)]),
+      4,
+    );
+    const mayPass =
+      finding.kind === "unknown" && recoveryFor(finding.error.code).outcome === "waiting";
+    const isAlone = this.#job.suppliers.length === 1;
+    if (mayPass && isAlone && finding.error.code !== "bad-reply") throw finding.error;
+    return finding;
+  }
+
+  async #compare(
+    supplier: Supplier,
+    part: PartFile,
+    ranges: ByteRange[],
+    attempts: number,
+  ): Promise<Finding> {
+    const { signal, services, maxConnections } = this.#job;
+    const room = services.network.hosts.room(supplier.host, maxConnections);
+    const width = Math.max(1, Math.min(room, maxConnections));
+    const reader = new RemoteReader(supplier, { signal, width, attempts, sparse: true });
+    try {
+      const fetched = await reader.read(ranges);
+      const stored = await Promise.all(ranges.map((range) => part.read(range)));
+      const differing = ranges.filter(
+        (_, index) => !stored[index]?.equals(fetched[index] ?? Buffer.of()),
+      );
+      return differing.length > 0 ? { kind: "differs", ranges: differing } : { kind: "agrees" };
+    } catch (error) {
+      if (error instanceof VersionChanged) return { kind: "differs", ranges: [] };
+      if (error instanceof SluiceError) return { kind: "unknown", error };
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,126 @@
+import type { ByteRange } from "../../../shared/ranges";
+import { KiB } from "../../../shared/units";
+import { Signal } from "../concurrency";
+import type { PartFile } from "../disk/part-file";
+import type { Body } from "../remote/body";
+import { Meter } from "./meter";
+import type { Supplier } from "./supplier";
+import type { Valve } from "./valve";
+
+/** Another connection may have fetched this much of a range while its request was on the way. */
+const CATCH_UP = 256 * KiB;
+
+/** Where a connection's bytes go. */
+export interface Outlet {
+  part: PartFile;
+  valve: Valve;
+  /** Infinity when unknown. */
+  size: number;
+  onBytes(count: number): void;
+  /** Whether to read on through bytes that are already there, for the sake of those behind them. */
+  needsBeyond(connection: Connection): boolean;
+}
+
+let lastId = 0;
+
+/**
+ * One request and its reply. It owns no range: it writes whatever is missing, and stops when it
+ * meets bytes that are already there. So it runs on by itself where another has failed.
+ */
+export class Connection {
+  readonly id = ++lastId;
+  readonly supplier: Supplier;
+  readonly askedAt = performance.now();
+  /** The first byte that it is there to fetch. */
+  readonly start: number;
+  position: number;
+  end: number;
+  /** Set once the reply has been accepted. */
+  live: { since: number; meter: Meter; from: number } | undefined;
+  /** How many new bytes it has brought. */
+  gained = 0;
+  readonly #stop = new AbortController();
+  readonly #drained = new Signal();
+  #body: Body | undefined;
+
+  constructor(supplier: Supplier, [start, end]: ByteRange) {
+    this.supplier = supplier;
+    this.start = this.position = start;
+    this.end = end;
+  }
+
+  get signal(): AbortSignal {
+    return this.#stop.signal;
+  }
+
+  get frontier(): number {
+    return Math.max(this.position, this.start);
+  }
+
+  /** Whether others have fetched what it was about to. */
+  isOvertaken({ part, size }: Outlet): boolean {
+    const missing = part.received.nextMissing(this.frontier);
+    if (missing >= Math.min(size, this.end)) return true;
+    return missing > this.frontier && (this.gained > 0 || missing - this.start > CATCH_UP);
+  }
+
+  cancel(): void {
+    this.#body?.reply.cancel();
+    this.#stop.abort();
+    this.#drained.emit();
+  }
+
+  /** Resolves when the reply is used up or no longer needed; rejects when it is cut. */
+  async stream(body: Body, outlet: Outlet): Promise<void> {
+    const { part, valve, size } = outlet;
+    const meter = new Meter(500);
+    this.#body = body;
+    this.live = { since: performance.now(), meter, from: body.start };
+    this.position = body.start;
+    this.end = body.end;
+    const held: Buffer[] = [];
+
+    const take = (bytes: Buffer): void => {
+      const gained = part.put(this.position, bytes.subarray(0, Math.max(0, size - this.position)));
+      this.position += bytes.length;
+      this.gained += gained;
+      meter.total += bytes.length;
+      valve.credit -= bytes.length;
+      outlet.onBytes(bytes.length);
+      const isUsedUp = this.position >= this.end;
+      if (!isUsedUp && this.isOvertaken(outlet) && !outlet.needsBeyond(this)) this.cancel();
+    };
+    /** Returns whether all that was held has passed. */
+    const pass = (): boolean => {
+      for (let bytes; !this.signal.aborted && (bytes = held[0]);) {
+        const { allowance } = valve;
+        if (allowance <= 0) {
+          body.reply.pause();
+          valve.wait(resume);
+          return false;
+        }
+        if (allowance >= bytes.length) held.shift();
+        else held[0] = bytes.subarray(allowance);
+        take(allowance >= bytes.length ? bytes : bytes.subarray(0, allowance));
+      }
+      return true;
+    };
+    const resume = (): void => {
+      if (!pass()) return;
+      this.#drained.emit();
+      body.reply.resume();
+    };
+
+    let expected = body.start;
+    try {
+      await body.pipe((position, bytes) => {
+        // Only one range was asked for, so a second part is of no use.
+        if (position !== expected || position >= this.end) return body.reply.cancel();
+        expected += bytes.length;
+        if (held.push(bytes) === 1) pass();
+      });
+    } finally {
+      if (held.length > 0 && !this.signal.aborted) await this.#drained.next();
+    }
+  }
+}

@@ -1,0 +1,187 @@
+import type { ByteRange } from "../../../shared/ranges";
+import { SECOND } from "../../../shared/units";
+import type { Connection, Outlet } from "./connection";
+import { Crew } from "./crew";
+import { Governor, type Reading } from "./governor";
+import type { Job } from "./job";
+import { untriedMirrors } from "./mirrors";
+import { planRanges, spansOf } from "./planner";
+import { blocksAhead, isAbout } from "./read-ahead";
+import type { Supplier } from "./supplier";
+
+/** For this long, connections are kept free for mirrors that are still being checked. */
+const RESERVE_MS = 500;
+/** On a jittery line any connection may look slow for a moment, so replacements are rationed. */
+const REPLACEMENTS = { atOnce: 16, perSecond: 0.5 };
+
+/** Decides which connections a download opens and which it closes. */
+export class Dispatcher {
+  readonly #job: Job;
+  readonly #outlet: Outlet;
+  readonly #lead: Supplier;
+  readonly #launch: (supplier: Supplier, range: ByteRange) => void;
+  readonly #governor: Governor;
+  readonly #startedAt = performance.now();
+  #replacedUntil = -Infinity;
+
+  constructor(
+    job: Job,
+    outlet: Outlet,
+    lead: Supplier,
+    launch: (supplier: Supplier, range: ByteRange) => void,
+  ) {
+    this.#job = job;
+    this.#outlet = outlet;
+    this.#lead = lead;
+    this.#launch = launch;
+    this.#governor = new Governor(this.#reading(), lead.latencyMs);
+  }
+
+  dispatch(): void {
+    const target = this.#target();
+    const readersOwn = this.#serveReaders();
+    this.#prune(target, readersOwn);
+    this.#fill(target);
+  }
+
+  #crew(): Crew {
+    return new Crew(this.#job.connections, performance.now());
+  }
+
+  #reading(): Reading {
+    const { meter, services, maxConnections } = this.#job;
+    const { part, size, valve } = this.#outlet;
+    return {
+      now: performance.now(),
+      total: meter.total,
+      remaining: size - part.received.size,
+      limit: services.limiter.limitOf(valve),
+      closedAt: valve.closedAt,
+      most: maxConnections,
+    };
+  }
+
+  #target(): number {
+    const sources = this.#job.suppliers.filter(({ isTrusted }) => isTrusted).length;
+    const target = this.#governor.target(this.#reading());
+    return Math.min(this.#job.maxConnections, Math.max(target, sources));
+  }
+
+  /** Suppliers that may be asked now, best first: an idle one, then by speed. */
+  #available(crew: Crew): Supplier[] {
+    const now = performance.now();
+    const rank = (supplier: Supplier): number =>
+      crew.of(supplier).length === 0 ? Number.MAX_VALUE : crew.newcomer(supplier).speed;
+    return this.#job.suppliers
+      .filter(
+        ({ isTrusted, rangeLimit, restsUntil }) => isTrusted && rangeLimit > 0 && restsUntil <= now,
+      )
+      .toSorted((a, b) => rank(b) - rank(a));
+  }
+
+  #room({ host }: Supplier): number {
+    return this.#job.services.network.hosts.room(host, this.#job.maxConnections);
+  }
+
+  #ask(supplier: Supplier, share: ByteRange): void {
+    const { part, size } = this.#outlet;
+    const gapEnd = Math.min(size, part.received.nextPresent(share[0]));
+    this.#launch(supplier, supplier.rangeToAsk(share, gapEnd));
+  }
+
+  /** Sends connections to the bytes that readers need next; returns those that are there. */
+  #serveReaders(): Set<Connection> {
+    const { readers, maxConnections, connections } = this.#job;
+    const { part, size } = this.#outlet;
+    const serving = new Set<Connection>();
+    if (readers.size === 0) return serving;
+    const positions = [...readers].map(({ position }) => position);
+    const blocks = blocksAhead(positions, part.received, size);
+    const delay = this.#lead.latencyMs / SECOND;
+    for (const block of blocks.slice(0, Math.max(readers.size, Math.ceil(maxConnections / 2)))) {
+      const crew = this.#crew();
+      let server = crew.all.find((connection) =>
+        isAbout(crew.runner(connection), block, part.received, delay),
+      );
+      const [supplier] = this.#available(crew);
+      if (!server && supplier) {
+        if (crew.all.length >= maxConnections || this.#room(supplier) === 0) {
+          const spare = crew.spare(
+            crew.all.filter((other) => !serving.has(other) && other.supplier.isReliable),
+          );
+          if (!spare) break;
+          spare.cancel();
+        }
+        this.#ask(supplier, block);
+        server = [...connections].at(-1);
+      }
+      if (server) serving.add(server);
+    }
+    return serving;
+  }
+
+  #prune(target: number, readersOwn: ReadonlySet<Connection>): void {
+    const outlet = this.#outlet;
+    for (const connection of this.#job.connections) {
+      const isUsedUp = connection.position >= connection.end;
+      const isIdle = !isUsedUp && connection.isOvertaken(outlet) && !outlet.needsBeyond(connection);
+      if (isIdle || !connection.supplier.isTrusted) connection.cancel();
+    }
+    const crew = this.#crew();
+    const { hosts } = this.#job.services.network;
+    const dispensable = crew.all.filter(
+      (connection) => connection.supplier.isReliable && !readersOwn.has(connection),
+    );
+    const hasIdleMirror = this.#available(crew).some(
+      (supplier) => crew.of(supplier).length === 0 && this.#room(supplier) > 0,
+    );
+    const isOverTarget = crew.all.length - readersOwn.size + Number(hasIdleMirror) > target;
+    const crowding = crew.all.filter(({ supplier }) => hosts.isCrowded(supplier.host));
+    const spare = crew.spare(crowding.length > 1 ? crowding : isOverTarget ? dispensable : []);
+    if (spare && crew.all.length > 1) return spare.cancel();
+
+    const now = performance.now();
+    if (now - outlet.valve.closedAt < SECOND) return;
+    const workOf = ({ frontier, end }: Connection): ByteRange => [
+      frontier,
+      Math.min(end, outlet.size, outlet.part.received.nextPresent(frontier)),
+    ];
+    for (const straggler of crew.stragglers(workOf)) {
+      const step = SECOND / REPLACEMENTS.perSecond;
+      this.#replacedUntil = Math.max(this.#replacedUntil, now - REPLACEMENTS.atOnce * step);
+      if (this.#replacedUntil > now) return;
+      if (!straggler.supplier.isReliable || this.#crew().of(straggler.supplier).length < 2)
+        continue;
+      this.#replacedUntil += step;
+      straggler.cancel();
+    }
+  }
+
+  #fill(target: number): void {
+    const { part, size } = this.#outlet;
+    const isEarly = performance.now() - this.#startedAt < RESERVE_MS + 4 * this.#lead.latencyMs;
+    const untried = isEarly ? untriedMirrors(this.#job, this.#lead).length : 0;
+    let crew = this.#crew();
+    const suppliers = this.#available(crew);
+    const isSharing =
+      untried > 0 || (suppliers.length > 1 && suppliers.some(({ pace }) => pace === 0));
+    const share = isSharing ? Math.ceil(target / (suppliers.length + untried)) : target;
+    for (const supplier of suppliers) {
+      const own = crew.of(supplier).length;
+      // One at a time finds out whether a server has stopped refusing, or how fast a mirror is now.
+      const isProbe = supplier.failures > 0 || (own === 0 && !isSharing && suppliers.length > 1);
+      const isProbing = supplier.failures > 0 && crew.of(supplier).some(({ live }) => !live);
+      const most = isProbing ? 0 : isProbe ? 1 : share - own;
+      const count = Math.min(target - crew.all.length, this.#room(supplier), most);
+      if (count <= 0) continue;
+      const spans = spansOf(
+        part.received,
+        size,
+        crew.all.map((connection) => crew.runner(connection)),
+      );
+      for (const range of planRanges(spans, count, crew.newcomer(supplier)))
+        this.#ask(supplier, range);
+      crew = this.#crew();
+    }
+  }
+}

@@ -1,0 +1,64 @@
+import { dirname, join, resolve } from "node:path";
+import { categoryOf } from "../../../shared/categories";
+import { safeFileName } from "../../../shared/file-name";
+import type { Settings } from "../../../shared/settings";
+import type { Disk } from "../disk/disk";
+import { folderMissing, ifMissing } from "../disk/errors";
+import type { Watch } from "../disk/io";
+import { moveIfFree } from "../disk/place";
+import type { DownloadRecord } from "../record";
+
+/** The id in the name keeps any two downloads, of any two processes, in separate files. */
+export const partPathIn = (dir: string, { name, id }: DownloadRecord): string =>
+  join(dir, `${name}.${id.slice(0, 8)}.part`);
+
+export const unpackedPath = (partPath: string): string => `${partPath}.unpacked`;
+
+export const below = (root: string, folders: readonly string[]): string =>
+  join(root, ...folders.filter((folder) => folder !== "" && folder !== ".").map(safeFileName));
+
+/** Puts a download whose folder nobody chose into the folder of its category. */
+export function sortByCategory(record: DownloadRecord, settings: Settings): void {
+  if (!record.sortsByCategory) return;
+  const category = settings.useCategoryFolders && categoryOf(record.name, settings.categories);
+  record.dir = resolve(record.root, category ? category.folder : "");
+}
+
+/**
+ * Creates the folders between the root and the file. The root itself is never created here: when it
+ * is missing, so is its drive, and the download would fill the disk that it was mounted on.
+ */
+export async function prepareFolder(disk: Disk, { root, dir }: DownloadRecord): Promise<void> {
+  if (dir === root) return;
+  const anchor = dir.startsWith(root) ? root : dirname(dir);
+  if (!(await disk.stat(anchor).catch(ifMissing))) throw folderMissing(anchor);
+  await disk.mkdir(dir, { recursive: true });
+}
+
+/** Throws when a part file is missing because its drive is, even if the mount point remains. */
+export async function requireDrive(
+  disk: Disk,
+  part: NonNullable<DownloadRecord["part"]>,
+): Promise<void> {
+  const dir = dirname(part.path);
+  const folder = await disk.stat(dir).catch(ifMissing);
+  if (!folder || folder.dev !== (part.device ?? folder.dev)) throw folderMissing(dir);
+}
+
+/** Brings the part file into the record's folder, after the user has changed that. Safe to repeat. */
+export async function relocatePart(
+  disk: Disk,
+  record: DownloadRecord,
+  watch: Watch,
+): Promise<void> {
+  const { part } = record;
+  if (!part || dirname(part.path) === record.dir) return;
+  await prepareFolder(disk, record);
+  const path = partPathIn(record.dir, record);
+  const isThere = await disk.stat(part.path).catch(ifMissing);
+  // A copy that is already in place is whole: it gets its name last.
+  if (isThere && !(await moveIfFree(disk, part.path, path, watch))) await disk.unlink(part.path);
+  await disk.unlink(unpackedPath(part.path)).catch(ifMissing);
+  record.part = { path, device: (await disk.stat(record.dir)).dev };
+  record.sealed = record.sealed?.path === part.path ? { ...record.sealed, path } : null;
+}

@@ -1,0 +1,23 @@
+/** A speed in bytes a second, averaged so that the last `memoryMs` count most. */
+export class Meter {
+  total = 0;
+  readonly #memoryMs: number;
+  #readAt = performance.now();
+  #totalThen = 0;
+  #bytes = 0;
+  #ms = 0;
+
+  constructor(memoryMs: number) {
+    this.#memoryMs = memoryMs;
+  }
+
+  speed(now: number = performance.now()): number {
+    const elapsed = Math.max(0, now - this.#readAt);
+    const decay = Math.exp(-elapsed / this.#memoryMs);
+    this.#bytes = this.#bytes * decay + this.total - this.#totalThen;
+    this.#ms = this.#ms * decay + elapsed;
+    this.#readAt += elapsed;
+    this.#totalThen = this.total;
+    return this.#ms > 0 ? (this.#bytes / this.#ms) * 1000 : 0;
+  }
+}

@@ -1,0 +1,247 @@
+import { SluiceError } from "../../../shared/problems";
+import type { ByteRange } from "../../../shared/ranges";
+import { Signal } from "../concurrency";
+import type { PartFile } from "../disk/part-file";
+import { HostHeld } from "../http/errors";
+import { transferSize } from "../record";
+import { type Body, Mislabelled } from "../remote/body";
+import { VersionChanged } from "../remote/identity";
+import type { Rejection } from "../remote/source";
+import { SamplesDiffer } from "./audit";
+import { Connection, type Outlet } from "./connection";
+import { Dispatcher } from "./dispatcher";
+import type { Job } from "./job";
+import { drop, untriedMirrors, vetMirrors } from "./mirrors";
+import { CROWD_REFUSALS, type OpenerContext, type Opening } from "./opener";
+import type { Supplier } from "./supplier";
+
+const TICK_MS = 50;
+const MIRROR_FAILURES = 4;
+
+/**
+ * Runs a download's connections, from an accepted first one until the file is whole or none is left.
+ * Further connections are only an optimisation, so their failures end nothing.
+ */
+export class Swarm {
+  /** Ranges that were written and must not be believed. */
+  readonly tainted: ByteRange[] = [];
+  /** Why the last connection ended, if it failed. */
+  lastError: SluiceError | undefined;
+  readonly #context: OpenerContext;
+  readonly #job: Job;
+  readonly #opening: Opening;
+  readonly #outlet: Outlet;
+  readonly #dispatcher: Dispatcher;
+  readonly #stopped = new AbortController();
+  readonly #ended = new Signal();
+  readonly #running = new Set<Promise<void>>();
+  #fatal: { error: unknown } | undefined;
+
+  constructor(context: OpenerContext, opening: Opening, part: PartFile) {
+    const { job, workspace } = context;
+    this.#context = context;
+    this.#job = job;
+    this.#opening = opening;
+    this.#outlet = {
+      part,
+      valve: workspace.valve,
+      size: transferSize(job.record) ?? Infinity,
+      onBytes: (count) => (job.meter.total += count),
+      needsBeyond: (connection) => this.#needsBeyond(connection),
+    };
+    this.#dispatcher = new Dispatcher(job, this.#outlet, opening.supplier, (supplier, range) =>
+      this.#launch(new Connection(supplier, range)),
+    );
+  }
+
+  async run(): Promise<void> {
+    const job = this.#job;
+    const { supplier, body, from } = this.#opening;
+    const onAbort = (): void => this.#stop({ error: job.signal.reason });
+    job.signal.addEventListener("abort", onAbort);
+    const timer = setInterval(() => this.#step(), TICK_MS);
+    const unsubscribe = [
+      this.#context.workspace.failed.on((error) => this.#stop({ error })),
+      job.nudged.on(() => this.#step()),
+    ];
+    const ended = this.#ended.next();
+    this.#launch(new Connection(supplier, [from, body.end]), body);
+    if (job.signal.aborted) onAbort();
+    this.#vet();
+    this.#step();
+    await ended;
+    clearInterval(timer);
+    job.signal.removeEventListener("abort", onAbort);
+    for (const off of unsubscribe) off();
+    await Promise.all(this.#running);
+    if (this.#fatal) throw this.#fatal.error;
+  }
+
+  #step(): void {
+    const { part, size } = this.#outlet;
+    if (this.#stopped.signal.aborted) return;
+    if (part.received.size === size) return this.#stop();
+    if (size < Infinity) this.#dispatcher.dispatch();
+    if (this.#job.connections.size === 0) this.#stop();
+  }
+
+  #stop(fatal?: { error: unknown }): void {
+    if (this.#stopped.signal.aborted) return;
+    this.#fatal = fatal;
+    this.#stopped.abort();
+    for (const connection of this.#job.connections) connection.cancel();
+    this.#ended.emit();
+  }
+
+  #vet(): void {
+    const { part, size } = this.#outlet;
+    const lead = this.#opening.supplier;
+    const mirrors = untriedMirrors(this.#job, lead);
+    const isWorthIt = size < Infinity && !this.#opening.body.reply.isComplete;
+    if (mirrors.length === 0 || !isWorthIt || this.#job.isSingleStream) return;
+    vetMirrors(this.#job, mirrors, {
+      lead,
+      size,
+      signal: this.#stopped.signal,
+      agreesWithStored: async (mirror) =>
+        part.received.size > 0 &&
+        (await this.#context.audit.sample(mirror, part)).kind === "agrees",
+      onVerdict: () => this.#step(),
+    }).catch((error: unknown) => this.#stop({ error }));
+  }
+
+  #needsBeyond(connection: Connection): boolean {
+    const { part, size } = this.#outlet;
+    if (this.#job.suppliers.some(({ isTrusted, isReliable }) => isTrusted && isReliable))
+      return false;
+    const others = [...this.#job.connections].filter((other) => other !== connection && other.live);
+    // Where another live connection is nearer to the gap, that one will do.
+    return part.received
+      .gaps(connection.frontier, Math.min(size, connection.end))
+      .some(([start, end]) =>
+        others.every(
+          (other) =>
+            other.end <= start || other.position < connection.position || other.position >= end,
+        ),
+      );
+  }
+
+  #launch(connection: Connection, accepted?: Body): void {
+    this.#job.connections.add(connection);
+    const running: Promise<void> = this.#work(connection, accepted)
+      .catch((error: unknown) => this.#onError(connection, error))
+      .finally(() => {
+        this.#running.delete(running);
+        this.#job.connections.delete(connection);
+        this.#step();
+      });
+    this.#running.add(running);
+  }
+
+  async #work(connection: Connection, accepted: Body | undefined): Promise<void> {
+    const { supplier } = connection;
+    const body = accepted ?? (await this.#request(connection));
+    if (!body) return;
+    try {
+      await connection.stream(body, this.#outlet);
+    } finally {
+      if (connection.gained > 0) {
+        this.#context.audit.wrote([
+          connection.start,
+          Math.min(connection.position, this.#outlet.size),
+        ]);
+        supplier.delivered.add(connection.start, connection.position);
+      }
+    }
+    if (connection.signal.aborted) return;
+    const { record } = this.#job;
+    if (this.#outlet.size === Infinity && record.identity && body.reply.isComplete) {
+      // Only a clean end tells the size of a file that came without one.
+      record.identity = supplier.identity = { ...record.identity, size: connection.position };
+    } else if (connection.gained === 0 && !connection.isOvertaken(this.#outlet)) {
+      throw new SluiceError("bad-reply", `${supplier.host} sends replies that end too early.`);
+    }
+  }
+
+  /** The body of a further connection, if it may be written. */
+  async #request(connection: Connection): Promise<Body | undefined> {
+    const { supplier, start, end, signal, askedAt } = connection;
+    const answer = await supplier.ask([[start, end]], signal);
+    if (answer.kind !== "body") return this.#onRejection(connection, answer);
+    try {
+      if (!answer.isRange || !answer.covers(start)) {
+        answer.reply.cancel();
+        if (answer.match === "changed" && answer.seen.size !== null) throw new VersionChanged();
+        return this.#onRejection(connection, { kind: "unplaced", host: supplier.host });
+      }
+      if (answer.match === "changed") throw new VersionChanged();
+      if (answer.match === "doubt")
+        await this.#context.audit.admit(supplier, this.#outlet.part, answer);
+      signal.throwIfAborted();
+    } catch (error) {
+      answer.reply.cancel();
+      throw error;
+    }
+    const { record } = this.#job;
+    if (supplier.link.remember(answer.reply)) this.#job.note("Link renewed.");
+    if (supplier === this.#opening.supplier) record.identity = supplier.identity;
+    record.resumable = true;
+    supplier.succeeded(askedAt);
+    return answer;
+  }
+
+  #onRejection({ supplier, askedAt }: Connection, rejection: Rejection): undefined {
+    const isCrowd = rejection.kind === "refused" && CROWD_REFUSALS.has(rejection.status);
+    const isShrunk =
+      rejection.kind === "refused" && rejection.status === 416 && rejection.total !== null;
+    if (isShrunk && rejection.total !== supplier.identity?.size) throw new VersionChanged();
+    const hasSteppedDown = isCrowd && this.#stepDown(supplier);
+    // A limit on connections lifts when one closes; a dead link does not come back.
+    if (!hasSteppedDown || rejection.status === 403) supplier.isRefusing = true;
+    this.#fail(supplier, askedAt, supplier.explain(rejection));
+    return undefined;
+  }
+
+  #stepDown({ host }: Supplier): boolean {
+    const limit = this.#job.services.network.hosts.stepDown(host);
+    const isSettled = [...this.#job.connections].filter(({ live }) => !live).length <= 1;
+    if (limit && isSettled)
+      this.#job.note(`${host} allows ${limit} connection${limit === 1 ? "" : "s"}.`);
+    return limit !== undefined;
+  }
+
+  #fail(supplier: Supplier, askedAt: number, error: SluiceError): void {
+    this.lastError = error;
+    supplier.failed(askedAt);
+    const isMirror = supplier !== this.#opening.supplier && supplier.isTrusted;
+    if (isMirror && !this.#isServing(supplier) && supplier.failures >= MIRROR_FAILURES)
+      drop(this.#job, supplier, error.message);
+  }
+
+  #onError(connection: Connection, error: unknown): void {
+    const { supplier, askedAt, live, position } = connection;
+    const isChange = error instanceof VersionChanged || error instanceof SamplesDiffer;
+    if (error instanceof Mislabelled && live) {
+      this.tainted.push([Math.max(0, live.from), position]);
+      supplier.rangeLimit = 0;
+      this.#stop();
+    } else if (isChange && supplier !== this.#opening.supplier) {
+      drop(this.#job, supplier, "Its file has changed.");
+    } else if (connection.signal.aborted) {
+      return;
+    } else if (!(error instanceof SluiceError)) {
+      this.#stop({ error });
+    } else if (connection.gained === 0) {
+      if (!live && !(error instanceof HostHeld) && this.#isServing(supplier))
+        this.#stepDown(supplier);
+      this.#fail(supplier, askedAt, error);
+    } else {
+      // A cut after progress is retried at once.
+      this.lastError = error;
+    }
+  }
+
+  #isServing(supplier: Supplier): boolean {
+    return [...this.#job.connections].some((other) => other.supplier === supplier && other.live);
+  }
+}

@@ -1,0 +1,36 @@
+import type { Flow } from "./limiter";
+
+/** Holds one download's connections back while its speed limit or its disk needs a rest. */
+export class Valve implements Flow {
+  credit = Infinity;
+  readonly limit: () => number;
+  /** When a connection was last held back, which makes its speed say nothing of the network. */
+  closedAt = -Infinity;
+  readonly #isDiskBehind: () => boolean;
+  readonly #waiting = new Set<() => void>();
+
+  constructor(limit: () => number, isDiskBehind: () => boolean) {
+    this.limit = limit;
+    this.#isDiskBehind = isDiskBehind;
+  }
+
+  /** How many bytes may pass now. */
+  get allowance(): number {
+    return this.#isDiskBehind() ? 0 : Math.floor(this.credit);
+  }
+
+  /** Calls back, first come first served, once bytes may pass again. */
+  wait(resume: () => void): void {
+    this.closedAt = performance.now();
+    this.#waiting.add(resume);
+  }
+
+  onCredit(): void {
+    if (this.#waiting.size > 0) this.closedAt = performance.now();
+    for (const resume of this.#waiting) {
+      if (this.allowance <= 0) return;
+      this.#waiting.delete(resume);
+      resume();
+    }
+  }
+}
