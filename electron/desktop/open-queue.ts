@@ -1,0 +1,62 @@
+import { app, dialog, safeStorage, session, shell } from "electron";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { type ProblemCode, toProblem } from "../../shared/problems";
+import { openEngine } from "../engine";
+import type { Engine, Vault } from "../engine/api";
+import { defaultDownloadDir, queueFile } from "../engine/paths";
+import type { Log } from "./log";
+import { proxyFromRule } from "./system/proxy-rule";
+
+/* oxlint-disable typescript/no-deprecated -- Electron 33 has only the synchronous calls. */
+function systemVault(): Vault | undefined {
+  if (!safeStorage.isEncryptionAvailable()) return undefined;
+  // Without a keyring, Chromium on Linux encrypts with a password that everyone knows.
+  if (process.platform === "linux" && safeStorage.getSelectedStorageBackend() === "basic_text") {
+    return undefined;
+  }
+  return {
+    seal: (text) => safeStorage.encryptString(text),
+    open: (sealed) => safeStorage.decryptString(Buffer.from(sealed)),
+  };
+}
+/* oxlint-enable typescript/no-deprecated */
+
+/** A Linux desktop without user folders names the home folder itself. */
+function systemDownloadDir(): string {
+  const dir = app.getPath("downloads");
+  return dir === homedir() ? join(dir, "Downloads") : dir;
+}
+
+/** Opens the engine with what only a desktop can give it. */
+export function openQueue(dir: string, log: Log): Promise<Engine> {
+  const downloadDir = defaultDownloadDir(systemDownloadDir());
+  return openEngine({
+    storeFile: queueFile(dir),
+    defaultDownloadDir: downloadDir,
+    overrides: process.env.SLUICE_DOWNLOAD_DIR ? { downloadDir } : {},
+    vault: systemVault(),
+    systemProxy: async (url) => proxyFromRule(await session.defaultSession.resolveProxy(url.href)),
+    trash: (path) => shell.trashItem(path),
+    log,
+  });
+}
+
+const HEADLINES: Partial<Record<ProblemCode, string>> = {
+  "store-in-use": "Your downloads are open in another Sluice",
+  "store-too-new": "Your downloads were saved by a newer Sluice",
+};
+
+export function refuseToStart(error: unknown, log: Log): void {
+  const { code, message } = toProblem(error);
+  log(`Could not start: ${message}`);
+  void dialog
+    .showMessageBox({
+      type: "error",
+      title: "Sluice",
+      message: HEADLINES[code] ?? "Sluice could not start",
+      detail: message,
+      buttons: ["Quit"],
+    })
+    .finally(() => app.exit(1));
+}

@@ -1,0 +1,59 @@
+import type { Activity } from "../../../shared/ipc";
+import type { Download, DownloadId, QueueDelta } from "../../../shared/model";
+import type { Engine } from "../../engine/api";
+
+/** Sums up the queue at a cost that follows the changes, not the length of the list. */
+export class ActivityTracker {
+  current: Activity;
+  readonly #running = new Map<DownloadId, Download>();
+  readonly #inLine = new Set<DownloadId>();
+  readonly #paused = new Set<DownloadId>();
+  readonly #listeners: ((activity: Activity) => void)[] = [];
+
+  constructor(engine: Engine) {
+    this.current = this.#apply({ changed: engine.list(), removed: [] });
+    engine.onDelta((delta) => {
+      this.current = this.#apply(delta);
+      for (const listener of this.#listeners) listener(this.current);
+    });
+  }
+
+  /** Calls `listener` now and after every change. */
+  follow(listener: (activity: Activity) => void): void {
+    this.#listeners.push(listener);
+    listener(this.current);
+  }
+
+  #apply({ changed, removed }: QueueDelta): Activity {
+    for (const id of removed) this.#forget(id);
+    for (const download of changed) {
+      const { id, state } = download;
+      this.#forget(id);
+      if (state.kind === "active" || state.kind === "finishing") this.#running.set(id, download);
+      else if (state.kind === "queued" || state.kind === "waiting") this.#inLine.add(id);
+      else if (state.kind === "paused") this.#paused.add(id);
+    }
+    let speed = 0;
+    let done = 0;
+    let total = 0;
+    for (const download of this.#running.values()) {
+      speed += download.speed;
+      if (download.size === null) continue;
+      done += download.doneBytes;
+      total += download.size;
+    }
+    return {
+      running: this.#running.size,
+      pending: this.#running.size + this.#inLine.size,
+      paused: this.#paused.size,
+      speed,
+      fraction: total > 0 ? done / total : null,
+    };
+  }
+
+  #forget(id: DownloadId): void {
+    this.#running.delete(id);
+    this.#inLine.delete(id);
+    this.#paused.delete(id);
+  }
+}

@@ -1,0 +1,58 @@
+import { type BrowserWindow, dialog, shell } from "electron";
+import { join } from "node:path";
+import type { Download, DownloadId } from "../../../shared/model";
+import { SluiceError } from "../../../shared/problems";
+import type { Engine } from "../../engine/api";
+import { icon } from "../resources";
+import { mayRunCode } from "./executable";
+
+const pathOf = ({ dir, name }: Download): string => join(dir, name);
+const isOnDisk = ({ state, missing }: Download): boolean => state.kind === "done" && !missing;
+
+async function lookUp(engine: Engine, id: DownloadId): Promise<Download> {
+  await engine.checkFiles([id]);
+  return engine.details(id).download;
+}
+
+async function openPath(path: string): Promise<void> {
+  const failure = await shell.openPath(path);
+  if (failure) throw new SluiceError("not-available", `${path} could not be opened: ${failure}`);
+}
+
+async function confirmRunning(download: Download, parent: BrowserWindow): Promise<boolean> {
+  const { response } = await dialog.showMessageBox(parent, {
+    type: "warning",
+    title: "Sluice",
+    message: `Open “${download.name}”?`,
+    detail: `This kind of file can run a program on your computer. Open it only if you trust ${new URL(download.url).host}.`,
+    buttons: ["Cancel", "Open"],
+    defaultId: 0,
+    cancelId: 0,
+  });
+  return response === 1;
+}
+
+export async function openFile(
+  engine: Engine,
+  id: DownloadId,
+  parent: BrowserWindow,
+): Promise<void> {
+  const download = await lookUp(engine, id);
+  if (!isOnDisk(download)) {
+    throw new SluiceError("not-available", `${download.name} is not in ${download.dir}.`);
+  }
+  if (mayRunCode(download.name) && !(await confirmRunning(download, parent))) return;
+  await openPath(pathOf(download));
+}
+
+export async function showInFolder(engine: Engine, id: DownloadId): Promise<void> {
+  const download = await lookUp(engine, id);
+  if (isOnDisk(download)) shell.showItemInFolder(pathOf(download));
+  else await openPath(download.dir);
+}
+
+export function dragOut(downloads: readonly Download[], window: BrowserWindow): void {
+  const files = downloads.filter(isOnDisk).map(pathOf);
+  const [file] = files;
+  if (file) window.webContents.startDrag({ file, files, icon: icon("icon").resize({ width: 32 }) });
+}

@@ -1,0 +1,90 @@
+import { app, Notification } from "electron";
+import { countOf } from "../../../shared/count";
+import type { FoundLinks } from "../../../shared/ipc";
+import type { Download } from "../../../shared/model";
+import { MINUTE, SECOND } from "../../../shared/units";
+import type { Engine } from "../../engine/api";
+import type { ActivityTracker } from "../queue/activity";
+import type { MainWindow } from "../window/main-window";
+import { type Announcement, announceEnded, announceHandOff } from "./announcements";
+
+/** Windows shows notifications only under the installer's `appId`. */
+const APP_ID = "app.sluice.Sluice";
+
+/** What happens within this time is told in one notification. */
+const GATHER_MS = 1.5 * SECOND;
+/** While a batch is still running, it is heard from at most this often. */
+const BATCH_MS = MINUTE;
+
+/** Tells the user what happened while they were not looking at the window. */
+export class Notifier {
+  readonly #engine: Engine;
+  readonly #activity: ActivityTracker;
+  readonly #window: MainWindow;
+  readonly #ended: Download[] = [];
+  readonly #handedOff: Download[] = [];
+  #endedToldAt = 0;
+  #timer: NodeJS.Timeout | undefined;
+  /** A notification that has been garbage-collected no longer hears its click. */
+  readonly #recent: Notification[] = [];
+
+  constructor(engine: Engine, activity: ActivityTracker, window: MainWindow) {
+    this.#engine = engine;
+    this.#activity = activity;
+    this.#window = window;
+    if (process.platform === "win32") app.setAppUserModelId(APP_ID);
+    engine.onTransition((download) => {
+      if (!["done", "failed", "needs-you"].includes(download.state.kind)) return;
+      if (window.isInFront) return;
+      this.#ended.push(download);
+      this.#flushSoon();
+    });
+  }
+
+  handedOff(downloads: readonly Download[]): void {
+    for (const download of downloads) this.#handedOff.push(download);
+    this.#flushSoon();
+  }
+
+  copied(found: FoundLinks): void {
+    this.#window.send({ type: "copied-links", found });
+    const title = `${countOf(found.requests.length, "link")} copied`;
+    this.#show({ title, body: "Click to download with Sluice." }, () => {
+      this.#window.send({ type: "links", found });
+    });
+  }
+
+  #flushSoon(): void {
+    if (!this.#timer) this.#timer = setTimeout(() => this.#flush(), GATHER_MS);
+  }
+
+  #flush(): void {
+    this.#timer = undefined;
+    this.#tell(this.#handedOff.splice(0), announceHandOff);
+    if (this.#ended.length === 0) return;
+    const batchGoesOn = this.#activity.current.pending > 0;
+    if (batchGoesOn && Date.now() - this.#endedToldAt < BATCH_MS) return this.#flushSoon();
+    this.#endedToldAt = Date.now();
+    this.#tell(this.#ended.splice(0), announceEnded);
+  }
+
+  #tell(downloads: Download[], announce: (downloads: Download[]) => Announcement): void {
+    if (downloads.length === 0) return;
+    const ids = downloads.map(({ id }) => id);
+    this.#show(announce(downloads), () => this.#window.send({ type: "reveal", ids }));
+  }
+
+  #show({ title, body }: Announcement, onClick: () => void): void {
+    if (this.#window.quitting || this.#window.isInFront) return;
+    if (!this.#engine.settings().notifications || !Notification.isSupported()) return;
+    // Linux notification servers read the body as markup.
+    const text = process.platform === "linux" ? body.replaceAll("<", "‹") : body;
+    const notification = new Notification({ title, body: text });
+    notification.on("click", () => {
+      this.#window.show();
+      onClick();
+    });
+    notification.show();
+    if (this.#recent.push(notification) > 20) this.#recent.shift();
+  }
+}

@@ -1,0 +1,55 @@
+import { app, type BrowserWindow, dialog } from "electron";
+import { writeFile } from "node:fs/promises";
+import { basename, join } from "node:path";
+import { extensionOf } from "../../../shared/categories";
+import { exportLinks } from "../../../shared/links";
+import type { Download } from "../../../shared/model";
+import type { Intake } from "../queue/intake";
+
+const ANY_FILE = { name: "All files", extensions: ["*"] };
+
+export async function chooseFolder(parent: BrowserWindow, current: string): Promise<string | null> {
+  const { filePaths } = await dialog.showOpenDialog(parent, {
+    title: "Choose a folder",
+    defaultPath: current,
+    properties: ["openDirectory", "createDirectory"],
+  });
+  return filePaths[0] ?? null;
+}
+
+export async function chooseCertificate(parent: BrowserWindow): Promise<string | null> {
+  const { filePaths } = await dialog.showOpenDialog(parent, {
+    title: "Choose certificate authorities",
+    filters: [{ name: "PEM certificates", extensions: ["pem", "crt", "cer"] }, ANY_FILE],
+    properties: ["openFile"],
+  });
+  return filePaths[0] ?? null;
+}
+
+export async function importFiles(parent: BrowserWindow, intake: Intake): Promise<void> {
+  const { filePaths } = await dialog.showOpenDialog(parent, {
+    title: "Import links",
+    properties: ["openFile", "multiSelections"],
+  });
+  if (filePaths.length > 0) await intake.takeFiles(filePaths);
+}
+
+/** Returns the name of the file that was written. */
+export async function exportList(
+  parent: BrowserWindow,
+  downloads: Download[],
+): Promise<string | null> {
+  const { canceled, filePath } = await dialog.showSaveDialog(parent, {
+    title: "Export the list",
+    defaultPath: join(app.getPath("documents"), "downloads.csv"),
+    filters: [
+      { name: "Table", extensions: ["csv"] },
+      { name: "List of links", extensions: ["txt"] },
+    ],
+    properties: ["showOverwriteConfirmation", "createDirectory"],
+  });
+  if (canceled || !filePath) return null;
+  const name = basename(filePath);
+  await writeFile(filePath, exportLinks(downloads, extensionOf(name) === "csv" ? "csv" : "txt"));
+  return name;
+}

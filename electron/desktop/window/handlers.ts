@@ -1,0 +1,60 @@
+import type { Download, DownloadId } from "../../../shared/model";
+import type { Engine } from "../../engine/api";
+import { pauseAll, resumeAll } from "../queue/all";
+import type { FinaleTimer } from "../queue/finale";
+import type { Intake } from "../queue/intake";
+import type { LocalServers } from "../queue/servers";
+import { copyText } from "../system/clipboard";
+import { dragOut, openFile, showInFolder } from "../system/files";
+import { chooseCertificate, chooseFolder, exportList, importFiles } from "../system/pickers";
+import type { Handlers } from "./ipc";
+import type { MainWindow } from "./main-window";
+
+interface Parts {
+  engine: Engine;
+  window: MainWindow;
+  intake: Intake;
+  servers: LocalServers;
+  finale: FinaleTimer;
+  sendSnapshot: () => void;
+}
+
+const idsOf = (downloads: Download[]): DownloadId[] => downloads.map(({ id }) => id);
+
+export function createHandlers(parts: Parts): Handlers {
+  const { engine, window, intake, servers, finale } = parts;
+  const known = (ids: DownloadId[]): Download[] => ids.flatMap((id) => engine.get(id) ?? []);
+  return {
+    ready: parts.sendSnapshot,
+    add: async (requests) => idsOf(await engine.add(requests)),
+    pause: (ids) => engine.pause(ids),
+    resume: (ids) => engine.resume(ids),
+    pauseAll: () => pauseAll(engine),
+    resumeAll: () => resumeAll(engine),
+    startNow: (ids) => engine.startNow(ids),
+    startOver: (ids) => engine.startOver(ids),
+    remove: ({ ids, deleteData }) => engine.remove(ids, { deleteData, undoable: true }),
+    undoRemove: (ids) => engine.undoRemove(ids),
+    move: ({ ids, before }) => engine.move(ids, before),
+    edit: ({ id, changes }) => engine.edit(id, changes),
+    details: (id) => engine.details(id),
+    verify: ({ id, expected }) => engine.verify(id, expected),
+    checkFiles: (ids) => engine.checkFiles(ids),
+    listArchive: (request) => engine.listArchive(request),
+    addMembers: async ({ request, paths }) => idsOf(await engine.addMembers(request, paths)),
+    updateSettings: (patch) => engine.updateSettings(patch),
+    wake: () => engine.wake(),
+    open: (id) => openFile(engine, id, window.native),
+    showInFolder: (id) => showInFolder(engine, id),
+    dragOut: (ids) => dragOut(known(ids), window.native),
+    streamUrl: (id) => servers.streamUrl(id),
+    copy: copyText,
+    chooseFolder: (current) => chooseFolder(window.native, current),
+    chooseCertificate: () => chooseCertificate(window.native),
+    importLinks: () => importFiles(window.native, intake),
+    exportLinks: (ids) => exportList(window.native, known(ids)),
+    renewSecret: () => servers.renewSecret(),
+    setFinalAction: (action) => finale.choose(action),
+    runFinalActionNow: () => finale.runNow(),
+  };
+}

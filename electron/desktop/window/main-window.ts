@@ -1,0 +1,116 @@
+import { app, BrowserWindow, Menu, nativeTheme } from "electron";
+import type { WindowEvent } from "../../../shared/ipc";
+import { EVENT_CHANNEL } from "../../../shared/ipc-bridge";
+import { messageOf } from "../../../shared/problems";
+import type { Engine } from "../../engine/api";
+import { followSettings } from "../follow-settings";
+import type { Log } from "../log";
+import { appFile, icon } from "../resources";
+import type { Front } from "./front";
+import { pageUrl } from "./page";
+import { readPlacement, rememberPlacement } from "./placement";
+
+/** A page that loads again is sent the latest of each of these. */
+const LASTING: ReadonlySet<WindowEvent["type"]> = new Set(["settings", "finale", "remote", "tray"]);
+
+export class MainWindow implements Front {
+  readonly native: BrowserWindow;
+  /** Whether there is a tray or a dock to bring a hidden window back from. */
+  canHide = process.platform === "darwin";
+  quitting = false;
+  readonly #log: Log;
+  readonly #lasting = new Map<WindowEvent["type"], WindowEvent>();
+  readonly #held: WindowEvent[] = [];
+  #listening = false;
+  #opensMaximized: boolean;
+
+  constructor(engine: Engine, placementFile: string, log: Log) {
+    this.#log = log;
+    followSettings(engine, ["theme"], ({ theme }) => (nativeTheme.themeSource = theme));
+    const placement = readPlacement(placementFile);
+    this.#opensMaximized = placement?.maximized ?? false;
+    this.native = new BrowserWindow({
+      ...(placement?.bounds ?? { width: 1040, height: 700 }),
+      minWidth: 720,
+      minHeight: 480,
+      show: false,
+      title: "Sluice",
+      icon: icon("icon"),
+      backgroundColor: nativeTheme.shouldUseDarkColors ? "#17191d" : "#ffffff",
+      webPreferences: {
+        preload: appFile("dist", "app", "preload.cjs"),
+        sandbox: true,
+        contextIsolation: true,
+        nodeIntegration: false,
+        spellcheck: false,
+      },
+    });
+    rememberPlacement(this.native, placementFile);
+    this.native.on("close", (event) => {
+      const stays =
+        process.platform === "darwin" || (this.canHide && engine.settings().closeToTray);
+      if (this.quitting || !stays) return;
+      event.preventDefault();
+      this.native.hide();
+    });
+    app.on("activate", () => this.show());
+    this.#watchPage();
+    this.attempt(this.native.loadURL(pageUrl()));
+  }
+
+  get isListening(): boolean {
+    return this.#listening && !this.native.isDestroyed();
+  }
+
+  get isInFront(): boolean {
+    return !this.native.isDestroyed() && this.native.isVisible() && this.native.isFocused();
+  }
+
+  show(): void {
+    if (this.native.isDestroyed()) return;
+    if (this.#opensMaximized) this.native.maximize();
+    this.#opensMaximized = false;
+    if (this.native.isMinimized()) this.native.restore();
+    this.native.show();
+  }
+
+  /** Events wait until the page listens. */
+  send(event: WindowEvent): void {
+    const lasts = LASTING.has(event.type);
+    if (lasts) this.#lasting.set(event.type, event);
+    if (this.isListening) this.native.webContents.send(EVENT_CHANNEL, JSON.stringify(event));
+    else if (!lasts) this.#held.push(event);
+  }
+
+  /** Brings a page that has begun to listen up to date. */
+  greet(snapshot: WindowEvent): void {
+    this.#listening = true;
+    for (const event of [...this.#lasting.values(), snapshot, ...this.#held.splice(0)]) {
+      this.send(event);
+    }
+  }
+
+  attempt(work: Promise<unknown>): void {
+    work.catch((error: unknown) => {
+      this.#log(messageOf(error));
+      this.send({ type: "notice", text: messageOf(error) });
+    });
+  }
+
+  #watchPage(): void {
+    const contents = this.native.webContents;
+    contents.on("will-navigate", (event) => event.preventDefault());
+    contents.setWindowOpenHandler(() => ({ action: "deny" }));
+    contents.on("render-process-gone", (_event, { reason }) => {
+      this.#listening = false;
+      this.#log(`The page ended: ${reason}`);
+      // Downloads run in this process and have noticed nothing.
+      if (!this.quitting && reason !== "launch-failed") setImmediate(() => contents.reload());
+    });
+    contents.on("context-menu", (_event, { isEditable, selectionText }) => {
+      if (!isEditable && selectionText === "") return;
+      const roles = isEditable ? (["cut", "copy", "paste"] as const) : (["copy"] as const);
+      Menu.buildFromTemplate(roles.map((role) => ({ role }))).popup();
+    });
+  }
+}

@@ -1,0 +1,62 @@
+import { app } from "electron";
+import { join } from "node:path";
+import { claimInstance } from "./desktop/instance";
+import { createLog } from "./desktop/log";
+import { openQueue, refuseToStart } from "./desktop/open-queue";
+import { ActivityTracker } from "./desktop/queue/activity";
+import { FinaleTimer } from "./desktop/queue/finale";
+import { Intake } from "./desktop/queue/intake";
+import { LocalServers } from "./desktop/queue/servers";
+import { watchClipboard } from "./desktop/system/clipboard";
+import { followLoginSetting } from "./desktop/system/login-item";
+import { installMenu } from "./desktop/system/menu";
+import { Notifier } from "./desktop/system/notifier";
+import { followPower, performFinalAction } from "./desktop/system/power";
+import { closeBeforeQuit } from "./desktop/system/quit";
+import { installTray } from "./desktop/system/tray";
+import { createHandlers } from "./desktop/window/handlers";
+import { answerCalls } from "./desktop/window/ipc";
+import { MainWindow } from "./desktop/window/main-window";
+import { registerPageScheme, servePage } from "./desktop/window/page";
+import { relayQueue } from "./desktop/window/relay";
+import { dataDir } from "./engine/paths";
+
+const dir = dataDir();
+// The single-instance lock lives in userData, so each data folder gets an instance of its own.
+app.setPath("userData", join(dir, "window"));
+const instance = claimInstance();
+const logFile = join(dir, "logs", "sluice.log");
+const log = createLog(logFile);
+
+async function start(): Promise<void> {
+  registerPageScheme();
+  await app.whenReady();
+  log(`Sluice ${app.getVersion()} on Electron ${process.versions.electron}, ${process.platform}`);
+  servePage();
+
+  const engine = await openQueue(dir, log);
+  const window = new MainWindow(engine, join(dir, "window.json"), log);
+  const activity = new ActivityTracker(engine);
+  const notifier = new Notifier(engine, activity, window);
+  const intake = new Intake(engine, window);
+  const servers = new LocalServers(engine, window, (added) => notifier.handedOff(added));
+  const finale = new FinaleTimer(engine, activity, window, performFinalAction);
+  const sendSnapshot = relayQueue(engine, activity, window);
+
+  answerCalls(window, createHandlers({ engine, window, intake, servers, finale, sendSnapshot }));
+  installMenu(engine, window, intake, logFile);
+  closeBeforeQuit(window, log, [servers, engine]);
+  followPower(engine, activity);
+  followLoginSetting(engine, window);
+  watchClipboard(engine, (found) => notifier.copied(found));
+  for (const text of engine.notices) window.send({ type: "notice", text });
+
+  await installTray(engine, activity, window);
+  instance.onLaunch(({ targets, hidden }) => {
+    if (!hidden || !window.canHide) window.show();
+    window.attempt(intake.takeArguments(targets));
+  });
+}
+
+if (instance.isFirst) start().catch((error: unknown) => refuseToStart(error, log));
+else app.quit();

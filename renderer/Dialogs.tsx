@@ -1,0 +1,44 @@
+import type { ReactNode } from "react";
+import { AddDialog } from "./add/AddDialog";
+import { ArchiveDialog } from "./archive/ArchiveDialog";
+import { ShortcutsDialog } from "./commands/ShortcutsDialog";
+import { EditDialog } from "./edit/EditDialog";
+import { NewLinkDialog, RenameDialog, SignInDialog, StartOverDialog } from "./edit/prompts";
+import { PlayerDialog } from "./player/PlayerDialog";
+import { SettingsDialog } from "./settings/SettingsDialog";
+import { closeDialog, type DialogRequest, useDialogs } from "./store/dialogs";
+import { CloseDialog } from "./ui/Dialog";
+
+function draw(dialog: DialogRequest): ReactNode {
+  switch (dialog.kind) {
+    case "add":
+      return <AddDialog given={dialog.given} />;
+    case "archive":
+      return <ArchiveDialog request={dialog.request} onAdded={dialog.onAdded} />;
+    case "edit":
+      return <EditDialog details={dialog.details} />;
+    case "rename":
+      return <RenameDialog download={dialog.download} />;
+    case "new-link":
+      return <NewLinkDialog download={dialog.download} />;
+    case "sign-in":
+      return <SignInDialog download={dialog.download} />;
+    case "start-over":
+      return <StartOverDialog downloads={dialog.downloads} />;
+    case "player":
+      return <PlayerDialog download={dialog.download} source={dialog.source} />;
+    case "settings":
+      return <SettingsDialog page={dialog.page} />;
+    case "shortcuts":
+      return <ShortcutsDialog />;
+  }
+}
+
+export function Dialogs(): ReactNode {
+  const stack = useDialogs((dialogs) => dialogs.stack);
+  return stack.map(({ key, request }) => (
+    <CloseDialog key={key} value={() => closeDialog(key)}>
+      {draw(request)}
+    </CloseDialog>
+  ));
+}

@@ -1,0 +1,114 @@
+import "./AddDialog.css";
+import { FolderSearch } from "lucide-react";
+import { type ReactNode, use, useMemo } from "react";
+import type { FoundLinks } from "../../shared/ipc";
+import type { AddRequest } from "../../shared/request";
+import { isZip } from "../commands/commands";
+import { ChecksumField, MirrorsField, TransferFields, useOptions } from "../edit/option-fields";
+import { BLANK_OPTIONS, changesIn, PER_FILE_BLANKS } from "../edit/options";
+import { count } from "../format";
+import { call } from "../ipc";
+import { useSettings } from "../store/desktop";
+import { openDialog } from "../store/dialogs";
+import { useQueue } from "../store/queue";
+import { reveal } from "../store/selection";
+import { Button } from "../ui/Button";
+import { CloseDialog, FormDialog } from "../ui/Dialog";
+import { ErrorText } from "../ui/ErrorText";
+import { FolderField, TextArea, TextField } from "../ui/fields";
+import { submitOnEnter } from "../ui/keys";
+import { Picker } from "../ui/Picker";
+import { usePicks } from "../ui/use-picks";
+import { useTask } from "../ui/use-task";
+import { candidatesOf, withOptions } from "./candidates";
+import { Remarks, Skipped } from "./Findings";
+import { useFoundLinks } from "./use-found-links";
+
+export function AddDialog({ given }: { given: FoundLinks | undefined }): ReactNode {
+  const close = use(CloseDialog);
+  const { downloadDir, useCategoryFolders } = useSettings();
+  const links = useFoundLinks(given);
+  const [options, bind] = useOptions(BLANK_OPTIONS);
+  const browsing = useTask();
+  const candidates = useMemo(
+    () => candidatesOf(links.requests, useQueue.getState().byId.values()),
+    [links.requests],
+  );
+  const isMany = candidates.length > 1;
+  const only = isMany ? undefined : candidates[0];
+  const picks = usePicks(candidates, ({ duplicate }) => !isMany || !duplicate);
+  const total = picks.chosen.length;
+
+  function chosenRequests(): AddRequest[] {
+    const changes = changesIn(isMany ? { ...options, ...PER_FILE_BLANKS } : options, BLANK_OPTIONS);
+    return picks.chosen.map(({ request }) => withOptions(request, changes));
+  }
+  async function add(submitter: string | null): Promise<void> {
+    const pause = (request: AddRequest): AddRequest => ({ ...request, paused: true });
+    const requests = chosenRequests();
+    reveal(await call("add", submitter === "paused" ? requests.map(pause) : requests));
+  }
+  async function browse(): Promise<void> {
+    const [request] = chosenRequests();
+    if (request) openDialog({ kind: "archive", request, onAdded: close });
+  }
+
+  return (
+    <FormDialog
+      title="Add links"
+      size={isMany ? "large" : "medium"}
+      submitLabel={isMany ? `Download ${count(total, "file")}` : "Download"}
+      canSubmit={total > 0}
+      onSubmit={add}
+      extras={
+        <>
+          <Button type="submit" value="paused" disabled={total === 0}>
+            Add paused
+          </Button>
+          {only && isZip(only.name) && (
+            <Button icon={FolderSearch} onClick={() => browsing.run(browse)}>
+              Browse contents
+            </Button>
+          )}
+        </>
+      }
+    >
+      {links.isTyped ? (
+        <TextArea
+          label="Links"
+          hint="One or many, a pattern such as part[01-20].rar, or a “Copy as cURL” command."
+          placeholder="https://"
+          rows={3}
+          autoFocus
+          value={links.text}
+          onChange={links.setText}
+          onPaste={links.onPaste}
+          onKeyDown={submitOnEnter}
+        />
+      ) : (
+        only && (
+          <TextField label="Link" readOnly autoFocus value={only.detail} onChange={links.setText} />
+        )
+      )}
+      <ErrorText>{links.error ?? browsing.error}</ErrorText>
+      {only && <Remarks candidate={only} />}
+      {isMany && <Picker label="Links found" picks={picks} autoFocus={!links.isTyped} />}
+      <Skipped skipped={links.skipped} isOpen={!isMany} />
+      {!isMany && <TextField label="Name" placeholder={only?.name} dir="auto" {...bind("name")} />}
+      <FolderField
+        label="Folder"
+        placeholder={downloadDir}
+        hint={useCategoryFolders && "Left empty, each file goes to its category's folder."}
+        {...bind("dir")}
+      />
+      {!isMany && <ChecksumField bind={bind} />}
+      <details>
+        <summary>More options</summary>
+        <div className="stack">
+          {!isMany && <MirrorsField bind={bind} />}
+          <TransferFields bind={bind} />
+        </div>
+      </details>
+    </FormDialog>
+  );
+}

@@ -1,0 +1,54 @@
+import { duplicateFinder } from "../../shared/duplicates";
+import { nameFromUrl } from "../../shared/file-name";
+import type { Download } from "../../shared/model";
+import { type AddRequest, type DownloadEdit, parseProxy } from "../../shared/request";
+import { count } from "../format";
+import type { PickerItem } from "../ui/use-picks";
+
+export interface Candidate extends PickerItem {
+  request: AddRequest;
+  duplicate: Download | undefined;
+}
+
+/** What comes along with a link, such as the cookies of a cURL command. */
+export function baggageOf(request: AddRequest): string[] {
+  const { headers, mirrors, checksum, pieces, login } = request;
+  return [
+    headers?.length ? count(headers.length, "header") : "",
+    login ? "a sign-in" : "",
+    mirrors?.length ? count(mirrors.length, "mirror") : "",
+    checksum || pieces ? "a checksum" : "",
+  ].filter(Boolean);
+}
+
+function flagOf({ dir, proxy }: AddRequest, duplicate: Download | undefined): string {
+  const repeat = duplicate?.state.kind === "done" ? "Already downloaded" : "Already in the list";
+  const route = proxy && `Through the proxy ${parseProxy(proxy)?.host}`;
+  return [duplicate && repeat, dir && `Saved to ${dir}`, route].filter(Boolean).join(" · ");
+}
+
+export function candidatesOf(
+  requests: readonly AddRequest[],
+  listed: Iterable<Download>,
+): Candidate[] {
+  if (requests.length === 0) return [];
+  const findDuplicate = duplicateFinder(listed);
+  return requests.map((request) => {
+    const duplicate = findDuplicate(request.url);
+    const name = request.name || nameFromUrl(request.url);
+    const detail = request.url.replace(/^https?:\/\/([^/]*@)?/i, "");
+    return { request, duplicate, name, detail, flag: flagOf(request, duplicate) };
+  });
+}
+
+/** What the user filled in wins, but their headers and mirrors join those that the link brought. */
+export function withOptions(request: AddRequest, options: DownloadEdit): AddRequest {
+  const merged = { ...request, ...options };
+  if (request.headers && options.headers) {
+    const replaced = new Set(options.headers.map(([name]) => name.toLowerCase()));
+    const kept = request.headers.filter(([name]) => !replaced.has(name.toLowerCase()));
+    merged.headers = [...kept, ...options.headers];
+  }
+  if (request.mirrors && options.mirrors) merged.mirrors = [...request.mirrors, ...options.mirrors];
+  return merged;
+}

@@ -1,0 +1,34 @@
+import { duplicateFinder } from "../../shared/duplicates";
+import { nameFromUrl } from "../../shared/file-name";
+import type { FoundLinks } from "../../shared/ipc";
+import { SECOND } from "../../shared/units";
+import { count } from "../format";
+import { call } from "../ipc";
+import { openDialog } from "../store/dialogs";
+import { attempt, showToast } from "../store/messages";
+import { useQueue } from "../store/queue";
+import { reveal } from "../store/selection";
+
+/** More than this open the picker. */
+const FEW = 5;
+
+function needsALook({ requests, skipped }: FoundLinks): boolean {
+  if (requests.length > FEW || skipped.length > 0) return true;
+  const findDuplicate = duplicateFinder(useQueue.getState().byId.values());
+  // A list from elsewhere must not choose a folder or a proxy unseen.
+  return requests.some(({ url, dir, proxy }) => dir || proxy || findDuplicate(url));
+}
+
+/** A few plain links start at once; anything else is shown first. */
+export async function takeLinks(found: FoundLinks): Promise<void> {
+  if (needsALook(found)) openDialog({ kind: "add", given: found });
+  else if (found.requests.length > 0) reveal(await call("add", found.requests));
+  else showToast({ text: "There is no link in that. Links start with http:// or https://." });
+}
+
+export function offerCopiedLinks(found: FoundLinks): void {
+  const [first, second] = found.requests;
+  const subject = first && !second ? nameFromUrl(first.url) : count(found.requests.length, "link");
+  const action = { label: "Download", run: () => attempt(takeLinks(found)) };
+  showToast({ text: `Copied: ${subject}`, action }, 15 * SECOND);
+}

@@ -1,0 +1,49 @@
+import { type ClipboardEvent, useMemo, useState } from "react";
+import type { FoundLinks } from "../../shared/ipc";
+import { readLinks } from "../../shared/links";
+import { messageOf } from "../../shared/problems";
+import { KiB } from "../../shared/units";
+
+/** A text field grows slow with more than this, so a longer paste goes straight to the picker. */
+const LONG_PASTE = 64 * KiB;
+
+interface Reading extends FoundLinks {
+  error: string | null;
+}
+
+function read(text: string): Reading {
+  try {
+    return { ...readLinks(text), error: null };
+  } catch (error) {
+    return { requests: [], skipped: [], error: messageOf(error) };
+  }
+}
+
+interface LinksInput extends Reading {
+  /** False when the links were handed over whole and there is no text to edit. */
+  isTyped: boolean;
+  text: string;
+  setText: (text: string) => void;
+  onPaste: (event: ClipboardEvent) => void;
+}
+
+export function useFoundLinks(given: FoundLinks | undefined): LinksInput {
+  const [text, setText] = useState("");
+  const [whole, setWhole] = useState<Reading | undefined>(given && { ...given, error: null });
+  const reading = useMemo(() => whole ?? read(text), [whole, text]);
+  return {
+    ...reading,
+    isTyped: !whole?.requests.length,
+    text,
+    setText(next) {
+      setWhole(undefined);
+      setText(next);
+    },
+    onPaste(event) {
+      const pasted = event.clipboardData.getData("text/plain");
+      if (pasted.length <= LONG_PASTE) return;
+      event.preventDefault();
+      setWhole(read(text ? `${text}\n${pasted}` : pasted));
+    },
+  };
+}

@@ -1,0 +1,44 @@
+import type { WindowEvent } from "../shared/ipc";
+import { offerCopiedLinks, takeLinks } from "./add/take-links";
+import { MENU_COMMANDS } from "./commands/menu-commands";
+import { call, onEvent } from "./ipc";
+import { useDesktop } from "./store/desktop";
+import { addNotice, attempt } from "./store/messages";
+import { applyDelta, applySnapshot } from "./store/queue";
+import { reveal } from "./store/selection";
+import { recordSpeeds } from "./store/speeds";
+
+function handle(event: WindowEvent): void {
+  switch (event.type) {
+    case "snapshot":
+      return applySnapshot(event.downloads, event.activity);
+    case "delta":
+      return applyDelta(event.delta, event.activity);
+    case "settings":
+      return useDesktop.setState({ settings: event.settings });
+    case "finale":
+      return useDesktop.setState({ finale: event.finale });
+    case "remote":
+      return useDesktop.setState({ remote: event.remote });
+    case "tray":
+      return useDesktop.setState({ hasTray: event.available });
+    case "links":
+      return attempt(takeLinks(event.found));
+    case "copied-links":
+      return offerCopiedLinks(event.found);
+    case "reveal":
+      return reveal(event.ids);
+    case "notice":
+      return addNotice(event.text);
+    case "command":
+      return MENU_COMMANDS[event.command]();
+  }
+}
+
+/** Ties the stores to the main process. */
+export function connect(): void {
+  onEvent(handle);
+  recordSpeeds();
+  window.addEventListener("online", () => attempt(call("wake")));
+  attempt(call("ready"));
+}

@@ -1,0 +1,29 @@
+import type { ReactNode } from "react";
+import type { DownloadDetails } from "../../shared/model";
+import { call } from "../ipc";
+import { FormDialog } from "../ui/Dialog";
+import { FolderField, TextField } from "../ui/fields";
+import { ChecksumField, MirrorsField, TransferFields, useOptions } from "./option-fields";
+import { changesIn, optionsOf } from "./options";
+
+export function EditDialog({ details }: { details: DownloadDetails }): ReactNode {
+  const before = optionsOf(details);
+  const [options, bind] = useOptions(before);
+  const { id } = details.download;
+  return (
+    <FormDialog
+      title="Edit download"
+      submitLabel="Save"
+      onSubmit={() => call("edit", { id, changes: changesIn(options, before) })}
+    >
+      <TextField label="Link" autoFocus required {...bind("url")} />
+      <div className="columns">
+        <TextField label="Name" dir="auto" required {...bind("name")} />
+        <FolderField label="Folder" {...bind("dir")} />
+      </div>
+      <ChecksumField bind={bind} />
+      <MirrorsField bind={bind} />
+      <TransferFields bind={bind} />
+    </FormDialog>
+  );
+}

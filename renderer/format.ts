@@ -1,0 +1,38 @@
+import * as shared from "../shared/format";
+import { countOf } from "../shared/count";
+
+/** The main process knows the user's regional format; the page would know only the language. */
+export const locale = new URLSearchParams(globalThis.location?.search).get("locale") ?? undefined;
+
+const numbers = new Intl.NumberFormat(locale);
+const percents = new Intl.NumberFormat(locale, { style: "percent" });
+const times = new Intl.DateTimeFormat(locale, { timeStyle: "short" });
+const clockTimes = new Intl.DateTimeFormat(locale, { timeStyle: "medium" });
+const dates = new Intl.DateTimeFormat(locale, { dateStyle: "medium", timeStyle: "short" });
+
+export const bytes = (count: number): string => shared.formatBytes(count, locale);
+export const speed = (rate: number): string => shared.formatSpeed(rate, locale);
+export const duration = (seconds: number): string => shared.formatDuration(seconds, locale);
+export const number = (value: number): string => numbers.format(value);
+export const count = (value: number, noun: string): string => countOf(value, noun, locale);
+/** Rounded down, so that 100% means all. */
+export const percent = (fraction: number): string =>
+  percents.format(Math.floor(fraction * 100) / 100);
+
+const isToday = (time: number): boolean =>
+  new Date(time).toDateString() === new Date().toDateString();
+
+/** The date is left out when it is today's. */
+export const moment = (time: number): string => (isToday(time) ? times : dates).format(time);
+export const exactMoment = (time: number): string =>
+  (isToday(time) ? clockTimes : dates).format(time);
+
+export const hostOf = (url: string): string => new URL(url).hostname;
+
+export const isMac = globalThis.navigator?.userAgent.includes("Macintosh") ?? false;
+
+/** Writes `Mod+Shift+P` as this system's keyboards do. */
+export const keys = (shortcut: string): string =>
+  isMac
+    ? shortcut.replace("Mod+", "⌘").replace("Shift+", "⇧").replace("Alt+", "⌥")
+    : shortcut.replace("Mod", "Ctrl");

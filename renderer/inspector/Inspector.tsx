@@ -1,0 +1,73 @@
+import "./Inspector.css";
+import { X } from "lucide-react";
+import type { ReactNode } from "react";
+import { Tab, TabList, TabPanel, Tabs } from "react-aria-components";
+import type { Download } from "../../shared/model";
+import { exactMoment } from "../format";
+import { toggleInspector } from "../store/preferences";
+import { useDownload } from "../store/queue";
+import { useSelection } from "../store/selection";
+import { IconButton } from "../ui/Button";
+import { Integrity } from "./Integrity";
+import { Network } from "./Network";
+import { Overview } from "./Overview";
+import { useDetails } from "./use-details";
+
+function Panels({ download }: { download: Download }): ReactNode {
+  const details = useDetails(download);
+  return (
+    <>
+      <TabPanel id="overview" className="panel">
+        {details && <Overview download={download} details={details} />}
+      </TabPanel>
+      <TabPanel id="network" className="panel">
+        {details && <Network details={details} />}
+      </TabPanel>
+      <TabPanel id="checksum" className="panel">
+        {details && <Integrity key={download.id} download={download} details={details} />}
+      </TabPanel>
+      <TabPanel id="history" className="panel">
+        <ol className="history">
+          {details?.history.toReversed().map(({ at, text }, index) => (
+            <li key={index}>
+              <time>{exactMoment(at)}</time>
+              {text}
+            </li>
+          ))}
+        </ol>
+      </TabPanel>
+    </>
+  );
+}
+
+export function Inspector(): ReactNode {
+  const id = useSelection(({ selected }) =>
+    selected.size === 1 ? ([...selected][0] ?? null) : null,
+  );
+  const download = useDownload(id);
+  return (
+    <section className="inspector" aria-label="Details">
+      <Tabs className="inspector-tabs">
+        <div className="inspector-head">
+          {download && (
+            <TabList aria-label="Details" className="tab-list">
+              <Tab id="overview">Overview</Tab>
+              <Tab id="network">Connections</Tab>
+              <Tab id="checksum">Checksum</Tab>
+              <Tab id="history">History</Tab>
+            </TabList>
+          )}
+          <h2 className="spring clip">
+            <bdi>{download?.name ?? "Details"}</bdi>
+          </h2>
+          <IconButton label="Close details" icon={X} onClick={toggleInspector} />
+        </div>
+        {download ? (
+          <Panels download={download} />
+        ) : (
+          <p className="panel unchosen">Select one download to see its details.</p>
+        )}
+      </Tabs>
+    </section>
+  );
+}

@@ -1,0 +1,83 @@
+import type { ReactNode } from "react";
+import type { Download, DownloadDetails } from "../../shared/model";
+import { bytes, count, moment, number, percent, speed } from "../format";
+import { useDescription } from "../list/use-description";
+import { useSpeeds } from "../store/speeds";
+import { SpeedGraph } from "../ui/SpeedGraph";
+import { cellShares } from "./cells";
+import { Fact } from "./Fact";
+
+const CELLS = 48 * 6;
+
+interface Props {
+  download: Download;
+  details: DownloadDetails;
+}
+
+function ChunkMap({ download, details }: Props): ReactNode {
+  const { chunks, size, doneBytes, state } = download;
+  const isDone = state.kind === "done";
+  const shares = isDone ? cellShares([[0, 1]], 1, CELLS) : cellShares(chunks, size ?? 0, CELLS);
+  const heads = new Set(
+    details.connections.map(({ position }) => Math.floor((position / (size ?? NaN)) * CELLS)),
+  );
+  const share = isDone ? percent(1) : size ? percent(doneBytes / size) : "Size unknown";
+  return (
+    <figure>
+      <figcaption>
+        <span>Chunks</span>
+        {download.connections > 0 && `${count(download.connections, "connection")} · `}
+        {share}
+      </figcaption>
+      <div className="chunk-map" role="img" aria-label="Map of the parts that have arrived">
+        {shares.map((filled, cell) => (
+          <i
+            key={cell}
+            className={
+              heads.has(cell) ? "head" : filled > 0.999 ? "full" : filled > 0 ? "part" : ""
+            }
+          />
+        ))}
+      </div>
+    </figure>
+  );
+}
+
+function Speed({ download }: Pick<Props, "download">): ReactNode {
+  const samples = useSpeeds(({ byId }) => byId.get(download.id)) ?? [];
+  return (
+    <figure>
+      <figcaption>
+        <span>Speed</span>
+        {samples.length > 0 && `peak ${speed(Math.max(...samples))}`}
+      </figcaption>
+      <SpeedGraph samples={samples} />
+    </figure>
+  );
+}
+
+export function Overview({ download, details }: Props): ReactNode {
+  const { url, dir, size, member, notice, createdAt, resumable, state } = download;
+  const description = useDescription(download);
+  return (
+    <>
+      <div className="figures" data-state={state.kind}>
+        <ChunkMap download={download} details={details} />
+        <Speed download={download} />
+      </div>
+      <dl className="facts">
+        <Fact label="Status">{description}</Fact>
+        <Fact label="Note">{notice}</Fact>
+        <Fact label="Link">{url}</Fact>
+        <Fact label="In the archive">{member}</Fact>
+        <Fact label="Folder">{dir}</Fact>
+        <Fact label="Size">{size !== null && `${bytes(size)} (${number(size)} bytes)`}</Fact>
+        <Fact label="Speed limit">{details.speedLimit > 0 && speed(details.speedLimit)}</Fact>
+        <Fact label="Resuming">
+          {!resumable && state.kind !== "done" && "This server sends the file only from its start."}
+        </Fact>
+        <Fact label="Added">{moment(createdAt)}</Fact>
+      </dl>
+    </>
+  );
+}

@@ -1,0 +1,72 @@
+import { Fragment, type ReactNode, useRef } from "react";
+import { Menu, Popover, Separator } from "react-aria-components";
+import { create } from "zustand";
+import type { Download, DownloadId } from "../../shared/model";
+import { type Command, COMMANDS, isOffered, runFirst } from "../commands/commands";
+import { select, selectedDownloads, useSelection } from "../store/selection";
+import { Item } from "../ui/Menu";
+
+const GROUPS: (keyof typeof COMMANDS)[][] = [
+  ["open", "play", "browse", "showInFolder", "inspect"],
+  ["pause", "resume", "retry", "startNow", "moveToTop", "moveToBottom"],
+  ["copyLink", "copyStreamLink", "rename", "changeFolder", "edit"],
+  ["downloadAgain", "startOver", "remove", "delete"],
+];
+
+interface Opening {
+  left: number;
+  top: number;
+  /** As they were on opening, so that items do not shift under the pointer. */
+  downloads: Download[];
+}
+
+const useOpening = create<Opening | null>(() => null);
+const close = (): void => useOpening.setState(null, true);
+
+/** Opens for the selection when the row is part of it, and otherwise for that row alone. */
+export function openContextMenu(id: DownloadId, left: number, top: number): void {
+  if (!useSelection.getState().selected.has(id)) select(id);
+  useOpening.setState({ left, top, downloads: selectedDownloads() }, true);
+}
+
+export function ContextMenu(): ReactNode {
+  const opening = useOpening();
+  const anchor = useRef<HTMLDivElement>(null);
+  if (!opening) return null;
+  const { left, top, downloads } = opening;
+  const groups = GROUPS.map((names) =>
+    names.map((name): Command => COMMANDS[name]).filter((command) => isOffered(command, downloads)),
+  ).filter((group) => group.length > 0);
+
+  return (
+    <>
+      <div ref={anchor} style={{ position: "fixed", left, top }} />
+      <Popover
+        className="popover"
+        triggerRef={anchor}
+        isOpen
+        onOpenChange={close}
+        placement="right top"
+        offset={0}
+        aria-label="Actions"
+      >
+        <Menu className="menu" aria-label="Actions" autoFocus="first" onClose={close}>
+          {groups.map((group, index) => (
+            <Fragment key={group[0]?.label}>
+              {index > 0 && <Separator />}
+              {group.map((command) => (
+                <Item
+                  key={command.label}
+                  label={command.label}
+                  icon={command.icon}
+                  shortcut={command.shortcut}
+                  onAction={() => runFirst([command], downloads)}
+                />
+              ))}
+            </Fragment>
+          ))}
+        </Menu>
+      </Popover>
+    </>
+  );
+}

@@ -1,0 +1,63 @@
+import { type ReactNode, useEffect, useRef } from "react";
+import { indexOfRow, selectNone, useSelection } from "../store/selection";
+import { useView } from "../store/view";
+import { useVirtualRows } from "../ui/use-virtual-rows";
+import { ContextMenu } from "./ContextMenu";
+import { onListKey } from "./keyboard";
+import { Row } from "./Row";
+import { useRowDrop } from "./row-drag";
+import { ROW_HEIGHT, rowElementId } from "./row-layout";
+import { useFileCheck } from "./use-file-check";
+
+export function DownloadList(): ReactNode {
+  const rows = useView((view) => view.rows);
+  const criteria = useView(({ filter, search }) => `${filter} ${search}`);
+  const cursor = useSelection((selection) => selection.cursor);
+  const wanted = useSelection((selection) => selection.scrollTo);
+  const [gap, dropHandlers] = useRowDrop();
+  const scroller = useRef<HTMLDivElement>(null);
+  const virtual = useVirtualRows(scroller, rows.length, ROW_HEIGHT);
+
+  const items = virtual.getVirtualItems();
+  const first = items[0]?.index ?? 0;
+  const onScreen = rows.slice(first, first + items.length);
+  const active = onScreen.find(({ id }) => id === cursor);
+  useFileCheck(onScreen);
+
+  useEffect(() => {
+    scroller.current?.scrollTo({ top: 0 });
+  }, [criteria]);
+  useEffect(() => {
+    const index = indexOfRow(wanted?.id ?? null);
+    if (index >= 0) virtual.scrollToIndex(index);
+  }, [wanted, virtual]);
+  useEffect(() => {
+    if (document.activeElement === document.body) scroller.current?.focus();
+  }, []);
+
+  return (
+    <>
+      <div
+        ref={scroller}
+        className="list"
+        role="grid"
+        aria-label="Downloads"
+        aria-multiselectable
+        aria-rowcount={rows.length}
+        aria-activedescendant={active && rowElementId(active.id)}
+        tabIndex={0}
+        onKeyDown={onListKey}
+        onClick={({ target, currentTarget }) => target === currentTarget && selectNone()}
+        {...dropHandlers}
+      >
+        <div role="rowgroup" style={{ height: virtual.getTotalSize() }}>
+          {onScreen.map(({ id }, offset) => (
+            <Row key={id} id={id} index={first + offset} />
+          ))}
+          {gap !== null && <div className="drop-line" style={{ top: gap * ROW_HEIGHT }} />}
+        </div>
+      </div>
+      <ContextMenu />
+    </>
+  );
+}

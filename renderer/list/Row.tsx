@@ -1,0 +1,129 @@
+import "./Row.css";
+import { Clock, Ellipsis, FileQuestion, type LucideIcon, TriangleAlert } from "lucide-react";
+import { createElement, memo, type MouseEvent, type ReactNode } from "react";
+import type { Download, DownloadId } from "../../shared/model";
+import { type Command, COMMANDS, runFirst } from "../commands/commands";
+import { defaultCommands, remedyFor } from "../commands/remedies";
+import { useDownload } from "../store/queue";
+import { select, useSelection } from "../store/selection";
+import { Button, IconButton } from "../ui/Button";
+import { fileIcon } from "../ui/file-icons";
+import { ChunkBar } from "./ChunkBar";
+import { openContextMenu } from "./ContextMenu";
+import { startRowDrag } from "./row-drag";
+import { ROW_HEIGHT, rowElementId } from "./row-layout";
+import { useDescription } from "./use-description";
+
+function iconOf({ state, missing, name }: Download): LucideIcon {
+  if (missing) return FileQuestion;
+  if (state.kind === "waiting") return Clock;
+  return "problem" in state ? TriangleAlert : fileIcon(name);
+}
+
+function quickCommands(download: Download): Command[] {
+  const { play, pause, resume, open, showInFolder } = COMMANDS;
+  if (download.missing) return [];
+  const offered: Command[] =
+    download.state.kind === "done" ? [open, showInFolder] : [play, pause, resume];
+  return offered.filter((command) => command.appliesTo(download));
+}
+
+function Controls({ download, tabIndex }: { download: Download; tabIndex: number }): ReactNode {
+  const remedy = remedyFor(download);
+  const run = (command: Command) => () => runFirst([command], [download]);
+  return (
+    <div
+      role="gridcell"
+      className="row-controls"
+      onDoubleClick={(event) => event.stopPropagation()}
+    >
+      {remedy && (
+        <Button tabIndex={tabIndex} onClick={run(remedy)}>
+          {remedy.label}
+        </Button>
+      )}
+      {quickCommands(download).map((command) => (
+        <IconButton
+          key={command.label}
+          label={command.label}
+          icon={command.icon}
+          tabIndex={tabIndex}
+          onClick={run(command)}
+        />
+      ))}
+      <IconButton
+        label="More"
+        icon={Ellipsis}
+        aria-haspopup="menu"
+        tabIndex={tabIndex}
+        onClick={({ currentTarget }) => {
+          const { left, bottom } = currentTarget.getBoundingClientRect();
+          openContextMenu(download.id, left, bottom);
+        }}
+      />
+    </div>
+  );
+}
+
+function Summary({ download }: { download: Download }): ReactNode {
+  const { state, name, notice } = download;
+  const description = useDescription(download);
+  const hasBar = state.kind !== "done" && !("problem" in state);
+  return (
+    <div role="gridcell" className="row-summary">
+      <div className="row-line">
+        <bdi className="row-name clip" title={name}>
+          {name}
+        </bdi>
+        {notice && (
+          <span className="row-notice clip" title={notice}>
+            {notice}
+          </span>
+        )}
+      </div>
+      <div className="row-line">
+        {hasBar && <ChunkBar download={download} />}
+        <span className="row-status clip" title={hasBar ? undefined : description}>
+          {description}
+        </span>
+      </div>
+    </div>
+  );
+}
+
+function selectByClick(id: DownloadId, { target, shiftKey, ctrlKey, metaKey }: MouseEvent): void {
+  if (target instanceof Element && target.closest("button")) return;
+  select(id, shiftKey ? "range" : ctrlKey || metaKey ? "toggle" : "only");
+}
+
+export const Row = memo(function Row({ id, index }: { id: DownloadId; index: number }): ReactNode {
+  const download = useDownload(id);
+  const isSelected = useSelection(({ selected }) => selected.has(id));
+  const isCursor = useSelection(({ cursor }) => cursor === id);
+  if (!download) return null;
+  return (
+    <div
+      role="row"
+      id={rowElementId(id)}
+      className={isCursor ? "row cursor" : "row"}
+      style={{ top: index * ROW_HEIGHT, height: ROW_HEIGHT }}
+      aria-rowindex={index + 1}
+      aria-selected={isSelected}
+      data-state={download.missing ? "missing" : download.state.kind}
+      draggable
+      onDragStart={(event) => startRowDrag(download, event)}
+      onClick={(event) => selectByClick(id, event)}
+      onDoubleClick={() => runFirst(defaultCommands(download), [download])}
+      onContextMenu={(event) => {
+        event.preventDefault();
+        openContextMenu(id, event.clientX, event.clientY);
+      }}
+    >
+      <div className="row-icon" aria-hidden>
+        {createElement(iconOf(download))}
+      </div>
+      <Summary download={download} />
+      <Controls download={download} tabIndex={isCursor ? 0 : -1} />
+    </div>
+  );
+});

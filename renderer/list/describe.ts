@@ -1,0 +1,57 @@
+import type { Download, FinishingStep } from "../../shared/model";
+import { SECOND } from "../../shared/units";
+import { bytes, duration, hostOf, moment, percent, speed } from "../format";
+
+const STEPS: Record<FinishingStep, string> = {
+  verifying: "Verifying",
+  unpacking: "Unpacking",
+  saving: "Saving",
+  moving: "Moving",
+};
+
+export function amountOf({ doneBytes, size }: Download): string {
+  if (doneBytes === 0) return size === null ? "" : bytes(size);
+  return size === null ? bytes(doneBytes) : `${bytes(doneBytes)} of ${bytes(size)}`;
+}
+
+function pace({ size, doneBytes, speed: rate, connections }: Download): string[] {
+  if (rate === 0)
+    return [connections === 0 || doneBytes === 0 ? "Connecting…" : "Waiting for data"];
+  return [speed(rate), size === null ? "" : duration((size - doneBytes) / rate)];
+}
+
+function kept({ doneBytes }: Download): string {
+  return doneBytes > 0 ? `The ${bytes(doneBytes)} so far are kept.` : "";
+}
+
+const facts = (...parts: string[]): string => parts.filter(Boolean).join(" · ");
+const sentences = (...parts: string[]): string => parts.filter(Boolean).join(" ");
+
+/** The line under a download's name. `scheduled` means that the weekly schedule holds the queue. */
+export function describe(download: Download, now: number, scheduled: boolean): string {
+  const { state, startAt, url, dir } = download;
+  const amount = amountOf(download);
+  switch (state.kind) {
+    case "queued":
+      if (startAt !== null && startAt > now) return facts(amount, `Starts ${moment(startAt)}`);
+      return facts(amount, scheduled ? "Waiting for the schedule" : "Queued");
+    case "active":
+      return facts(amount, ...pace(download));
+    case "finishing":
+      return facts(bytes(download.doneBytes), `${STEPS[state.step]} ${percent(state.fraction)}`);
+    case "paused":
+      return facts(amount, "Paused");
+    case "waiting": {
+      const seconds = (state.until - now) / SECOND;
+      const retry = seconds > 0 ? `Trying again in ${duration(seconds)}.` : "Trying again…";
+      return sentences(state.problem.message, retry, kept(download));
+    }
+    case "needs-you":
+      return sentences(state.problem.message, kept(download));
+    case "failed":
+      return state.problem.message;
+    case "done":
+      if (download.missing) return `Missing: no longer in ${dir}`;
+      return facts(bytes(download.size ?? download.doneBytes), hostOf(url), moment(state.at));
+  }
+}

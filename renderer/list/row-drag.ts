@@ -1,0 +1,68 @@
+import { type DragEvent, type HTMLAttributes, useState } from "react";
+import type { Download } from "../../shared/model";
+import { idsOf } from "../commands/actions";
+import { moveToGap } from "../commands/reorder";
+import { isMac } from "../format";
+import { call } from "../ipc";
+import { attempt } from "../store/messages";
+import { showsQueueOrder, usePreferences } from "../store/preferences";
+import { select, selectedDownloads, useSelection } from "../store/selection";
+import { useView } from "../store/view";
+import { ROW_HEIGHT } from "./row-layout";
+
+const ROWS_TYPE = "application/x-sluice-rows";
+
+let draggingOut = false;
+
+/** The system reports our own file as any other when it passes over the window. */
+export const isDraggingOut = (): boolean => draggingOut;
+
+/** On macOS the call returns as the drag begins, and elsewhere as it ends. */
+function afterDragOut(): void {
+  function end(): void {
+    draggingOut = false;
+  }
+  if (!isMac) return end();
+  for (const type of ["pointermove", "blur"]) window.addEventListener(type, end, { once: true });
+}
+
+/** A finished file is dragged out to the desktop; anything else, to another place in the queue. */
+export function startRowDrag(download: Download, event: DragEvent): void {
+  if (!useSelection.getState().selected.has(download.id)) select(download.id);
+  if (download.state.kind === "done") {
+    event.preventDefault();
+    draggingOut = true;
+    attempt(call("dragOut", idsOf(selectedDownloads())).finally(afterDragOut));
+  } else if (showsQueueOrder(usePreferences.getState())) {
+    event.dataTransfer.setData(ROWS_TYPE, download.id);
+    event.dataTransfer.effectAllowed = "move";
+  } else {
+    event.preventDefault();
+  }
+}
+
+function gapAt({ currentTarget: list, clientY }: DragEvent): number {
+  const offset = clientY - list.getBoundingClientRect().top + list.scrollTop;
+  const { rows } = useView.getState();
+  const firstDone = rows.findIndex(({ state }) => state.kind === "done");
+  return Math.min(Math.round(offset / ROW_HEIGHT), firstDone < 0 ? rows.length : firstDone);
+}
+
+/** The list's side of a reordering drag: its handlers, and the gap that the rows would drop into. */
+export function useRowDrop(): [gap: number | null, handlers: HTMLAttributes<HTMLElement>] {
+  const [gap, setGap] = useState<number | null>(null);
+  const carriesRows = (event: DragEvent): boolean => event.dataTransfer.types.includes(ROWS_TYPE);
+  const handlers: HTMLAttributes<HTMLElement> = {
+    onDragOver(event) {
+      if (!carriesRows(event)) return;
+      event.preventDefault();
+      setGap(gapAt(event));
+    },
+    onDrop(event) {
+      if (carriesRows(event)) attempt(moveToGap(selectedDownloads(), gapAt(event)));
+      setGap(null);
+    },
+    onDragEnd: () => setGap(null),
+  };
+  return [gap, handlers];
+}

@@ -1,0 +1,65 @@
+import type { ReactNode } from "react";
+import { isMac } from "../format";
+import { call } from "../ipc";
+import { useDesktop } from "../store/desktop";
+import { attempt } from "../store/messages";
+import { Button } from "../ui/Button";
+import { Select } from "../ui/fields";
+import { save, Setting, TextSetting, Toggle } from "./controls";
+
+const THEMES = [
+  ["system", "As the system"],
+  ["light", "Light"],
+  ["dark", "Dark"],
+] as const;
+
+export function GeneralPage(): ReactNode {
+  const { settings, hasTray } = useDesktop();
+  async function chooseFolder(): Promise<void> {
+    const downloadDir = await call("chooseFolder", settings.downloadDir);
+    if (downloadDir !== null) await save({ downloadDir });
+  }
+  return (
+    <>
+      <TextSetting
+        label="Download folder"
+        isWide
+        value={settings.downloadDir}
+        toPatch={(downloadDir) => ({ downloadDir })}
+      >
+        <Button onClick={() => attempt(chooseFolder())}>Choose…</Button>
+      </TextSetting>
+      <Setting label="Theme">
+        <Select
+          label="Theme"
+          value={settings.theme}
+          options={THEMES}
+          onChange={(theme) => attempt(save({ theme }))}
+        />
+      </Setting>
+      <Toggle
+        name="notifications"
+        label="Notifications"
+        hint="When downloads finish or need you while the window is not in front."
+      />
+      <Toggle
+        name="watchClipboard"
+        label="Watch the clipboard"
+        hint="Offer to download links to files when you copy them."
+      />
+      {!isMac && (
+        <Toggle
+          name="closeToTray"
+          label="Close to the tray"
+          hint={
+            hasTray
+              ? "Downloads go on when the window is closed."
+              : "This desktop has no tray, so closing the window quits."
+          }
+          disabled={!hasTray}
+        />
+      )}
+      <Toggle name="startAtLogin" label="Start at login" />
+    </>
+  );
+}

@@ -1,0 +1,117 @@
+import { type ComponentProps, type ReactNode, useId, useState } from "react";
+import type { Settings, SettingsPatch } from "../../shared/settings";
+import { call } from "../ipc";
+import { useDesktop, useSettings } from "../store/desktop";
+import { attempt } from "../store/messages";
+import { ErrorText } from "../ui/ErrorText";
+import { useTask } from "../ui/use-task";
+
+/** Shows the change at once, so that a quick second edit builds on it, and takes a refused one back. */
+export async function save(patch: SettingsPatch): Promise<void> {
+  const before = useDesktop.getState().settings;
+  const hoped = { ...before, ...patch };
+  useDesktop.setState({ settings: hoped });
+  try {
+    await call("updateSettings", patch);
+  } catch (error) {
+    if (useDesktop.getState().settings === hoped) useDesktop.setState({ settings: before });
+    throw error;
+  }
+}
+
+interface SettingProps {
+  label: string;
+  hint?: string;
+  /** Puts the control under the words. */
+  isWide?: boolean;
+  children: ReactNode;
+}
+
+/** One line of the settings. Its control carries the same label for screen readers. */
+export function Setting({ label, hint, isWide, children }: SettingProps): ReactNode {
+  return (
+    <div className={isWide ? "setting wide" : "setting"}>
+      <div className="setting-words">
+        {label}
+        {hint && <p className="hint">{hint}</p>}
+      </div>
+      <div className="setting-control">{children}</div>
+    </div>
+  );
+}
+
+type Flag = {
+  [Key in keyof Settings]: Settings[Key] extends boolean ? Key : never;
+}[keyof Settings];
+
+interface ToggleProps extends Pick<SettingProps, "label" | "hint"> {
+  name: Flag;
+  disabled?: boolean;
+}
+
+export function Toggle({ name, label, hint, disabled = false }: ToggleProps): ReactNode {
+  const isOn = useSettings()[name];
+  const id = useId();
+  return (
+    <div className="setting">
+      <div className="setting-words">
+        <label htmlFor={id}>{label}</label>
+        {hint && <p className="hint">{hint}</p>}
+      </div>
+      <input
+        id={id}
+        type="checkbox"
+        role="switch"
+        checked={isOn && !disabled}
+        disabled={disabled}
+        onChange={({ target }) => attempt(save({ [name]: target.checked }))}
+      />
+    </div>
+  );
+}
+
+interface SavedInputProps extends Omit<ComponentProps<"input">, "value"> {
+  label: string;
+  value: string;
+  /** May throw; the text then stays, with the reason under it. */
+  toPatch: (text: string) => SettingsPatch;
+}
+
+/** An input that saves on Enter and when it is left. */
+export function SavedInput({ label, value, toPatch, ...input }: SavedInputProps): ReactNode {
+  const [draft, setDraft] = useState<string | null>(null);
+  const task = useTask();
+  function commit(): void {
+    if (draft === null) return;
+    task.run(async () => {
+      if (draft !== value) await save(toPatch(draft.trim()));
+      setDraft((latest) => (latest === draft ? null : latest));
+    });
+  }
+  return (
+    <>
+      <input
+        {...input}
+        aria-label={label}
+        aria-invalid={task.error !== null}
+        value={draft ?? value}
+        onChange={({ target }) => setDraft(target.value)}
+        onBlur={commit}
+        onKeyDown={({ key }) => (key === "Enter" || key === "Escape") && commit()}
+      />
+      <ErrorText>{task.error}</ErrorText>
+    </>
+  );
+}
+
+type TextSettingProps = Omit<SettingProps, "children"> & SavedInputProps;
+
+/** `children` are buttons to stand beside the input. */
+export function TextSetting({ hint, isWide, children, ...input }: TextSettingProps): ReactNode {
+  return (
+    <Setting label={input.label} hint={hint} isWide={isWide}>
+      <SavedInput {...input} />
+      {children}
+    </Setting>
+  );
+}

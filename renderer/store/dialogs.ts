@@ -1,0 +1,33 @@
+import { create } from "zustand";
+import type { FoundLinks } from "../../shared/ipc";
+import type { Download, DownloadDetails } from "../../shared/model";
+import type { AddRequest } from "../../shared/request";
+
+export type SettingsPage = "general" | "speed" | "categories" | "network" | "browser";
+
+export type DialogRequest =
+  | { kind: "add"; given?: FoundLinks }
+  | { kind: "archive"; request: AddRequest; onAdded?: () => void }
+  | { kind: "edit"; details: DownloadDetails }
+  | { kind: "rename" | "new-link" | "sign-in"; download: Download }
+  | { kind: "start-over"; downloads: Download[] }
+  | { kind: "player"; download: Download; source: string }
+  | { kind: "settings"; page: SettingsPage }
+  | { kind: "shortcuts" };
+
+interface DialogsState {
+  /** A stack, so that links that arrive from outside never throw away a half-filled form. */
+  stack: readonly { key: number; request: DialogRequest }[];
+}
+
+export const useDialogs = create<DialogsState>(() => ({ stack: [] }));
+
+let lastKey = 0;
+
+export const openDialog = (request: DialogRequest): void =>
+  useDialogs.setState(({ stack }) => ({ stack: [...stack, { key: ++lastKey, request }] }));
+
+export const closeDialog = (key: number): void =>
+  useDialogs.setState(({ stack }) => ({ stack: stack.filter((dialog) => dialog.key !== key) }));
+
+export const isDialogOpen = (): boolean => useDialogs.getState().stack.length > 0;

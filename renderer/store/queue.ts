@@ -1,0 +1,68 @@
+import { create } from "zustand";
+import type { Activity } from "../../shared/ipc";
+import type { Download, DownloadId, QueueDelta } from "../../shared/model";
+
+/** Changed in place, so that a batch of progress costs nothing for the rows that it leaves out. */
+const byId = new Map<DownloadId, Download>();
+
+interface QueueState {
+  loaded: boolean;
+  byId: ReadonlyMap<DownloadId, Download>;
+  /** Every download, as of the last change that could move one. Its progress may be old. */
+  listed: readonly Download[];
+  activity: Activity;
+}
+
+export const useQueue = create<QueueState>(() => ({
+  loaded: false,
+  byId,
+  listed: [],
+  activity: { running: 0, pending: 0, paused: 0, speed: 0, fraction: null },
+}));
+
+export const useDownload = (id: DownloadId | null): Download | undefined =>
+  useQueue((queue) => (id === null ? undefined : queue.byId.get(id)));
+
+export const downloadsOf = (ids: Iterable<DownloadId>): Download[] =>
+  [...ids].flatMap((id) => byId.get(id) ?? []);
+
+/** Sorting and counting again may take one part in this many of the page's time. */
+const RELIST_SHARE = 5;
+let relistTimer: ReturnType<typeof setTimeout> | undefined;
+let nextRelistAt = 0;
+
+function relist(): void {
+  clearTimeout(relistTimer);
+  relistTimer = undefined;
+  const start = performance.now();
+  useQueue.setState({ listed: [...byId.values()] });
+  nextRelistAt = start + (performance.now() - start) * RELIST_SHARE;
+}
+
+const mayMove = (before: Download | undefined, after: Download): boolean =>
+  before?.state.kind !== after.state.kind ||
+  before.position !== after.position ||
+  before.name !== after.name ||
+  before.url !== after.url ||
+  before.size !== after.size;
+
+export function applySnapshot(downloads: readonly Download[], activity: Activity): void {
+  byId.clear();
+  for (const download of downloads) byId.set(download.id, download);
+  relist();
+  useQueue.setState({ loaded: true, activity });
+}
+
+export function applyDelta({ changed, removed }: QueueDelta, activity: Activity): void {
+  let moved = removed.length > 0;
+  for (const id of removed) byId.delete(id);
+  for (const download of changed) {
+    moved ||= mayMove(byId.get(download.id), download);
+    byId.set(download.id, download);
+  }
+  useQueue.setState({ activity });
+  if (!moved) return;
+  const wait = nextRelistAt - performance.now();
+  if (wait <= 0 || removed.length > 0) relist();
+  else relistTimer ??= setTimeout(relist, wait);
+}

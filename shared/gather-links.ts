@@ -1,0 +1,27 @@
+import type { FoundLinks } from "./ipc";
+import { readLinks } from "./links";
+import { messageOf } from "./problems";
+
+type NamedFile = [name: string, read: () => Promise<Uint8Array>];
+
+/** The links of several files. A file that yields none is listed as skipped, with the reason. */
+export async function gatherLinks(files: readonly NamedFile[]): Promise<FoundLinks> {
+  const all: FoundLinks[] = [];
+  for (const [fileName, read] of files) {
+    const skip = (reason: string): FoundLinks => ({
+      requests: [],
+      skipped: [{ text: fileName, reason }],
+    });
+    try {
+      const found = readLinks(await read(), { fileName });
+      const isEmpty = found.requests.length + found.skipped.length === 0;
+      all.push(isEmpty ? skip("It holds no links.") : found);
+    } catch (error) {
+      all.push(skip(messageOf(error)));
+    }
+  }
+  return {
+    requests: all.flatMap(({ requests }) => requests),
+    skipped: all.flatMap(({ skipped }) => skipped),
+  };
+}

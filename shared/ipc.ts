@@ -1,0 +1,135 @@
+import * as z from "zod/mini";
+import type {
+  ArchiveEntry,
+  Download,
+  DownloadDetails,
+  DownloadId,
+  QueueDelta,
+  Verification,
+} from "./model";
+import type { Problem } from "./problems";
+import {
+  type AddRequest,
+  addRequestSchema,
+  addRequestsSchema,
+  checksumSchema,
+  downloadEditSchema,
+} from "./request";
+import { type Settings, settingsPatchSchema } from "./settings";
+
+const id = z.string().check(z.regex(/^[0-9a-f]{16}$/));
+const ids = z.array(id);
+const nothing = z.void();
+
+const finalActionSchema = z.enum(["nothing", "quit", "sleep", "shut-down"]);
+/** What happens when the queue is done. */
+export type FinalAction = z.infer<typeof finalActionSchema>;
+
+/** Every call that the window can make, with the input that it must bring. */
+export const CALLS = {
+  /** The page is listening: send it a snapshot, and every change from then on. */
+  ready: nothing,
+  add: addRequestsSchema,
+  pause: ids,
+  resume: ids,
+  pauseAll: nothing,
+  resumeAll: nothing,
+  startNow: ids,
+  startOver: ids,
+  remove: z.object({ ids, deleteData: z.boolean() }),
+  undoRemove: ids,
+  move: z.object({ ids, before: z.nullable(id) }),
+  edit: z.object({ id, changes: downloadEditSchema }),
+  details: id,
+  verify: z.object({ id, expected: z.optional(checksumSchema) }),
+  checkFiles: ids,
+  listArchive: addRequestSchema,
+  addMembers: z.object({ request: addRequestSchema, paths: z.array(z.string()) }),
+  updateSettings: settingsPatchSchema,
+  wake: nothing,
+  open: id,
+  showInFolder: id,
+  dragOut: ids,
+  streamUrl: id,
+  copy: z.string(),
+  chooseFolder: z.string(),
+  chooseCertificate: nothing,
+  importLinks: nothing,
+  exportLinks: ids,
+  renewSecret: nothing,
+  setFinalAction: finalActionSchema,
+  runFinalActionNow: nothing,
+};
+
+/** What calls return; the others return nothing. Null means that the user cancelled. */
+interface Results {
+  add: DownloadId[];
+  details: DownloadDetails;
+  verify: Verification;
+  listArchive: ArchiveEntry[];
+  addMembers: DownloadId[];
+  updateSettings: Settings;
+  streamUrl: string;
+  chooseFolder: string | null;
+  chooseCertificate: string | null;
+  exportLinks: string | null;
+}
+
+export type CallName = keyof typeof CALLS;
+export type CallInput<Name extends CallName> = z.infer<(typeof CALLS)[Name]>;
+export type CallResult<Name extends CallName> = Name extends keyof Results ? Results[Name] : void;
+export type Reply<Value> = { value: Value } | { problem: Problem };
+
+/** The queue as a whole. */
+export interface Activity {
+  /** Transferring or finishing now. */
+  running: number;
+  /** Running, or going to without anyone's help. */
+  pending: number;
+  paused: number;
+  speed: number;
+  /** How much of the running downloads has arrived; null when no size is known. */
+  fraction: number | null;
+}
+
+export interface Finale {
+  action: FinalAction;
+  /** When the countdown ends, while there is one. */
+  at: number | null;
+}
+
+/** The server that browser extensions talk to. */
+export interface RemoteStatus {
+  listening: boolean;
+  error: string | null;
+  lastHeard: number | null;
+}
+
+export interface FoundLinks {
+  requests: AddRequest[];
+  skipped: { text: string; reason: string }[];
+}
+
+/** What the application menu asks of the page. */
+export type MenuCommand =
+  | "add"
+  | "export"
+  | "settings"
+  | "find"
+  | "inspector"
+  | "shortcuts"
+  | "clear-finished";
+
+/** Everything that the main process tells the window. */
+export type WindowEvent =
+  | { type: "snapshot"; downloads: Download[]; activity: Activity }
+  | { type: "delta"; delta: QueueDelta; activity: Activity }
+  | { type: "settings"; settings: Settings }
+  | { type: "finale"; finale: Finale }
+  | { type: "remote"; remote: RemoteStatus }
+  | { type: "tray"; available: boolean }
+  | { type: "links"; found: FoundLinks }
+  | { type: "copied-links"; found: FoundLinks }
+  | { type: "reveal"; ids: DownloadId[] }
+  | { type: "notice"; text: string }
+  | { type: "command"; command: MenuCommand };

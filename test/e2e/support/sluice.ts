@@ -1,0 +1,172 @@
+import { _electron, type ElectronApplication, type Locator, type Page } from "@playwright/test";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { electronPath, sandboxFlags } from "../../../scripts/lib/electron.mjs";
+import type { CallInput, CallName, CallResult } from "../../../shared/ipc";
+
+const PROJECT = fileURLToPath(new URL("../../..", import.meta.url));
+
+/** The built app on real Electron, with folders of its own. It can be started again and again. */
+export class Sluice {
+  readonly home = mkdtempSync(join(tmpdir(), "sluice-app-"));
+  readonly dataDir = join(this.home, "data");
+  readonly downloadDir = join(this.home, "Downloads");
+  /** Uncaught errors and refusals by the content policy. */
+  readonly faults: string[] = [];
+  readonly env: Record<string, string> = {
+    ...(process.env as Record<string, string>),
+    SLUICE_DATA_DIR: this.dataDir,
+    SLUICE_DOWNLOAD_DIR: this.downloadDir,
+    XDG_CONFIG_HOME: join(this.home, "config"),
+    XDG_DATA_HOME: join(this.home, "share"),
+    // Keeps the tests out of a developer's tray, keyring and notifications.
+    DBUS_SESSION_BUS_ADDRESS: "disabled:",
+    LANGUAGE: "en_US",
+    LC_ALL: "en_US.UTF-8",
+  };
+  app!: ElectronApplication;
+  page!: Page;
+  #exited: Promise<unknown> = Promise.resolve();
+  #pid: number | undefined;
+
+  constructor() {
+    mkdirSync(this.downloadDir);
+  }
+
+  async start(...args: string[]) {
+    this.app = await _electron.launch({
+      executablePath: await electronPath(),
+      args: [PROJECT, ...sandboxFlags(), ...args],
+      env: this.env,
+      colorScheme: null,
+    });
+    this.#pid = this.app.process().pid;
+    this.#exited = once(this.app.process(), "exit").then(() => (this.#pid = undefined));
+    this.page = await this.app.firstWindow();
+    this.page.on("pageerror", (error) => this.faults.push(error.message));
+    this.page.on("console", (message) => {
+      if (message.text().includes("Content Security Policy")) this.faults.push(message.text());
+    });
+    await this.page.locator(".app").waitFor();
+  }
+
+  /** Starts the app as a second process would, without Playwright. */
+  async spawn(...args: string[]) {
+    const command = [PROJECT, ...sandboxFlags(), ...args];
+    return spawn(await electronPath(), command, { env: this.env, cwd: this.home, stdio: "ignore" });
+  }
+
+  exited = () => this.#exited;
+
+  async quit() {
+    await this.app.close();
+    await this.#exited;
+  }
+
+  /** Playwright makes the app the leader of a process group, so its helpers die with it. */
+  async kill() {
+    if (this.#pid) process.kill(-this.#pid, "SIGKILL");
+    await this.#exited;
+  }
+
+  async dispose() {
+    await this.kill();
+    rmSync(this.home, { recursive: true, force: true, maxRetries: 5 });
+  }
+
+  file = (...path: string[]) => join(this.downloadDir, ...path);
+  button = (name: string | RegExp, within: Locator | Page = this.page) =>
+    within.getByRole("button", { name, exact: true });
+  field = (label: string) => this.page.getByLabel(label, { exact: true });
+  dialog = (name?: string | RegExp) => this.page.getByRole("dialog", { name });
+  names = () => this.page.locator(".row-name");
+  toasts = () => this.page.getByRole("region", { name: "Messages" });
+  filter = (name: string) => this.page.getByRole("navigation").getByTitle(name, { exact: true });
+  row = (name: string) =>
+    this.page.locator(".row", { has: this.page.getByText(name, { exact: true }) });
+
+  /** Calls the main process as the page does: for setting a scene, not for what is being tested. */
+  async call<Name extends CallName>(
+    name: Name,
+    input?: CallInput<Name>,
+  ): Promise<CallResult<Name>> {
+    const source = `sluice.call(${JSON.stringify(name)}, ${JSON.stringify(input)})`;
+    const reply = JSON.parse(await this.page.evaluate<string>(source));
+    if (reply.problem) throw new Error(reply.problem.message);
+    return reply.value;
+  }
+
+  copy = (text: string) => this.app.evaluate(({ clipboard }, it) => clipboard.writeText(it), text);
+  clipboard = () => this.app.evaluate(({ clipboard }) => clipboard.readText());
+
+  async paste(text: string) {
+    await this.copy(text);
+    await this.page.keyboard.press("ControlOrMeta+V");
+  }
+
+  /** Drags data over the window through Chromium's own input, and returns the means to let go. */
+  async dragIn(forms: Record<string, string>, files: string[] = []) {
+    const session = await this.page.context().newCDPSession(this.page);
+    const items = Object.entries(forms).map(([mimeType, data]) => ({ mimeType, data }));
+    const send = (type: "dragEnter" | "dragOver" | "drop") =>
+      session.send("Input.dispatchDragEvent", {
+        type,
+        x: 500,
+        y: 300,
+        data: { items, files, dragOperationsMask: 1 },
+      });
+    await send("dragEnter");
+    await send("dragOver");
+    return () => send("drop");
+  }
+
+  async drop(forms: Record<string, string>, files?: string[]) {
+    const release = await this.dragIn(forms, files);
+    await release();
+  }
+
+  /** Clicks an item of the application menu. */
+  menu = (label: string) =>
+    this.app.evaluate(({ Menu }, wanted) => {
+      const items = Menu.getApplicationMenu()!.items.flatMap((top) => top.submenu?.items ?? []);
+      items.find((item) => item.label === wanted)!.click();
+    }, label);
+
+  /** Picks an item of a row's context menu. */
+  async choose(name: string, item: string) {
+    await this.row(name).click({ button: "right", position: { x: 120, y: 12 } });
+    await this.page.getByRole("menuitem", { name: item, exact: true }).click();
+  }
+
+  async openSettings(page: string) {
+    await this.filter("Settings").click();
+    await this.page.getByRole("tab", { name: page }).click();
+  }
+
+  /** Fills a setting and saves it. */
+  async enter(label: string, text: string) {
+    await this.field(label).fill(text);
+    await this.field(label).press("Enter");
+  }
+
+  async resize(width: number, height: number, zoom = 1) {
+    await this.app.evaluate(
+      ({ BrowserWindow }, size) => {
+        const [window] = BrowserWindow.getAllWindows();
+        window!.setSize(size.width, size.height);
+        window!.webContents.setZoomFactor(size.zoom);
+      },
+      { width, height, zoom },
+    );
+    await this.page.waitForFunction(`Math.abs(innerWidth - ${width / zoom}) < 20`);
+  }
+
+  async setTheme(theme: "light" | "dark") {
+    await this.call("updateSettings", { theme });
+    await this.page.waitForFunction(`matchMedia("(prefers-color-scheme: ${theme})").matches`);
+  }
+}

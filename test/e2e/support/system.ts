@@ -1,0 +1,52 @@
+import type { Sluice } from "./sluice";
+
+type Service = "shell" | "dialog" | "powerSaveBlocker";
+
+/**
+ * Stands in for one of Electron's calls to the desktop, such as a native file picker, which no
+ * test can click. Returns a function that lists the last argument of each call so far.
+ */
+export async function intercept(
+  sluice: Sluice,
+  service: Service,
+  method: string,
+  answer?: unknown,
+) {
+  const calls = await sluice.app.evaluateHandle(
+    (electron, given) => {
+      const seen: unknown[] = [];
+      Reflect.set(electron[given.service], given.method, (...args: unknown[]) => {
+        seen.push(args.at(-1));
+        return given.service === "powerSaveBlocker" ? given.answer : Promise.resolve(given.answer);
+      });
+      return seen;
+    },
+    { service, method, answer },
+  );
+  return () => calls.jsonValue();
+}
+
+export const answerPicker = (sluice: Sluice, path: string) =>
+  intercept(sluice, "dialog", "showOpenDialog", { canceled: false, filePaths: [path] });
+
+/** Hides the window, and returns a function that lists the notifications shown from then on. */
+export async function watchNotifications(sluice: Sluice) {
+  const shown = await sluice.app.evaluateHandle(({ Notification, BrowserWindow }) => {
+    const seen: string[] = [];
+    Notification.isSupported = () => true;
+    Notification.prototype.show = function () {
+      seen.push(`${this.title}: ${this.body}`);
+    };
+    BrowserWindow.getAllWindows()[0]!.hide();
+    return seen;
+  });
+  return () => shown.jsonValue();
+}
+
+export const isWindowVisible = (sluice: Sluice) =>
+  sluice.app.evaluate(({ BrowserWindow }) => BrowserWindow.getAllWindows()[0]!.isVisible());
+
+export const closeWindow = (sluice: Sluice) =>
+  sluice.app.evaluate(({ BrowserWindow }) => {
+    setImmediate(() => BrowserWindow.getAllWindows()[0]!.close());
+  });
