@@ -4,6 +4,7 @@ import { openEngine } from "../engine";
 import type { Engine } from "../engine/api";
 import { dataDir, defaultDownloadDir, queueFile } from "../engine/paths";
 import { newSecret, startServer } from "../server";
+import { EXIT, print, warn } from "./terminal";
 
 export interface ServeOptions {
   port?: number;
@@ -34,7 +35,7 @@ async function serveUntilStopped(engine: Engine, options: ServeOptions): Promise
     `  Download folder ${engine.settings().downloadDir}`,
     ...(options.secret === undefined ? [`  Secret          ${secret}`] : []),
   ];
-  process.stdout.write(`${lines.join("\n")}\n`);
+  print(lines.join("\n"));
   await stopped;
   await server.close();
 }
@@ -47,11 +48,11 @@ export async function serve(options: ServeOptions): Promise<number> {
       defaultDownloadDir: defaultDownloadDir(),
       overrides: options.dir ? { downloadDir: resolve(options.dir) } : {},
     });
-    for (const notice of engine.notices) process.stderr.write(`sluice: ${notice}\n`);
+    for (const notice of engine.notices) warn(notice);
     await serveUntilStopped(engine, options).finally(() => engine.close());
-    return 0;
+    return EXIT.ok;
   } catch (error) {
-    process.stderr.write(`sluice: ${messageOf(error)}\n`);
-    return 1;
+    warn(messageOf(error));
+    return EXIT.failed;
   }
 }

@@ -10,7 +10,7 @@ export interface ArchiveSource {
 }
 
 /** Room for about half a million files. */
-export const MAX_DIRECTORY_BYTES = 64 * MiB;
+const MAX_DIRECTORY_BYTES = 64 * MiB;
 
 /**
  * Serves yauzl's many small reads from one buffer. A ZIP keeps its directory at its end, so a read

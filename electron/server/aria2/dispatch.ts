@@ -8,7 +8,7 @@ import { OPTIONS } from "./options";
 import { QUERIES } from "./queries";
 import { NOTIFICATIONS, type Session } from "./session";
 
-export const MAX_CALLS = 10_000;
+const MAX_CALLS = 10_000;
 const TOKEN_PREFIX = "token:";
 
 const METHODS: Methods = { ...ADDING, ...CONTROLS, ...QUERIES, ...OPTIONS };

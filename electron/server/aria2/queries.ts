@@ -1,5 +1,5 @@
 import { type Method, type Methods, OK, count, integer, refused, texts } from "./method";
-import { STOPPED, type Session, type Task, WAITING } from "./session";
+import { STOPPED, type Session, type Status, type Task, WAITING } from "./session";
 import { filesOf, statusOf, urisOf } from "./status";
 
 /** Clients switch features on by aria2's version, so this is that of the interface spoken. */
@@ -44,15 +44,16 @@ const getServers: Method = (session, [gid]) => {
 };
 
 const getGlobalStat: Method = (session) => {
-  const active = session.tasks(["active"]);
-  const speed = active.reduce((sum, { download }) => sum + download.speed, 0);
-  const numStopped = String(session.tasks(STOPPED).length);
+  const tasks = session.tasks();
+  const numberOf = (statuses: readonly Status[]): string =>
+    String(tasks.filter(({ status }) => statuses.includes(status)).length);
+  const numStopped = numberOf(STOPPED);
   return {
-    downloadSpeed: String(Math.round(speed)),
-    numActive: String(active.length),
+    downloadSpeed: String(Math.round(tasks.reduce((sum, { download }) => sum + download.speed, 0))),
+    numActive: numberOf(["active"]),
     numStopped,
     numStoppedTotal: numStopped,
-    numWaiting: String(session.tasks(WAITING).length),
+    numWaiting: numberOf(WAITING),
     uploadSpeed: "0",
   };
 };

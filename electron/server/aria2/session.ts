@@ -78,7 +78,7 @@ export class Session {
   }
 
   /** In queue order, then the removed. */
-  tasks(statuses: readonly Status[]): Task[] {
+  tasks(statuses: readonly Status[] = [...LIVE, ...STOPPED]): Task[] {
     const removed = [...this.#removed.values()].map((download): Task => {
       return { download, status: "removed" };
     });
@@ -92,8 +92,7 @@ export class Session {
     if (!/^[0-9a-f]{1,16}$/.test(gid)) throw refused(`Invalid GID ${gid.slice(0, 40)}`);
     const exact = this.engine.get(gid);
     if (exact) return toTask(exact);
-    const all = this.tasks([...LIVE, ...STOPPED]);
-    const [task, rival] = all.filter(({ download }) => download.id.startsWith(gid));
+    const [task, rival] = this.tasks().filter(({ download }) => download.id.startsWith(gid));
     if (!task || rival) throw refused(`GID ${gid} is not ${task ? "unique" : "found"}`);
     return task;
   }

@@ -1,0 +1,188 @@
+import { createHash, randomBytes } from "node:crypto";
+import * as fs from "node:fs/promises";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { startOrigin, startSluice } from "../harness";
+
+const FILE = randomBytes(100_000);
+const SHA1 = createHash("sha1").update(FILE).digest("hex");
+/** For downloads that stay paused. */
+const UNUSED = "http://127.0.0.1:9/a.bin";
+
+const MEMBERS_ONLY = `
+  location /members/ {
+    if ($http_cookie != "a=1; b=2") { return 403; }
+    if ($http_referer != "http://127.0.0.1/") { return 403; }
+    if ($http_user_agent != "Browser") { return 403; }
+    add_header WWW-Authenticate 'Basic realm="x"' always;
+    if ($http_authorization != "Basic ${btoa("ann:p w")}") { return 401; }
+    rewrite ^/members(.*)$ $1 break;
+  }`;
+
+const metalinkOf = (files) =>
+  btoa(`<metalink xmlns="urn:ietf:params:xml:ns:metalink">
+    ${files.map(([name, url]) => `<file name="${name}"><url>${url}</url></file>`).join("")}
+  </metalink>`);
+
+test("a hand-off brings its cookies, referer, user agent, login, folder and name", async () => {
+  const { url } = await startOrigin({ "a.bin": FILE }, MEMBERS_ONLY);
+  const { call, reaches, dir } = await startSluice();
+  const gid = await call("addUri", [`${url}/members/a.bin`], {
+    header: ["Cookie: a=1; b=2", null, "Connection: keep-alive", "X-Empty: "],
+    referer: "http://127.0.0.1/",
+    "user-agent": "Browser",
+    "http-user": "ann",
+    "http-passwd": "p w",
+    checksum: `sha-1=${SHA1}`,
+    dir: join(dir, "films"),
+    out: "2026/mine.bin",
+    "seed-ratio": "1.0",
+  });
+  await reaches(gid, "complete");
+  const [{ path }] = await call("getFiles", gid);
+  expect(path).toBe(join(dir, "films/2026/mine.bin"));
+  expect((await fs.readFile(path)).equals(FILE)).toBe(true);
+});
+
+test("several links are mirrors, and a wrong checksum is an error", async () => {
+  const { url } = await startOrigin({ "a.bin": FILE });
+  const { call, reaches, engine } = await startSluice();
+  const mirrored = await call("addUri", [`${url}/dead`, "ftp://127.0.0.1/a.bin", `${url}/a.bin`]);
+  await reaches(mirrored, "complete");
+  expect(engine.list()).toHaveLength(1);
+
+  const wrong = await call("addUri", [`${url}/a.bin`], { checksum: `sha-1=${"0".repeat(40)}` });
+  await reaches(wrong, "error");
+  expect(await call("tellStatus", wrong, ["errorCode"])).toEqual({ errorCode: "32" });
+});
+
+test("options reach the engine, and changing one leaves the others", async () => {
+  const { call, engine, dir } = await startSluice();
+  const gid = await call("addUri", [UNUSED], {
+    pause: "true",
+    split: "8",
+    "max-connection-per-server": "4",
+    "max-download-limit": "1M",
+    "all-proxy": "http://127.0.0.1:9",
+    "http-user": "ann",
+    header: "Cookie: a=1\nUser-Agent: Browser",
+  });
+  expect(engine.details(gid)).toMatchObject({
+    download: { state: { kind: "paused" } },
+    maxConnections: 4,
+    speedLimit: 1_048_576,
+    proxy: "http://127.0.0.1:9",
+  });
+  for (const change of [
+    { referer: "http://127.0.0.1/" },
+    { "http-passwd": "secret" },
+    { out: "sub/b.bin", checksum: `sha-1=${SHA1}` },
+    { "all-proxy": "", unknown: "x" },
+  ]) {
+    await call("changeOption", gid, change);
+  }
+  expect(await call("getOption", gid)).toEqual({
+    dir: join(dir, "sub"),
+    out: "b.bin",
+    split: "4",
+    "max-connection-per-server": "4",
+    "max-download-limit": "1048576",
+    header: "Cookie: a=1\n",
+    referer: "http://127.0.0.1/",
+    "user-agent": "Browser",
+    "http-user": "ann",
+    checksum: `sha-1=${SHA1}`,
+  });
+  await call("changeOption", gid, { header: ["X-Token: t"] });
+  expect(await call("getOption", gid)).toMatchObject({
+    header: "X-Token: t\n",
+    "user-agent": "Browser",
+  });
+});
+
+test("of the global options, only the two limits take effect", async () => {
+  const { call, engine, home } = await startSluice();
+  const before = engine.settings();
+  await call("changeGlobalOption", {
+    "max-concurrent-downloads": "2",
+    "max-overall-download-limit": "500K",
+    dir: home,
+    log: join(home, "log"),
+    "on-download-complete": "/bin/false",
+  });
+  expect(engine.settings()).toEqual({ ...before, parallel: 2, speedLimit: 512_000 });
+});
+
+test("changeUri gives a dead link a new one", async () => {
+  const { url } = await startOrigin({ "a.bin": FILE });
+  const { call, reaches } = await startSluice();
+  const gid = await call("addUri", [`${url}/dead`]);
+  await reaches(gid, "error");
+  await expect(call("changeUri", gid, 1, [`${url}/dead`], [])).rejects.toThrow(/at least one link/);
+  expect(await call("changeUri", gid, 1, [`${url}/dead`], [`${url}/a.bin`])).toEqual([1, 1]);
+  await reaches(gid, "complete");
+});
+
+test("addMetalink takes the extra list that AriaNg sends", async () => {
+  const { call, engine, dir } = await startSluice();
+  const metalink = metalinkOf([
+    ["one.bin", UNUSED],
+    ["docs/two.bin", UNUSED],
+  ]);
+  const gids = await call("addMetalink", metalink, [], { pause: "true", dir: "set" });
+  expect(gids.map((gid) => engine.get(gid))).toMatchObject([
+    { dir: join(dir, "set"), name: "one.bin", state: { kind: "paused" } },
+    { dir: join(dir, "set/docs"), name: "two.bin" },
+  ]);
+});
+
+test("torrents and magnet links are named as unsupported", async () => {
+  const { call } = await startSluice();
+  await expect(call("addTorrent", btoa("d4:infodee"))).rejects.toThrow(/unsupported/);
+  await expect(call("addUri", ["magnet:?xt=urn:btih:0"])).rejects.toThrow(/magnet.*unsupported/);
+});
+
+test("dir and out cannot leave the folders that the user chose", async () => {
+  const { call, engine, dir, home } = await startSluice();
+  const outside = join(home, "outside");
+  await fs.mkdir(outside);
+  await fs.symlink(outside, join(dir, "link"));
+  const gid = await call("addUri", [UNUSED], { pause: "true" });
+  for (const options of [
+    { dir: outside },
+    { dir: `${dir}-sibling` },
+    { dir: `${dir}/../outside` },
+    { dir: ".." },
+    { dir: "link/deeper" },
+    { out: "../a.bin" },
+    { out: "..\\a.bin" },
+    { out: join(outside, "a.bin") },
+    { out: "link/a.bin" },
+  ]) {
+    const refusal = /download folder/;
+    await expect(call("addUri", [UNUSED], { ...options, pause: "true" })).rejects.toThrow(refusal);
+    await expect(call("changeOption", gid, options)).rejects.toThrow(refusal);
+  }
+  for (const name of ["link/a.bin", "../a.bin"]) {
+    const adding = call("addMetalink", metalinkOf([[name, UNUSED]]), { pause: "true" });
+    await expect(adding).rejects.toThrow(/folder/);
+  }
+  expect(engine.list()).toMatchObject([{ dir }]);
+  expect(await fs.readdir(outside)).toEqual([]);
+
+  const categories = [{ name: "Video", extensions: ["mp4"], folder: outside }];
+  await engine.updateSettings({ useCategoryFolders: true, categories });
+  const allowed = await call("addUri", [UNUSED], { dir: outside, pause: "true" });
+  expect(engine.get(allowed).dir).toBe(outside);
+});
+
+test("no call overwrites or deletes a file", async () => {
+  const { url } = await startOrigin({ "a.bin": FILE });
+  const { call, reaches, dir } = await startSluice();
+  await fs.writeFile(join(dir, "mine.txt"), "mine");
+  const options = { out: "mine.txt", "allow-overwrite": "true", "auto-file-renaming": "false" };
+  await reaches(await call("addUri", [`${url}/a.bin`], options), "complete");
+  await call("purgeDownloadResult");
+  expect(await fs.readFile(join(dir, "mine.txt"), "utf8")).toBe("mine");
+  expect((await fs.readdir(dir)).toSorted()).toEqual(["mine (1).txt", "mine.txt"]);
+});
