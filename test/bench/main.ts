@@ -3,8 +3,12 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, release, tmpdir, totalmem, type } from "node:os";
 import { join } from "node:path";
 import { Argument, Command, InvalidArgumentError, Option } from "commander";
+import { hasDisplay, runWithDisplay } from "../../scripts/lib/display.mjs";
+import { electronPath } from "../../scripts/lib/electron.mjs";
 import { ensureSystem } from "../../scripts/lib/system.mjs";
 import { GiB } from "../../shared/units";
+import { measureScale } from "./app/scale";
+import { measureAppSpeed } from "./app/speed";
 import { CLIENTS, type ClientName } from "./clients";
 import { COURSES } from "./courses";
 import { measureMemory } from "./memory";
@@ -13,6 +17,8 @@ import type { Section } from "./report";
 
 const STUDIES: Record<string, (workDir: string, runs: number) => Promise<Section>> = {
   memory: measureMemory,
+  app: measureAppSpeed,
+  scale: measureScale,
 };
 const PARTS = ["races", ...Object.keys(COURSES), ...Object.keys(STUDIES)];
 const PEER_COMMANDS = ["aria2c", "axel", "curl"];
@@ -28,11 +34,16 @@ function readRuns(text: string): number {
   throw new InvalidArgumentError("Give a number from 1 up.");
 }
 
-function setting(runs: number): string {
+function setting(runs: number, electron: string | undefined): string {
   const versions = PEER_COMMANDS.map((command) => {
     const banner = execFileSync(command, ["--version"], { encoding: "utf8" });
     return `${command} ${/\d+\.\d+\.\d+/.exec(banner)?.[0]}`;
   });
+  if (electron) {
+    const env = { ...process.env, ELECTRON_RUN_AS_NODE: "1" };
+    const version = execFileSync(electron, ["-p", "process.versions.electron"], { env });
+    versions.push(`Electron ${version.toString().trim()}`);
+  }
   const hardware = `${cpus().length} × ${cpus()[0]?.model}, ${(totalmem() / GiB).toFixed(0)} GiB`;
   const software = [`${type()} ${release()}`, `Node ${process.versions.node}`, ...versions];
   return `Median of ${runs} on ${hardware}; ${software.join(", ")}.`;
@@ -53,7 +64,13 @@ const { clients, runs, dir } = command.opts<{ clients: ClientName[]; runs: numbe
 const chosen = (...names: string[]): boolean =>
   command.args.length === 0 || names.some((name) => command.args.includes(name));
 
-await ensureSystem({ commands: [...PEER_COMMANDS, "nginx", "openssl", "time"] });
+const electron = chosen("app", "scale") ? await electronPath() : undefined;
+await ensureSystem({ commands: [...PEER_COMMANDS, "nginx", "openssl", "time"], electron });
+if (electron && !hasDisplay()) {
+  const again = [...process.execArgv, ...process.argv.slice(1)];
+  process.exit(await runWithDisplay(process.execPath, again));
+}
+
 const workDir = mkdtempSync(join(dir, "sluice-bench-"));
 process.once("exit", () => rmSync(workDir, { recursive: true, force: true }));
 process.once("SIGINT", () => process.exit(130));
@@ -63,7 +80,7 @@ function show({ markdown, passed }: Section): void {
   if (!passed) process.exitCode = 1;
 }
 
-console.log(setting(runs));
+console.log(setting(runs, electron));
 const courses = Object.entries(COURSES).filter(([name]) => chosen(name, "races"));
 if (courses.length > 0) (await raceAll(courses, { clients, runs, workDir })).forEach(show);
 for (const [name, study] of Object.entries(STUDIES)) {
