@@ -28,8 +28,6 @@ const SHORT_WITH_VALUE = "AbCcDdEeFHKmoPQrTtUuwXxYyz";
 const LONG_WITH_VALUE =
   /^(?:user-agent|cookie(?:-jar)?|data(?:-\w+)?|json|form(?:-string)?|referer|header|output(?:-dir)?|upload-file|user|request|proxy(?:-user|-header)?|url|oauth2-bearer|limit-rate|range|continue-at|max-\w+|connect-timeout|retry(?:-delay|-max-time)?|cacert|cert|key|resolve|write-out|dump-header|config|proto|doh-url|preproxy)$/;
 const SENDS_BODY = /^(?:data|json|form|upload-file)/;
-/** They describe the browser's own request and cache; the engine sets its own. */
-const DROPPED_HEADERS = /^(?:range|if-.*|accept-encoding|content-length)$/i;
 
 type Option = [name: string, value: string];
 
@@ -83,7 +81,7 @@ function headersOf(options: Option[]): Header[] {
         "bad-input",
         'A header in the command is not of the form "Name: value".',
       );
-    return header[1] === "" || DROPPED_HEADERS.test(header[0]) ? [] : [header];
+    return header[1] === "" ? [] : [header];
   });
 }
 

@@ -8,7 +8,7 @@ import { readMetalink } from "./metalink";
 import { isBinaryPlist, isShortcut, readBinaryPlist, readJson, readShortcut } from "./shortcuts";
 import { readTable, tableLayout } from "./table";
 
-export type { ReadResult, Skipped } from "./collector";
+export type { ReadResult } from "./collector";
 export { exportLinks } from "./export";
 export { MAX_INPUT_BYTES } from "./limits";
 

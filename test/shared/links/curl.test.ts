@@ -13,6 +13,8 @@ test.each(["bash.txt", "cmd.txt"])("%s brings its cookies and headers", (name) =
       url: "https://example.com/a[1-2].zip?x=1&y=%20",
       headers: [
         ["accept", "*/*"],
+        ["if-none-match", '"abc"'],
+        ["range", "bytes=0-99"],
         ["sec-ch-ua", '"Chromium";v="130"'],
         ["Cookie", "id=it's!; q=50%"],
       ],
