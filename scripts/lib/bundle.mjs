@@ -4,13 +4,22 @@ import { join } from "node:path";
 import { ensureDependencies } from "./dependencies.mjs";
 import { SetupError, at } from "./run.mjs";
 
+/** Libraries' "use client" is meant for server rendering, and one more small chunk does no harm. */
+const HARMLESS = new Set(["MODULE_LEVEL_DIRECTIVE", "INEFFECTIVE_CHUNK_OPTIMIZATION"]);
+const onLog = (level, log, print) => HARMLESS.has(log.code) || print(level, log);
+
 async function vite({ build, ...config }) {
   const library = await import("vite");
   await library.build({
     configFile: false,
     logLevel: "warn",
     ...config,
-    build: { emptyOutDir: true, license: { fileName: "licenses.md" }, ...build },
+    build: {
+      emptyOutDir: true,
+      license: { fileName: "licenses.md" },
+      ...build,
+      rolldownOptions: { ...build.rolldownOptions, onLog },
+    },
   });
 }
 
@@ -37,7 +46,7 @@ const PARTS = {
     chmodSync(join(outDir, "sluice.cjs"), 0o755);
   },
   async app(outDir) {
-    await forNode("electron/main.ts", "main.cjs", { outDir });
+    await forNode("electron/entry.ts", "main.cjs", { outDir });
     await forNode("electron/preload.ts", "preload.cjs", {
       outDir,
       emptyOutDir: false,
@@ -52,10 +61,6 @@ const PARTS = {
         outDir,
         target: "chrome130",
         chunkSizeWarningLimit: 2000,
-        // "use client" in libraries is meant for server rendering, and is rightly dropped.
-        rolldownOptions: {
-          onLog: (level, log, print) => log.code === "MODULE_LEVEL_DIRECTIVE" || print(level, log),
-        },
       },
     }),
 };

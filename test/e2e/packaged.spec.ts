@@ -1,0 +1,112 @@
+import { FuseV1Options, getCurrentFuseWire } from "@electron/fuses";
+import { chromium } from "@playwright/test";
+import { type ChildProcess, execFile, spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, readFileSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { sandboxFlags } from "../../scripts/lib/electron.mjs";
+import { at, capture } from "../../scripts/lib/run.mjs";
+import { KiB, MINUTE, MiB } from "../../shared/units";
+import {
+  expect,
+  expectFile,
+  expectProgress,
+  expectState,
+  progressOf,
+  test,
+} from "./support/fixtures";
+import { sha256 } from "./support/site";
+import type { Sluice } from "./support/sluice";
+
+const UNPACKED = at(`release/linux${process.arch === "x64" ? "" : `-${process.arch}`}-unpacked`);
+const BINARY = join(UNPACKED, "sluice");
+
+let running: ChildProcess | undefined;
+
+/** The fuses shut out Node's inspector, which Playwright's Electron driver needs. The page's is left. */
+async function start(sluice: Sluice, ...args: string[]) {
+  const flags = [...sandboxFlags(), "--remote-debugging-port=0"];
+  const child = spawn(BINARY, [...flags, ...args], {
+    env: sluice.env,
+    detached: true,
+    stdio: ["ignore", "ignore", "pipe"],
+  });
+  running = child;
+  let printed = "";
+  child.stderr.on("data", (data) => (printed += data));
+  await expect.poll(() => printed).toMatch(/ws:\S+\n/);
+  const browser = await chromium.connectOverCDP(/ws:\S+/.exec(printed)![0]);
+  const pages = () => browser.contexts()[0]!.pages();
+  await expect.poll(() => pages().length).toBe(1);
+  sluice.page = pages()[0]!;
+}
+
+async function kill() {
+  if (!running?.pid || running.exitCode !== null || running.signalCode !== null) return;
+  process.kill(-running.pid, "SIGKILL");
+  await once(running, "exit");
+}
+
+test.skip(process.platform !== "linux", "Only the Linux package's layout is known here.");
+
+test.beforeAll(async () => {
+  test.setTimeout(10 * MINUTE);
+  await capture(process.execPath, [at("scripts/package.mjs"), "--dir"]);
+});
+test.afterEach(kill);
+
+test("started with a link, the packaged app gets it whole across a pause and a SIGKILL", async ({
+  stopped: sluice,
+  site,
+}) => {
+  const size = 64 * MiB;
+  const file = site.put("image.iso", size);
+  await start(sluice, file.slow);
+
+  const chunks = sluice.row("image.iso").locator(".chunk-bar rect");
+  await expect.poll(() => chunks.count()).toBeGreaterThanOrEqual(4);
+  await sluice.button("Pause", sluice.row("image.iso")).click();
+  await expectState(sluice, "image.iso", "paused");
+  const atPause = await progressOf(sluice, "image.iso");
+  await sluice.button("Resume", sluice.row("image.iso")).click();
+  await expectProgress(sluice, "image.iso", Math.max(atPause + 10, 50));
+
+  await kill();
+  expect(existsSync(sluice.file("image.iso"))).toBe(false);
+  await start(sluice);
+
+  await expectFile(sluice, "image.iso", file.sha256);
+  expect(readdirSync(sluice.downloadDir)).toEqual(["image.iso"]);
+  // A second's data for the crash, and what nginx had in flight at the pause and at the kill.
+  expect(site.bytesSent() - size).toBeLessThan(3 * 16 * 256 * KiB);
+});
+
+test("its command downloads with no display, and reports failure by its exit code", async ({
+  stopped,
+  site,
+}) => {
+  const file = site.put("notes.bin", 3 * MiB);
+  const env = { ...stopped.env, DISPLAY: undefined, WAYLAND_DISPLAY: undefined };
+  const get = (url: string) =>
+    promisify(execFile)(
+      join(UNPACKED, "bin/sluice"),
+      ["get", url, "--dir", stopped.downloadDir, "--json"],
+      { env },
+    );
+
+  const { stdout } = await get(file.url);
+  expect(JSON.parse(stdout)).toMatchObject({ url: file.url });
+  expect(sha256(readFileSync(stopped.file("notes.bin")))).toBe(file.sha256);
+  await expect(get(site.link("missing.bin"))).rejects.toMatchObject({ code: 1 });
+});
+
+test("it runs nothing but its own archive", async () => {
+  const wire = await getCurrentFuseWire(BINARY);
+  const isOn = (fuse: FuseV1Options) => String.fromCharCode(wire[fuse]) === "1";
+  expect(isOn(FuseV1Options.RunAsNode)).toBe(false);
+  expect(isOn(FuseV1Options.EnableNodeOptionsEnvironmentVariable)).toBe(false);
+  expect(isOn(FuseV1Options.EnableNodeCliInspectArguments)).toBe(false);
+  expect(isOn(FuseV1Options.OnlyLoadAppFromAsar)).toBe(true);
+  expect(existsSync(join(UNPACKED, "resources/app"))).toBe(false);
+});
