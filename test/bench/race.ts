@@ -65,7 +65,7 @@ function standing(result: Race): { cells: string[]; passed: boolean } {
   const cells = ratios.map(({ ratio, bound }) =>
     Number.isNaN(ratio) ? "–" : `${ratio.toFixed(2)}${bound ? ` (≤ ${bound})` : ""}`,
   );
-  return { cells: [...cells, verdict(passed)], passed };
+  return { cells: [...cells, passed && times.length === 0 ? "no peer" : verdict(passed)], passed };
 }
 
 function timeSection(races: readonly Race[], clients: readonly ClientName[]): Section {
