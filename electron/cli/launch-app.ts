@@ -1,4 +1,4 @@
-import { hasDisplay } from "../../scripts/lib/display.mjs";
+import { NO_DISPLAY, hasDisplay } from "../../scripts/lib/display.mjs";
 import { electronPath, sandboxFlags } from "../../scripts/lib/electron.mjs";
 import { SetupError, at, run, say } from "../../scripts/lib/run.mjs";
 import { ensureSystem } from "../../scripts/lib/system.mjs";
@@ -9,7 +9,7 @@ import { ensureSystem } from "../../scripts/lib/system.mjs";
  */
 export async function launchApp(args: string[]): Promise<number> {
   if (!hasDisplay()) {
-    say("There is no display to open a window on. To download without one: sluice get URL");
+    say(NO_DISPLAY);
     return 1;
   }
   try {

@@ -3,6 +3,9 @@ import { once } from "node:events";
 import { SetupError, run } from "./run.mjs";
 import { ensureSystem } from "./system.mjs";
 
+export const NO_DISPLAY =
+  "There is no display to open a window on. To download without one: sluice get URL";
+
 export const hasDisplay = () =>
   process.platform !== "linux" || Boolean(process.env.DISPLAY || process.env.WAYLAND_DISPLAY);
 

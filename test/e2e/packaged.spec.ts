@@ -21,6 +21,7 @@ import type { Sluice } from "./support/sluice";
 
 const UNPACKED = at(`release/linux${process.arch === "x64" ? "" : `-${process.arch}`}-unpacked`);
 const BINARY = join(UNPACKED, "sluice");
+const COMMAND = join(UNPACKED, "bin/sluice");
 
 let running: ChildProcess | undefined;
 
@@ -89,16 +90,20 @@ test("its command downloads with no display, and reports failure by its exit cod
   const file = site.put("notes.bin", 3 * MiB);
   const env = { ...stopped.env, DISPLAY: undefined, WAYLAND_DISPLAY: undefined };
   const get = (url: string) =>
-    promisify(execFile)(
-      join(UNPACKED, "bin/sluice"),
-      ["get", url, "--dir", stopped.downloadDir, "--json"],
-      { env },
-    );
+    promisify(execFile)(COMMAND, ["get", url, "--dir", stopped.downloadDir, "--json"], { env });
 
   const { stdout } = await get(file.url);
   expect(JSON.parse(stdout)).toMatchObject({ url: file.url });
   expect(sha256(readFileSync(stopped.file("notes.bin")))).toBe(file.sha256);
   await expect(get(site.link("missing.bin"))).rejects.toMatchObject({ code: 1 });
+});
+
+test("with no display, it says so instead of crashing", async ({ stopped }) => {
+  const env = { ...stopped.env, DISPLAY: undefined, WAYLAND_DISPLAY: undefined };
+  await expect(promisify(execFile)(COMMAND, [], { env })).rejects.toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("no display"),
+  });
 });
 
 test("it runs nothing but its own archive", async () => {
