@@ -11,6 +11,7 @@ import type { Supplier } from "./supplier";
 
 /** For this long, connections are kept free for mirrors that are still being checked. */
 const RESERVE_MS = 500;
+const HELD_BACK_MS = 100;
 /** On a jittery line any connection may look slow for a moment, so replacements are rationed. */
 const REPLACEMENTS = { atOnce: 16, perSecond: 0.5 };
 
@@ -64,7 +65,11 @@ export class Dispatcher {
   #target(): number {
     const sources = this.#job.suppliers.filter(({ isTrusted }) => isTrusted).length;
     const target = this.#governor.target(this.#reading());
-    return Math.min(this.#job.maxConnections, Math.max(target, sources));
+    // One that reads through stored bytes brings nothing, and is waiting to be relieved.
+    const passing = this.#crew().all.filter(
+      (connection) => connection.live && connection.isOvertaken(this.#outlet),
+    );
+    return Math.min(this.#job.maxConnections, Math.max(target, sources, passing.length + 1));
   }
 
   /** Suppliers that may be asked now, best first: an idle one, then by speed. */
@@ -73,20 +78,12 @@ export class Dispatcher {
     const rank = (supplier: Supplier): number =>
       crew.of(supplier).length === 0 ? Number.MAX_VALUE : crew.newcomer(supplier).speed;
     return this.#job.suppliers
-      .filter(
-        ({ isTrusted, rangeLimit, restsUntil }) => isTrusted && rangeLimit > 0 && restsUntil <= now,
-      )
+      .filter((supplier) => supplier.mayBeAsked(now))
       .toSorted((a, b) => rank(b) - rank(a));
   }
 
   #room({ host }: Supplier): number {
     return this.#job.services.network.hosts.room(host, this.#job.maxConnections);
-  }
-
-  #ask(supplier: Supplier, share: ByteRange): void {
-    const { part, size } = this.#outlet;
-    const gapEnd = Math.min(size, part.received.nextPresent(share[0]));
-    this.#launch(supplier, supplier.rangeToAsk(share, gapEnd));
   }
 
   /** Sends connections to the bytes that readers need next; returns those that are there. */
@@ -112,7 +109,7 @@ export class Dispatcher {
           if (!spare) break;
           spare.cancel();
         }
-        this.#ask(supplier, block);
+        this.#launch(supplier, block);
         server = [...connections].at(-1);
       }
       if (server) serving.add(server);
@@ -158,7 +155,8 @@ export class Dispatcher {
   }
 
   #fill(target: number): void {
-    const { part, size } = this.#outlet;
+    const { part, size, valve } = this.#outlet;
+    const isHeldBack = performance.now() - valve.closedAt < HELD_BACK_MS;
     const isEarly = performance.now() - this.#startedAt < RESERVE_MS + 4 * this.#lead.latencyMs;
     const untried = isEarly ? untriedMirrors(this.#job, this.#lead).length : 0;
     let crew = this.#crew();
@@ -174,13 +172,13 @@ export class Dispatcher {
       const most = isProbing ? 0 : isProbe ? 1 : share - own;
       const count = Math.min(target - crew.all.length, this.#room(supplier), most);
       if (count <= 0) continue;
-      const spans = spansOf(
-        part.received,
-        size,
-        crew.all.map((connection) => crew.runner(connection)),
+      const runners = crew.all.map((connection) => crew.runner(connection));
+      // While the disk or a limit sets the pace, sharing out a range would only waste what is in flight.
+      const spans = spansOf(part.received, size, runners).filter(
+        ({ speed }) => speed === 0 || !isHeldBack,
       );
       for (const range of planRanges(spans, count, crew.newcomer(supplier)))
-        this.#ask(supplier, range);
+        this.#launch(supplier, range);
       crew = this.#crew();
     }
   }

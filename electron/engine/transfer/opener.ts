@@ -81,17 +81,20 @@ export class Opener {
     }
   }
 
-  /** A resumed request starts a little early: those bytes are a sample that costs no request. */
+  /**
+   * The request runs to the end of the file, in case no other is let in. A resumed one starts a
+   * little early: those bytes are a sample that costs no request.
+   */
   #nextRequest(): { range: ByteRange; from: number } {
     const { part, record } = this.#job;
     const size = transferSize(record) ?? Infinity;
     if (!part || this.#isConfirming)
       return { range: [0, record.member ? size : Infinity], from: 0 };
     const gaps = part.received.gaps(0, size);
-    const [start, end] = gaps.find(([gapStart]) => gapStart > 0) ?? gaps[0] ?? [0, size];
+    const [start] = gaps.find(([gapStart]) => gapStart > 0) ?? [0];
     const before = part.received.gaps(Math.max(0, start - SAMPLE_BYTES), start).at(-1)?.[1];
     const early = this.#overlaps ? (before ?? Math.max(0, start - SAMPLE_BYTES)) : start;
-    return { range: [early, end], from: start };
+    return { range: [early, size], from: start };
   }
 
   /** Changes how the next request is made, or throws when no way is left. */
@@ -190,7 +193,6 @@ export class Opener {
     const { record, part } = this.#job;
     if (record.resumable && supplier.rangeLimit > 0 && ++this.#misses < RANGE_MISSES)
       return undefined;
-    supplier.isRefusing = true;
     record.resumable = false;
     if (body.match === "same" && !record.doubted && part) {
       versions.confirm(supplier, body);

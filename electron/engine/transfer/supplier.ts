@@ -1,10 +1,9 @@
-import { type ByteRange, RangeSet } from "../../../shared/ranges";
+import { RangeSet } from "../../../shared/ranges";
 import { SECOND } from "../../../shared/units";
 import { backoff } from "../backoff";
 import { Source } from "../remote/source";
 
-/** After this many good replies, a link is unlikely to be one that works only a few times. */
-const PROVEN_AFTER = 24;
+const RANGE_PROBES = 7;
 
 /** A source as one download has come to know it. */
 export class Supplier extends Source {
@@ -18,7 +17,9 @@ export class Supplier extends Source {
   isRefusing = false;
   /** The bytes that it has delivered in this run. */
   readonly delivered = new RangeSet();
-  #replies = 0;
+  /** It has answered a second request, so it is no one-time link. */
+  isProven = false;
+  #passesOverRanges = false;
   #failedAt = -Infinity;
 
   /** Whether connections can be closed in the belief that new ones will be let in. */
@@ -26,16 +27,19 @@ export class Supplier extends Source {
     return !this.isRefusing && this.rangeLimit > 0;
   }
 
-  /**
-   * A request runs to the end of the gap, so that its connection can take over for others that are
-   * refused. Once the link has proved itself it ends with its share, which keeps the socket alive.
-   */
-  rangeToAsk([start, end]: ByteRange, gapEnd: number): ByteRange {
-    return [start, this.#replies >= PROVEN_AFTER && this.failures === 0 ? end : gapEnd];
+  mayBeAsked(now: number): boolean {
+    const isHopeless = !this.isProven && this.#passesOverRanges && this.failures >= RANGE_PROBES;
+    return this.isTrusted && this.rangeLimit > 0 && this.restsUntil <= now && !isHopeless;
+  }
+
+  /** Some servers that answer `bytes=0-` with the whole file still send other ranges. */
+  sentWholeFile(): void {
+    this.isRefusing = this.#passesOverRanges = true;
+    this.failures = 1;
   }
 
   succeeded(askedAt: number): void {
-    this.#replies++;
+    this.isProven = true;
     // A request that was sent together with a refused one says nothing about the next.
     if (askedAt <= this.#failedAt) return;
     this.failures = this.restsUntil = 0;

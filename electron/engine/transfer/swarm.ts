@@ -1,5 +1,5 @@
 import { SluiceError } from "../../../shared/problems";
-import type { ByteRange } from "../../../shared/ranges";
+import { type ByteRange, RangeSet } from "../../../shared/ranges";
 import { Signal } from "../concurrency";
 import type { PartFile } from "../disk/part-file";
 import { HostHeld } from "../http/errors";
@@ -112,18 +112,18 @@ export class Swarm {
 
   #needsBeyond(connection: Connection): boolean {
     const { part, size } = this.#outlet;
-    if (this.#job.suppliers.some(({ isTrusted, isReliable }) => isTrusted && isReliable))
-      return false;
-    const others = [...this.#job.connections].filter((other) => other !== connection && other.live);
-    // Where another live connection is nearer to the gap, that one will do.
-    return part.received
-      .gaps(connection.frontier, Math.min(size, connection.end))
-      .some(([start, end]) =>
-        others.every(
-          (other) =>
-            other.end <= start || other.position < connection.position || other.position >= end,
-        ),
-      );
+    const { suppliers, maxConnections } = this.#job;
+    const takesRequests = ({ isTrusted, isReliable, isProven }: Supplier): boolean =>
+      isTrusted && isReliable && (isProven || maxConnections === 1);
+    if (suppliers.some(takesRequests)) return false;
+    const ahead = [...this.#job.connections].filter(
+      (other) => other.live && !other.signal.aborted && other.position > connection.position,
+    );
+    const reached = new RangeSet([
+      ...part.received.toArray(),
+      ...ahead.map(({ position, end }): ByteRange => [position, end]),
+    ]);
+    return reached.nextMissing(connection.frontier) < Math.min(size, connection.end);
   }
 
   #launch(connection: Connection, accepted?: Body): void {

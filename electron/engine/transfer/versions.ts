@@ -56,6 +56,7 @@ export class Versions {
     }
     if (supplier.link.remember(reply)) job.note("Link renewed.");
     supplier.isTrusted = true;
+    if (!isRange) supplier.sentWholeFile();
     record.identity = supplier.identity;
     record.resumable ||= isRange;
     if (supplier.url === record.url) {
