@@ -5,8 +5,8 @@ import { SECOND } from "../../../shared/units";
 import type { Finding } from "../report";
 import type { App } from "./launch";
 
-/** Chromium saves its own preferences about ten seconds after it starts. */
-const SETTLE_MS = 15 * SECOND;
+/** Chromium saves its own preferences and cache index up to half a minute after it starts. */
+const SETTLE_MS = 40 * SECOND;
 const WATCH_MS = 20 * SECOND;
 /** The unit of the times in /proc. */
 const TICK_MS = 10;
