@@ -27,8 +27,6 @@ export const moment = (time: number): string => (isToday(time) ? times : dates).
 export const exactMoment = (time: number): string =>
   (isToday(time) ? clockTimes : dates).format(time);
 
-export const hostOf = (url: string): string => new URL(url).hostname;
-
 export const isMac = globalThis.navigator?.userAgent.includes("Macintosh") ?? false;
 
 /** Writes `Mod+Shift+P` as this system's keyboards do. */

@@ -94,7 +94,7 @@ export function AddDialog({ given }: { given: FoundLinks | undefined }): ReactNo
       {only && <Remarks candidate={only} />}
       {isMany && <Picker label="Links found" picks={picks} autoFocus={!links.isTyped} />}
       <Skipped skipped={links.skipped} isOpen={!isMany} />
-      {!isMany && <TextField label="Name" placeholder={only?.name} dir="auto" {...bind("name")} />}
+      {!isMany && <TextField label="Name" placeholder={only?.name ?? "As the server names it"} dir="auto" {...bind("name")} />}
       <FolderField
         label="Folder"
         placeholder={downloadDir}

@@ -4,7 +4,7 @@ import type { Download } from "../../shared/model";
 import { SluiceError } from "../../shared/problems";
 import type { DownloadEdit } from "../../shared/request";
 import { idsOf } from "../commands/actions";
-import { bytes, hostOf } from "../format";
+import { bytes } from "../format";
 import { call } from "../ipc";
 import { FormDialog } from "../ui/Dialog";
 import { TextArea, TextField } from "../ui/fields";
@@ -80,7 +80,7 @@ export function SignInDialog({ download }: Props): ReactNode {
   const [{ username, password }, bind] = useOptions(BLANK_OPTIONS);
   return (
     <FormDialog
-      title={`Sign in to ${hostOf(download.url)}`}
+      title={`Sign in to ${new URL(download.url).host}`}
       size="small"
       submitLabel="Sign in"
       canSubmit={username !== "" || password !== ""}

@@ -3,11 +3,11 @@ import { X } from "lucide-react";
 import type { ReactNode } from "react";
 import { Tab, TabList, TabPanel, Tabs } from "react-aria-components";
 import type { Download } from "../../shared/model";
-import { exactMoment } from "../format";
 import { toggleInspector } from "../store/preferences";
 import { useDownload } from "../store/queue";
 import { useSelection } from "../store/selection";
 import { IconButton } from "../ui/Button";
+import { History } from "./History";
 import { Integrity } from "./Integrity";
 import { Network } from "./Network";
 import { Overview } from "./Overview";
@@ -27,14 +27,7 @@ function Panels({ download }: { download: Download }): ReactNode {
         {details && <Integrity key={download.id} download={download} details={details} />}
       </TabPanel>
       <TabPanel id="history" className="panel">
-        <ol className="history">
-          {details?.history.toReversed().map(({ at, text }, index) => (
-            <li key={index}>
-              <time>{exactMoment(at)}</time>
-              {text}
-            </li>
-          ))}
-        </ol>
+        {details && <History details={details} />}
       </TabPanel>
     </>
   );

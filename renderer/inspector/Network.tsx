@@ -17,7 +17,7 @@ export function Network({ details }: { details: DownloadDetails }): ReactNode {
         <h3>Connections</h3>
         {connections.length === 0 && <p className="hint">None is open.</p>}
         <ul aria-label="Connections">
-          {connections.map(({ id, host, position, speed: rate }) => (
+          {connections.toSorted((a, b) => a.position - b.position).map(({ id, host, position, speed: rate }) => (
             <li key={id} className="connection">
               <span className="clip">{host}</span>
               <span className="figure">at {bytes(position)}</span>

@@ -1,6 +1,7 @@
 import type { ReactNode } from "react";
 import type { Download, DownloadDetails } from "../../shared/model";
-import { bytes, count, moment, number, percent, speed } from "../format";
+import { bytes, count, number, percent, speed } from "../format";
+import { Countdown } from "../list/Countdown";
 import { useDescription } from "../list/use-description";
 import { useSpeeds } from "../store/speeds";
 import { SpeedGraph } from "../ui/SpeedGraph";
@@ -57,7 +58,7 @@ function Speed({ download }: Pick<Props, "download">): ReactNode {
 }
 
 export function Overview({ download, details }: Props): ReactNode {
-  const { url, dir, size, member, notice, createdAt, resumable, state } = download;
+  const { url, dir, size, member, notice, resumable, state } = download;
   const description = useDescription(download);
   return (
     <>
@@ -66,7 +67,7 @@ export function Overview({ download, details }: Props): ReactNode {
         <Speed download={download} />
       </div>
       <dl className="facts">
-        <Fact label="Status">{description}</Fact>
+        <Fact label="Status">{description} {state.kind === "waiting" && <Countdown until={state.until} />}</Fact>
         <Fact label="Note">{notice}</Fact>
         <Fact label="Link">{url}</Fact>
         <Fact label="In the archive">{member}</Fact>
@@ -76,7 +77,6 @@ export function Overview({ download, details }: Props): ReactNode {
         <Fact label="Resuming">
           {!resumable && state.kind !== "done" && "This server sends the file only from its start."}
         </Fact>
-        <Fact label="Added">{moment(createdAt)}</Fact>
       </dl>
     </>
   );

@@ -50,7 +50,7 @@ export function ContextMenu(): ReactNode {
         offset={0}
         aria-label="Actions"
       >
-        <Menu className="menu" aria-label="Actions" autoFocus="first" onClose={close}>
+        <Menu className="menu" aria-label="Actions" autoFocus onClose={close}>
           {groups.map((group, index) => (
             <Fragment key={group[0]?.label}>
               {index > 0 && <Separator />}

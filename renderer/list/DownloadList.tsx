@@ -1,4 +1,4 @@
-import { type ReactNode, useEffect, useRef } from "react";
+import { type ReactNode, useEffect, useRef, useState } from "react";
 import { indexOfRow, selectNone, useSelection } from "../store/selection";
 import { useView } from "../store/view";
 import { useVirtualRows } from "../ui/use-virtual-rows";
@@ -15,6 +15,8 @@ export function DownloadList(): ReactNode {
   const cursor = useSelection((selection) => selection.cursor);
   const wanted = useSelection((selection) => selection.scrollTo);
   const [gap, dropHandlers] = useRowDrop();
+  // The list takes the focus at launch, which `:focus-visible` would outline for everyone.
+  const [byKeyboard, setByKeyboard] = useState(false);
   const scroller = useRef<HTMLDivElement>(null);
   const virtual = useVirtualRows(scroller, rows.length, ROW_HEIGHT);
 
@@ -39,7 +41,7 @@ export function DownloadList(): ReactNode {
     <>
       <div
         ref={scroller}
-        className="list"
+        className={byKeyboard ? "list by-keyboard" : "list"}
         role="grid"
         aria-label="Downloads"
         aria-multiselectable
@@ -47,6 +49,8 @@ export function DownloadList(): ReactNode {
         aria-activedescendant={active && rowElementId(active.id)}
         tabIndex={0}
         onKeyDown={onListKey}
+onKeyUp={({ key }) => /^(Tab|Arrow|Page|Home|End)/.test(key) && setByKeyboard(true)}
+onPointerDown={() => setByKeyboard(false)}
         onClick={({ target, currentTarget }) => target === currentTarget && selectNone()}
         {...dropHandlers}
       >

@@ -1,5 +1,5 @@
 import "./Row.css";
-import { Clock, Ellipsis, FileQuestion, type LucideIcon, TriangleAlert } from "lucide-react";
+import { Check, Clock, Ellipsis, FileQuestion, type LucideIcon, TriangleAlert } from "lucide-react";
 import { createElement, memo, type MouseEvent, type ReactNode } from "react";
 import type { Download, DownloadId } from "../../shared/model";
 import { type Command, COMMANDS, runFirst } from "../commands/commands";
@@ -10,6 +10,7 @@ import { Button, IconButton } from "../ui/Button";
 import { fileIcon } from "../ui/file-icons";
 import { ChunkBar } from "./ChunkBar";
 import { openContextMenu } from "./ContextMenu";
+import { Countdown } from "./Countdown";
 import { startRowDrag } from "./row-drag";
 import { ROW_HEIGHT, rowElementId } from "./row-layout";
 import { useDescription } from "./use-description";
@@ -75,6 +76,7 @@ function Summary({ download }: { download: Download }): ReactNode {
         <bdi className="row-name clip" title={name}>
           {name}
         </bdi>
+        {state.kind === "waiting" && <Countdown until={state.until} />}
         {notice && (
           <span className="row-notice clip" title={notice}>
             {notice}
@@ -82,6 +84,7 @@ function Summary({ download }: { download: Download }): ReactNode {
         )}
       </div>
       <div className="row-line">
+        {state.kind === "done" && !download.missing && <Check className="row-tick" />}
         {hasBar && <ChunkBar download={download} />}
         <span className="row-status clip" title={hasBar ? undefined : description}>
           {description}

@@ -1,6 +1,5 @@
 import type { Download, FinishingStep } from "../../shared/model";
-import { SECOND } from "../../shared/units";
-import { bytes, duration, hostOf, moment, percent, speed } from "../format";
+import { bytes, duration, moment, percent, speed } from "../format";
 
 const STEPS: Record<FinishingStep, string> = {
   verifying: "Verifying",
@@ -9,7 +8,7 @@ const STEPS: Record<FinishingStep, string> = {
   moving: "Moving",
 };
 
-export function amountOf({ doneBytes, size }: Download): string {
+function amountOf({ doneBytes, size }: Download): string {
   if (doneBytes === 0) return size === null ? "" : bytes(size);
   return size === null ? bytes(doneBytes) : `${bytes(doneBytes)} of ${bytes(size)}`;
 }
@@ -29,7 +28,7 @@ const sentences = (...parts: string[]): string => parts.filter(Boolean).join(" "
 
 /** The line under a download's name. `scheduled` means that the weekly schedule holds the queue. */
 export function describe(download: Download, now: number, scheduled: boolean): string {
-  const { state, startAt, url, dir } = download;
+  const { state, startAt, dir } = download;
   const amount = amountOf(download);
   switch (state.kind) {
     case "queued":
@@ -41,17 +40,13 @@ export function describe(download: Download, now: number, scheduled: boolean): s
       return facts(bytes(download.doneBytes), `${STEPS[state.step]} ${percent(state.fraction)}`);
     case "paused":
       return facts(amount, "Paused");
-    case "waiting": {
-      const seconds = (state.until - now) / SECOND;
-      const retry = seconds > 0 ? `Trying again in ${duration(seconds)}.` : "Trying again…";
-      return sentences(state.problem.message, retry, kept(download));
-    }
+    case "waiting":
     case "needs-you":
       return sentences(state.problem.message, kept(download));
     case "failed":
       return state.problem.message;
     case "done":
       if (download.missing) return `Missing: no longer in ${dir}`;
-      return facts(bytes(download.size ?? download.doneBytes), hostOf(url), moment(state.at));
+      return facts(bytes(download.size ?? download.doneBytes), `Finished ${moment(state.at)}`);
   }
 }

@@ -11,8 +11,7 @@ export function useSchedule(): ScheduleVerdict {
   return scheduleAt(rules, new Date(useNow(rules.length > 0 ? 15 * SECOND : null)));
 }
 
-/** A download's line of status, with its countdown running. */
 export function useDescription(download: Download): string {
-  const now = useNow(download.state.kind === "waiting" ? SECOND : null);
+  const now = useNow(null);
   return describe(download, now, !useSchedule().running);
 }

@@ -5,6 +5,9 @@ import type { Download, DownloadId, QueueDelta } from "../../shared/model";
 /** Changed in place, so that a batch of progress costs nothing for the rows that it leaves out. */
 const byId = new Map<DownloadId, Download>();
 
+/** Each download as it was when it last moved in the list. */
+const placed = new Map<DownloadId, Download>();
+
 interface QueueState {
   loaded: boolean;
   byId: ReadonlyMap<DownloadId, Download>;
@@ -35,34 +38,48 @@ function relist(): void {
   clearTimeout(relistTimer);
   relistTimer = undefined;
   const start = performance.now();
-  useQueue.setState({ listed: [...byId.values()] });
+  useQueue.setState({ listed: [...placed.values()] });
   nextRelistAt = start + (performance.now() - start) * RELIST_SHARE;
 }
 
-const mayMove = (before: Download | undefined, after: Download): boolean =>
-  before?.state.kind !== after.state.kind ||
-  before.position !== after.position ||
-  before.name !== after.name ||
-  before.url !== after.url ||
-  before.size !== after.size;
+function mayMove(before: Download | undefined, after: Download): boolean {
+  // A finished file keeps its place while it is being verified or moved.
+  if (before?.state.kind === "done" && after.state.kind === "finishing") return false;
+  return (
+    before?.state.kind !== after.state.kind ||
+    before.position !== after.position ||
+    before.name !== after.name ||
+    before.url !== after.url ||
+    before.size !== after.size
+  );
+}
+
+/** Returns whether the list must be arranged again. */
+function put(download: Download): boolean {
+  byId.set(download.id, download);
+  const moves = mayMove(placed.get(download.id), download);
+  if (moves) placed.set(download.id, download);
+  return moves;
+}
 
 export function applySnapshot(downloads: readonly Download[], activity: Activity): void {
   byId.clear();
-  for (const download of downloads) byId.set(download.id, download);
+  placed.clear();
+  for (const download of downloads) put(download);
   relist();
   useQueue.setState({ loaded: true, activity });
 }
 
 export function applyDelta({ changed, removed }: QueueDelta, activity: Activity): void {
   let moved = removed.length > 0;
-  for (const id of removed) byId.delete(id);
-  for (const download of changed) {
-    moved ||= mayMove(byId.get(download.id), download);
-    byId.set(download.id, download);
+  for (const id of removed) {
+    byId.delete(id);
+    placed.delete(id);
   }
+  for (const download of changed) moved = put(download) || moved;
   useQueue.setState({ activity });
   if (!moved) return;
   const wait = nextRelistAt - performance.now();
-  if (wait <= 0 || removed.length > 0) relist();
+  if (wait <= 0) relist();
   else relistTimer ??= setTimeout(relist, wait);
 }

@@ -1,0 +1,157 @@
+// Photographs the real app for the guide. Given a folder, it puts every screen there in both themes.
+import { expect } from "@playwright/test";
+import { execFileSync } from "node:child_process";
+import { mkdirSync, rmSync, truncateSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { KiB, MiB } from "../shared/units";
+import { type Site, startSite } from "../test/e2e/support/site";
+import { Sluice } from "../test/e2e/support/sluice";
+
+const IN_THE_GUIDE = new Set([
+  "busy-light",
+  "picker-light",
+  "inspector-dark",
+  "archive-light",
+  "schedule-light",
+]);
+const [, , everythingTo] = process.argv;
+const folder = everythingTo ?? fileURLToPath(new URL("../docs/images", import.meta.url));
+mkdirSync(folder, { recursive: true });
+
+const sluice = new Sluice();
+const paced = (root: string) =>
+  `location ~ ^/at-(?<pace>\\w+)/(?<file>.*)$ { alias ${root}/$file; limit_rate $pace; }`;
+const sites = await Promise.all([0, 1, 2].map(() => startSite({ more: paced })));
+const [first, second, third] = sites as [Site, Site, Site];
+
+async function shoot(screen: string) {
+  await sluice.page.mouse.move(2, 2);
+  for (const theme of ["dark", "light"] as const) {
+    const name = `${screen}-${theme}`;
+    if (!everythingTo && !IN_THE_GUIDE.has(name)) continue;
+    await sluice.setTheme(theme);
+    await sluice.page.screenshot({ path: join(folder, `${name}.png`), animations: "disabled" });
+  }
+}
+
+const leave = () => sluice.page.keyboard.press("Escape");
+const tab = (name: string) => sluice.page.getByRole("tab", { name }).click();
+const reach = (name: string, state: string) =>
+  expect(sluice.row(name)).toHaveAttribute("data-state", state, { timeout: 60_000 });
+
+/** A link to a sparse file, served at `pace` for each connection. */
+function publish(site: Site, name: string, size: number, pace = "0") {
+  truncateSync(site.put(name, 0).path, Math.round(size));
+  return site.link(`at-${pace}/${name}`);
+}
+
+async function fillList() {
+  await sluice.call("updateSettings", { parallel: 3 });
+  await sluice.call("add", [
+    { url: publish(first, "annual-report.pdf", 4.2 * MiB) },
+    { url: publish(first, "field-recordings.flac", 38 * MiB) },
+  ]);
+  await reach("field-recordings.flac", "done");
+
+  const stopped = await sluice.call("add", [
+    { url: publish(second, "lecture-07.mp4", 212 * MiB, "4m"), connections: 4 },
+    { url: publish(third, "terrain-tiles.tar.zst", 340 * MiB, "4m"), connections: 6 },
+  ]);
+  await sluice.page.waitForTimeout(5000);
+  await sluice.call("pause", stopped);
+  rmSync(join(second.root, "lecture-07.mp4"));
+  await sluice.call("resume", stopped.slice(0, 1));
+  await reach("lecture-07.mp4", "needs-you");
+
+  const image = "debian-13-amd64-netinst.iso";
+  const mirrors = [publish(third, image, 754 * MiB, "900k")];
+  const running = await sluice.call("add", [
+    { url: publish(first, image, 754 * MiB, "1600k"), mirrors, connections: 12 },
+    { url: publish(second, "open-movie-4k.mkv", 420 * MiB, "1500k"), connections: 6 },
+    { url: publish(third, "photos-2026.zip", 188 * MiB, "600k"), connections: 4 },
+    { url: publish(first, "studio-setup.AppImage", 96 * MiB) },
+  ]);
+  await sluice.call("move", { ids: running.slice(0, 3), before: stopped[0]! });
+  // Long enough for the chunks to grow and the speed graph to fill.
+  await sluice.page.waitForTimeout(22_000);
+  return image;
+}
+
+async function shootList(name: string) {
+  await shoot("busy");
+  await sluice.row(name).dblclick();
+  await sluice.page.locator(".chunk-map").waitFor();
+  await shoot("inspector");
+  for (const page of ["Connections", "Checksum", "History"]) {
+    await tab(page);
+    await shoot(page.toLowerCase());
+  }
+  await sluice.button("Close details").click();
+  await sluice.button("More", sluice.row("open-movie-4k.mkv")).click();
+  await shoot("menu");
+  await leave();
+  await sluice.call("updateSettings", { speedLimit: 2 * MiB });
+}
+
+async function shootAdding() {
+  await sluice.button("Add").click();
+  await shoot("add");
+  await sluice.field("Links").fill(`${first.url}/course/week[01-12].mp4`);
+  await shoot("picker");
+
+  const members = [
+    "README.txt",
+    "maps/coast.png",
+    "maps/rivers.png",
+    "data/2025.csv",
+    "data/2026.csv",
+  ];
+  for (const [index, name] of members.entries()) first.put(name, (3 + index ** 4 * 37) * KiB);
+  execFileSync("zip", ["-q", "survey.zip", ...members], { cwd: first.root });
+  await sluice.field("Links").fill(first.link("survey.zip"));
+  await sluice.button("Browse contents").click();
+  await sluice.page.getByRole("checkbox", { name: /coast/ }).check();
+  await shoot("archive");
+  await leave();
+  await sluice.page.getByText("More options").click();
+  await shoot("options");
+  await leave();
+}
+
+async function shootSettings() {
+  await sluice.openSettings("Speed");
+  await sluice.button("Add rule").click();
+  await shoot("schedule");
+  for (const page of ["General", "Categories", "Network", "Browser"]) {
+    await tab(page);
+    await shoot(page.toLowerCase());
+  }
+  await leave();
+}
+
+async function shootProblems() {
+  const checksum = { algorithm: "sha256", hex: "0".repeat(64) } as const;
+  await sluice.call("pauseAll");
+  await sluice.call("add", [
+    { url: publish(first, "firmware.bin", KiB), checksum },
+    { url: first.link("private/minutes.pdf") },
+    { url: third.link("busy/new-release.zip") },
+  ]);
+  await reach("new-release.zip", "waiting");
+  await reach("firmware.bin", "failed");
+  await shoot("failing");
+}
+
+try {
+  await sluice.start("--force-device-scale-factor=2");
+  await sluice.resize(960, 600);
+  await shoot("empty");
+  await shootList(await fillList());
+  await shootAdding();
+  await shootSettings();
+  await shootProblems();
+} finally {
+  await sluice.dispose();
+  await Promise.all(sites.map((site) => site.stop()));
+}

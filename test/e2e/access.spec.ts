@@ -1,0 +1,121 @@
+import { AxeBuilder } from "@axe-core/playwright";
+import { KiB, MiB } from "../../shared/units";
+import { expect, expectProgress, expectState, test } from "./support/fixtures";
+import type { Site } from "./support/site";
+import type { Sluice } from "./support/sluice";
+
+const AWKWARD_NAMES = [
+  `${"a very long name ".repeat(11)}.zip`,
+  "東京の夜景と未来都市のドキュメンタリー映像.mkv",
+  "تقرير سنوي عن الطاقة المتجددة.pdf",
+  "&lt;b&gt;not bold & 'quoted'.txt",
+];
+
+async function fillList(sluice: Sluice, site: Site) {
+  const checksum = { algorithm: "md5", hex: "0".repeat(32) } as const;
+  await sluice.call("add", [
+    { url: site.put("active.iso", 64 * MiB).slow, connections: 1 },
+    { url: site.link("gone.zip") },
+    { url: site.put("damaged.bin", KiB).url, checksum },
+    ...AWKWARD_NAMES.map((name) => ({ url: site.link("x"), name, paused: true })),
+    { url: site.put("done.pdf", KiB).url },
+  ]);
+  await expect(sluice.filter("Needs you")).toHaveText("Needs you2");
+  await expectState(sluice, "done.pdf", "done");
+  await expectProgress(sluice, "active.iso");
+}
+
+/** Opens each screen in turn and calls `look` on it. */
+async function tour(sluice: Sluice, site: Site, look: (screen: string) => Promise<void>) {
+  const { page } = sluice;
+  const leave = () => page.keyboard.press("Escape");
+  await look("list");
+  await sluice.row("active.iso").dblclick({ position: { x: 100, y: 10 } });
+  for (const name of ["Overview", "Connections", "Checksum", "History"]) {
+    await page.getByRole("tab", { name }).click();
+    await look(name);
+  }
+  await sluice.button("Close details").click();
+  await sluice.choose("active.iso", "Edit link and options…");
+  await sluice.dialog("Edit download").waitFor();
+  await look("edit");
+  await leave();
+  await sluice.button("More", sluice.row("active.iso")).click();
+  await look("context menu");
+  await leave();
+
+  await sluice.button("Add").click();
+  await page.getByText("More options").click();
+  await look("add");
+  await sluice.field("Links").fill(`${site.url}/part[1-30].rar ${site.url}/gone.zip magnet:?xt=1`);
+  await look("picker");
+  await leave();
+
+  await sluice.call("updateSettings", { useCategoryFolders: true });
+  await sluice.openSettings("Speed");
+  await sluice.button("Add rule").click();
+  for (const name of ["General", "Speed", "Categories", "Network", "Browser"]) {
+    await page.getByRole("tab", { name }).click();
+    await look(name);
+  }
+  await leave();
+  await sluice.menu("Keyboard Shortcuts");
+  await sluice.dialog("Keyboard shortcuts").waitFor();
+  await look("shortcuts");
+  await leave();
+}
+
+for (const theme of ["light", "dark"] as const) {
+  test(`axe finds no violation in the ${theme} theme`, async ({ sluice, site }) => {
+    test.slow();
+    // Colours are judged at rest, not halfway through a fade.
+    await sluice.page.emulateMedia({ reducedMotion: "reduce" });
+    await sluice.setTheme(theme);
+    async function audit(screen: string) {
+      // The default mode opens a second page, which Electron does not allow.
+      const { violations } = await new AxeBuilder({ page: sluice.page }).setLegacyMode().analyze();
+      const found = violations.flatMap(({ id, nodes }) =>
+        nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`),
+      );
+      expect.soft(found, screen).toEqual([]);
+    }
+    await audit("empty");
+    await fillList(sluice, site);
+    await tour(sluice, site, audit);
+  });
+}
+
+/** Controls that reach past the window's sides, and boxes whose content is cut off sideways. */
+const OVERFLOWS = `[
+  ...[...document.querySelectorAll("button, input, textarea, select")].filter((control) => {
+    const { left, right } = control.getBoundingClientRect();
+    return control.checkVisibility() && (left < 0 || right > innerWidth + 1);
+  }),
+  ...[...document.querySelectorAll("html, .toolbar, .row, .panel, .dialog-body, .settings-page")]
+    .filter((box) => box.scrollWidth > box.clientWidth + 1),
+].map((element) => element.outerHTML.slice(0, 120))`;
+
+for (const zoom of [1, 2]) {
+  test(`nothing overflows at 720×480 and ${zoom * 100}% zoom`, async ({ sluice, site }) => {
+    await fillList(sluice, site);
+    for (const name of AWKWARD_NAMES.slice(1)) await expect(sluice.row(name)).toBeVisible();
+    await sluice.resize(720, 480, zoom);
+    await tour(sluice, site, async (screen) => {
+      expect.soft(await sluice.page.evaluate(OVERFLOWS), screen).toEqual([]);
+    });
+  });
+}
+
+test("reduced motion turns animation off", async ({ sluice }) => {
+  await sluice.page.emulateMedia({ reducedMotion: "no-preference" });
+  await sluice.button("Add").click();
+  await expect(sluice.page.locator(".modal")).toHaveCSS("animation-name", "rise");
+  await sluice.page.emulateMedia({ reducedMotion: "reduce" });
+  await expect(sluice.page.locator(".modal")).toHaveCSS("animation-name", "none");
+});
+
+test("numbers and dates follow the locale", async ({ stopped: sluice, site }) => {
+  Object.assign(sluice.env, { LANGUAGE: "de_DE", LC_ALL: "de_DE.UTF-8" });
+  await sluice.start(site.put("datei.bin", 1.5 * MiB).url);
+  await expect(sluice.row("datei.bin")).toContainText(/1,5 MiB · .* · \d\d:\d\d$/);
+});
