@@ -12,7 +12,7 @@ import { CloseDialog } from "./ui/Dialog";
 function draw(dialog: DialogRequest): ReactNode {
   switch (dialog.kind) {
     case "add":
-      return <AddDialog given={dialog.given} />;
+      return <AddDialog given={dialog.given} text={dialog.text} />;
     case "archive":
       return <ArchiveDialog request={dialog.request} onAdded={dialog.onAdded} />;
     case "edit":

@@ -52,6 +52,7 @@ export const CALLS = {
   dragOut: ids,
   streamUrl: id,
   copy: z.string(),
+  copiedLink: nothing,
   chooseFolder: z.string(),
   chooseCertificate: nothing,
   importLinks: nothing,
@@ -70,6 +71,8 @@ interface Results {
   addMembers: DownloadId[];
   updateSettings: Settings;
   streamUrl: string;
+  /** Empty unless the clipboard holds a link from elsewhere, and nothing more. */
+  copiedLink: string;
   chooseFolder: string | null;
   chooseCertificate: string | null;
   exportLinks: string | null;

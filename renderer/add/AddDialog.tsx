@@ -24,10 +24,10 @@ import { candidatesOf, withOptions } from "./candidates";
 import { Remarks, Skipped } from "./Findings";
 import { useFoundLinks } from "./use-found-links";
 
-export function AddDialog({ given }: { given: FoundLinks | undefined }): ReactNode {
+export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: string }): ReactNode {
   const close = use(CloseDialog);
   const { downloadDir, useCategoryFolders } = useSettings();
-  const links = useFoundLinks(given);
+  const links = useFoundLinks(given, text);
   const [options, bind] = useOptions(BLANK_OPTIONS);
   const browsing = useTask();
   const candidates = useMemo(
@@ -82,6 +82,7 @@ export function AddDialog({ given }: { given: FoundLinks | undefined }): ReactNo
           autoFocus
           value={links.text}
           onChange={links.setText}
+          onFocus={({ target }) => target.value === text && target.select()}
           onPaste={links.onPaste}
           onKeyDown={submitOnEnter}
         />
@@ -94,7 +95,14 @@ export function AddDialog({ given }: { given: FoundLinks | undefined }): ReactNo
       {only && <Remarks candidate={only} />}
       {isMany && <Picker label="Links found" picks={picks} autoFocus={!links.isTyped} />}
       <Skipped skipped={links.skipped} isOpen={!isMany} />
-      {!isMany && <TextField label="Name" placeholder={only?.name ?? "As the server names it"} dir="auto" {...bind("name")} />}
+      {!isMany && (
+        <TextField
+          label="Name"
+          placeholder={only?.name ?? "As the server names it"}
+          dir="auto"
+          {...bind("name")}
+        />
+      )}
       <FolderField
         label="Folder"
         placeholder={downloadDir}

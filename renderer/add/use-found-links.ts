@@ -24,11 +24,11 @@ interface LinksInput extends Reading {
   isTyped: boolean;
   text: string;
   setText: (text: string) => void;
-  onPaste: (event: ClipboardEvent) => void;
+  onPaste: (event: ClipboardEvent<HTMLTextAreaElement>) => void;
 }
 
-export function useFoundLinks(given: FoundLinks | undefined): LinksInput {
-  const [text, setText] = useState("");
+export function useFoundLinks(given: FoundLinks | undefined, initialText: string): LinksInput {
+  const [text, setText] = useState(initialText);
   const [whole, setWhole] = useState<Reading | undefined>(given && { ...given, error: null });
   const reading = useMemo(() => whole ?? read(text), [whole, text]);
   return {
@@ -43,7 +43,14 @@ export function useFoundLinks(given: FoundLinks | undefined): LinksInput {
       const pasted = event.clipboardData.getData("text/plain");
       if (pasted.length <= LONG_PASTE) return;
       event.preventDefault();
-      setWhole(read(text ? `${text}\n${pasted}` : pasted));
+      const { selectionStart, selectionEnd } = event.currentTarget;
+      setWhole(
+        read(
+          [text.slice(0, selectionStart), pasted, text.slice(selectionEnd)]
+            .filter(Boolean)
+            .join("\n"),
+        ),
+      );
     },
   };
 }

@@ -3,6 +3,7 @@ import { nameFromUrl } from "../../shared/file-name";
 import type { ArchiveEntry } from "../../shared/model";
 import { messageOf } from "../../shared/problems";
 import type { AddRequest } from "../../shared/request";
+import { downloadArchive } from "../commands/actions";
 import { bytes, count } from "../format";
 import { call } from "../ipc";
 import { reveal } from "../store/selection";
@@ -35,6 +36,14 @@ function useListing(request: AddRequest): { members?: Member[]; error?: string }
   return listing;
 }
 
+function outlook(members: Member[] | undefined, chosen: Member[]): string {
+  if (!members) return "Reading the list of files…";
+  if (members.length === 0) return "The archive is empty.";
+  if (chosen.length === 0) return "Only the files that you tick are transferred.";
+  const transfer = chosen.reduce((sum, { compressedSize }) => sum + compressedSize, 0);
+  return `About ${bytes(transfer)} will be transferred.`;
+}
+
 interface ArchiveDialogProps {
   request: AddRequest;
   onAdded: (() => void) | undefined;
@@ -44,17 +53,13 @@ export function ArchiveDialog({ request, onAdded }: ArchiveDialogProps): ReactNo
   const { members, error } = useListing(request);
   const picks = usePicks(members ?? NONE, () => false);
   const { chosen } = picks;
-  const transfer = chosen.reduce((sum, { compressedSize }) => sum + compressedSize, 0);
 
   async function add(submitter: string | null): Promise<void> {
     // A name, a size and hashes describe the archive, not what is in it.
     const { name: _name, checksum: _checksum, pieces: _pieces, size: _size, ...source } = request;
     const paths = chosen.map(({ path }) => path);
-    const adding =
-      submitter === "whole"
-        ? call("add", [request])
-        : call("addMembers", { request: source, paths });
-    reveal(await adding);
+    if (submitter === "whole") await downloadArchive(request);
+    else reveal(await call("addMembers", { request: source, paths }));
     onAdded?.();
   }
 
@@ -76,13 +81,7 @@ export function ArchiveDialog({ request, onAdded }: ArchiveDialogProps): ReactNo
         <Picker label="Files in the archive" picks={picks} autoFocus />
       )}
       <p className="hint" role="status">
-        {!members && !error && "Reading the list of files…"}
-        {members?.length === 0 && "The archive is empty."}
-        {members?.length
-          ? chosen.length > 0
-            ? `About ${bytes(transfer)} will be transferred.`
-            : "Only the files that you tick are transferred."
-          : null}
+        {!error && outlook(members, chosen)}
       </p>
     </FormDialog>
   );

@@ -1,3 +1,4 @@
+import { duplicateFinder } from "../../shared/duplicates";
 import { type Download, type DownloadId, UNDO_MS } from "../../shared/model";
 import type { AddRequest } from "../../shared/request";
 import { SECOND } from "../../shared/units";
@@ -5,6 +6,7 @@ import { count } from "../format";
 import { call } from "../ipc";
 import { openDialog } from "../store/dialogs";
 import { attempt, dismissToast, showToast, useMessages } from "../store/messages";
+import { useQueue } from "../store/queue";
 import { reveal } from "../store/selection";
 
 export const idsOf = (downloads: readonly Download[]): DownloadId[] =>
@@ -61,8 +63,15 @@ export async function requestLike({ id, url }: Download): Promise<AddRequest> {
   return { url, headers, proxy };
 }
 
-export async function downloadWholeFile(member: Download): Promise<void> {
-  reveal(await call("add", [await requestLike(member)]));
+/** An archive that is already in the list is resumed, not added again. */
+export async function downloadArchive(request: AddRequest): Promise<void> {
+  const listed = duplicateFinder(useQueue.getState().byId.values())(request.url);
+  if (listed) await call("resume", [listed.id]);
+  reveal(listed ? [listed.id] : await call("add", [request]));
+}
+
+export async function replaceWithArchive(member: Download): Promise<void> {
+  await downloadArchive(await requestLike(member));
   await call("remove", { ids: [member.id], deleteData: true });
 }
 

@@ -1,4 +1,5 @@
 import type { MenuCommand } from "../../shared/ipc";
+import { call } from "../ipc";
 import { type DialogRequest, openDialog, useDialogs } from "../store/dialogs";
 import { attempt } from "../store/messages";
 import { toggleInspector } from "../store/preferences";
@@ -15,7 +16,7 @@ function openOnce(request: DialogRequest): void {
 }
 
 export const MENU_COMMANDS: Record<MenuCommand, () => void> = {
-  add: () => openOnce({ kind: "add" }),
+  add: () => attempt(call("copiedLink").then((text) => openOnce({ kind: "add", text }))),
   settings: () => openOnce({ kind: "settings", page: "general" }),
   shortcuts: () => openOnce({ kind: "shortcuts" }),
   export: () => attempt(exportList(downloadsOf(idsOf(useView.getState().rows)))),

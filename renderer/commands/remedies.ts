@@ -2,7 +2,7 @@ import type { Download } from "../../shared/model";
 import { recoveryFor, type Remedy } from "../../shared/problems";
 import { call } from "../ipc";
 import { openDialog } from "../store/dialogs";
-import { changeFolder, downloadWholeFile } from "./actions";
+import { changeFolder, replaceWithArchive } from "./actions";
 import { type Command, COMMANDS } from "./commands";
 
 const remedy = (label: string, run: Command["run"]): Command => ({
@@ -25,7 +25,7 @@ const REMEDIES: Record<Remedy, Command> = {
       ? call("startOver", [download.id])
       : openDialog({ kind: "start-over", downloads }),
   ),
-  "whole-file": remedy("Download whole archive", downloadWholeFile),
+  "whole-file": remedy("Download whole archive", replaceWithArchive),
 };
 
 /** The one action that mends what is wrong with a download, if anything is. */

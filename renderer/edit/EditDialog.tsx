@@ -16,7 +16,15 @@ export function EditDialog({ details }: { details: DownloadDetails }): ReactNode
       submitLabel="Save"
       onSubmit={() => call("edit", { id, changes: changesIn(options, before) })}
     >
-      <TextField label="Link" hint={before.headers && "A link to another server drops the headers, unless you edit them too."} autoFocus required {...bind("url")} />
+      <TextField
+        label="Link"
+        hint={
+          before.headers && "A link to another server drops the headers, unless you edit them too."
+        }
+        autoFocus
+        required
+        {...bind("url")}
+      />
       <div className="columns">
         <TextField label="Name" dir="auto" required {...bind("name")} />
         <FolderField label="Folder" {...bind("dir")} />

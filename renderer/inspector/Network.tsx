@@ -17,16 +17,18 @@ export function Network({ details }: { details: DownloadDetails }): ReactNode {
         <h3>Connections</h3>
         {connections.length === 0 && <p className="hint">None is open.</p>}
         <ul aria-label="Connections">
-          {connections.toSorted((a, b) => a.position - b.position).map(({ id, host, position, speed: rate }) => (
-            <li key={id} className="connection">
-              <span className="clip">{host}</span>
-              <span className="figure">at {bytes(position)}</span>
-              <span className="gauge">
-                <i style={{ width: `${(rate / fastest) * 100}%` }} />
-              </span>
-              <span className="figure">{speed(rate)}</span>
-            </li>
-          ))}
+          {connections
+            .toSorted((a, b) => a.position - b.position)
+            .map(({ id, host, position, speed: rate }) => (
+              <li key={id} className="connection">
+                <span className="clip">{host}</span>
+                <span className="figure">at {bytes(position)}</span>
+                <span className="gauge">
+                  <i style={{ width: `${(rate / fastest) * 100}%` }} />
+                </span>
+                <span className="figure">{speed(rate)}</span>
+              </li>
+            ))}
         </ul>
       </div>
       <div>

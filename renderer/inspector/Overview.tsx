@@ -67,7 +67,9 @@ export function Overview({ download, details }: Props): ReactNode {
         <Speed download={download} />
       </div>
       <dl className="facts">
-        <Fact label="Status">{description} {state.kind === "waiting" && <Countdown until={state.until} />}</Fact>
+        <Fact label="Status">
+          {description} {state.kind === "waiting" && <Countdown until={state.until} />}
+        </Fact>
         <Fact label="Note">{notice}</Fact>
         <Fact label="Link">{url}</Fact>
         <Fact label="In the archive">{member}</Fact>

@@ -49,8 +49,8 @@ export function DownloadList(): ReactNode {
         aria-activedescendant={active && rowElementId(active.id)}
         tabIndex={0}
         onKeyDown={onListKey}
-onKeyUp={({ key }) => /^(Tab|Arrow|Page|Home|End)/.test(key) && setByKeyboard(true)}
-onPointerDown={() => setByKeyboard(false)}
+        onKeyUp={({ key }) => /^(Tab|Arrow|Page|Home|End)/.test(key) && setByKeyboard(true)}
+        onPointerDown={() => setByKeyboard(false)}
         onClick={({ target, currentTarget }) => target === currentTarget && selectNone()}
         {...dropHandlers}
       >

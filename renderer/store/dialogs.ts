@@ -6,7 +6,7 @@ import type { AddRequest } from "../../shared/request";
 export type SettingsPage = "general" | "speed" | "categories" | "network" | "browser";
 
 export type DialogRequest =
-  | { kind: "add"; given?: FoundLinks }
+  | { kind: "add"; given?: FoundLinks; text?: string }
   | { kind: "archive"; request: AddRequest; onAdded?: () => void }
   | { kind: "edit"; details: DownloadDetails }
   | { kind: "rename" | "new-link" | "sign-in"; download: Download }

@@ -117,5 +117,5 @@ test("reduced motion turns animation off", async ({ sluice }) => {
 test("numbers and dates follow the locale", async ({ stopped: sluice, site }) => {
   Object.assign(sluice.env, { LANGUAGE: "de_DE", LC_ALL: "de_DE.UTF-8" });
   await sluice.start(site.put("datei.bin", 1.5 * MiB).url);
-  await expect(sluice.row("datei.bin")).toContainText(/1,5 MiB · .* · \d\d:\d\d$/);
+  await expect(sluice.row("datei.bin")).toContainText(/1,5 MiB · Finished .*\d\d:\d\d$/);
 });

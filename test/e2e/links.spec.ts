@@ -24,8 +24,10 @@ test("the Add dialog takes a name, a folder, a checksum and a mirror", async ({ 
   const file = site.put("release.tar", MiB);
   const folder = join(sluice.home, "elsewhere");
   await answerPicker(sluice, folder);
+  await sluice.copy(file.slow);
   await sluice.menu("Add Links…");
-  await expect(sluice.field("Links")).toBeFocused();
+  await expect(sluice.field("Links")).toHaveValue(file.slow);
+  await sluice.page.keyboard.press("Backspace");
   await expect(sluice.button("Download")).toBeDisabled();
   await sluice.field("Links").fill(file.url);
   await expect(sluice.field("Name")).toHaveAttribute("placeholder", "release.tar");

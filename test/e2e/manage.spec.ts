@@ -80,7 +80,7 @@ test("everything in the list works by keyboard", async ({ sluice, site }) => {
   await expectFile(sluice, "renamed", file.sha256);
 
   await press("Home", "Shift+F10");
-  await expect(sluice.page.getByRole("menuitem").first()).toBeFocused();
+  await expect(sluice.page.getByRole("menu")).toBeFocused();
   await press("End", "Enter");
   await expect(sluice.names()).toHaveText(["b", "renamed"]);
   await expect(sluice.page.getByRole("grid")).toBeFocused();
@@ -172,13 +172,17 @@ test("the inspector shows chunks, connections, redirects and history", async ({ 
   );
   await expect(page.getByRole("list", { name: "Redirects" })).toContainText(file.slow);
   await page.getByRole("tab", { name: "History" }).click();
-  await expect(page.getByRole("tabpanel").getByRole("listitem").first()).toBeVisible();
+  await expect(page.getByRole("tabpanel")).toContainText("Added.");
+  await sluice.choose("movie.bin", "Edit link and options…");
+  await sluice.enter("Link", file.slow);
+  await expect(page.getByRole("tabpanel")).toContainText("The link was replaced.");
 });
 
 test("a finished file is verified again", async ({ sluice, site }) => {
   const file = site.put("disc.iso", MiB);
   await sluice.paste(file.url);
   await expectState(sluice, "disc.iso", "done");
+  await sluice.filter("Done").click();
   await sluice.menu("Details");
   await sluice.page.getByRole("tab", { name: "Checksum" }).click();
   await sluice.button("Verify").click();

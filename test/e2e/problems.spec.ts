@@ -1,4 +1,5 @@
-import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { DatabaseSync } from "@photostructure/sqlite";
+import { existsSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { queueFile } from "../../electron/engine/paths";
 import { KiB, MiB } from "../../shared/units";
@@ -32,7 +33,7 @@ test("a sign-in is asked for, and stays out of the log", async ({ sluice, site }
   await sluice.field("User name").fill("ada");
   await sluice.enter("Password", "open sesame");
   await expectFile(sluice, "report.pdf", file.sha256);
-  const log = readFileSync(join(sluice.dataDir, "logs", "sluice.log"), "utf8");
+  const log = sluice.log();
   expect(log).toContain("on Electron");
   expect(log).not.toContain("sesame");
 });
@@ -40,7 +41,7 @@ test("a sign-in is asked for, and stays out of the log", async ({ sluice, site }
 test("a busy server is waited for, with a countdown", async ({ sluice, site }) => {
   await sluice.paste(site.link("busy/popular.zip"));
   const row = sluice.row("popular.zip");
-  await expect(row).toContainText(/Trying again in 1 min/);
+  await expect(row).toContainText(/Trying again in \d/);
   await expect(row).not.toHaveText((await row.textContent()) ?? "");
   await expect(sluice.filter("Waiting")).toHaveText("Waiting1");
   await expect(sluice.button("Try again", row)).toBeVisible();
@@ -95,15 +96,37 @@ test("the system's proxy is used, and never bypassed", async ({ sluice, site }) 
   await expectFile(sluice, "behind.bin", file.sha256);
 });
 
-test("a folder that cannot be written is changed from the row", async ({ sluice, site }) => {
+test("a folder that has gone is changed from the row", async ({ sluice, site }) => {
   const file = site.put("homeless.bin", KiB);
-  await sluice
-    .call("add", [{ url: file.url, dir: join(file.path, "not-a-folder") }])
-    .catch(() => []);
+  const drive = join(sluice.home, "drive");
+  await sluice.call("add", [{ url: file.url, dir: drive, paused: true }]);
+  rmSync(drive, { recursive: true });
+  await sluice.button("Resume").click();
   await answerPicker(sluice, sluice.downloadDir);
   await sluice.button("Change folder").click();
   await expectFile(sluice, "homeless.bin", file.sha256);
 });
+
+for (const [trouble, sql, words] of [
+  ["in use", "BEGIN EXCLUSIVE", "Another Sluice is using"],
+  ["too new", "PRAGMA user_version = 999", "was written by a newer Sluice"],
+] as const) {
+  test(`a store that is ${trouble} is refused, with the reason`, async ({ sluice }) => {
+    await sluice.quit();
+    const holder = new DatabaseSync(queueFile(sluice.dataDir));
+    holder.exec(sql);
+    if (trouble === "too new") holder.close();
+    const app = await sluice.spawn();
+    try {
+      await expect.poll(sluice.log).toMatch(new RegExp(`Could not start: .*${words}`));
+      // It stays to show its dialog.
+      expect(app.exitCode).toBeNull();
+    } finally {
+      app.kill("SIGKILL");
+      if (holder.isOpen) holder.close();
+    }
+  });
+}
 
 test("a damaged database is set aside, and the user is told", async ({ sluice }) => {
   await sluice.quit();

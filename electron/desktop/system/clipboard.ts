@@ -4,6 +4,7 @@ import { duplicateFinder } from "../../../shared/duplicates";
 import { nameFromUrl } from "../../../shared/file-name";
 import type { FoundLinks } from "../../../shared/ipc";
 import { readLinks } from "../../../shared/links";
+import { linkFault } from "../../../shared/request";
 import { KiB, SECOND } from "../../../shared/units";
 import type { Engine } from "../../engine/api";
 import { followSettings } from "../follow-settings";
@@ -28,6 +29,12 @@ let copiedBySluice: string | undefined;
 export async function copyText(text: string): Promise<void> {
   copiedBySluice = text;
   await clipboard.writeText(text);
+}
+
+export async function copiedLink(): Promise<string> {
+  const text = await clipboard.readText();
+  const link = text.trim();
+  return text === copiedBySluice || /\s/.test(link) || linkFault(link) ? "" : link;
 }
 
 /** No system tells of a change to the clipboard through Electron, so this looks once a second. */

@@ -4,7 +4,7 @@ import { pauseAll, resumeAll } from "../queue/all";
 import type { FinaleTimer } from "../queue/finale";
 import type { Intake } from "../queue/intake";
 import type { LocalServers } from "../queue/servers";
-import { copyText } from "../system/clipboard";
+import { copiedLink, copyText } from "../system/clipboard";
 import { dragOut, openFile, showInFolder } from "../system/files";
 import { chooseCertificate, chooseFolder, exportList, importFiles } from "../system/pickers";
 import type { Handlers } from "./ipc";
@@ -49,6 +49,7 @@ export function createHandlers(parts: Parts): Handlers {
     dragOut: (ids) => dragOut(known(ids), window.native),
     streamUrl: (id) => servers.streamUrl(id),
     copy: copyText,
+    copiedLink,
     chooseFolder: (current) => chooseFolder(window.native, current),
     chooseCertificate: () => chooseCertificate(window.native),
     importLinks: () => importFiles(window.native, intake),

@@ -1,7 +1,7 @@
 import { _electron, type ElectronApplication, type Locator, type Page } from "@playwright/test";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -78,6 +78,10 @@ export class Sluice {
     rmSync(this.home, { recursive: true, force: true, maxRetries: 5 });
   }
 
+  log = () => {
+    const file = join(this.dataDir, "logs", "sluice.log");
+    return existsSync(file) ? readFileSync(file, "utf8") : "";
+  };
   file = (...path: string[]) => join(this.downloadDir, ...path);
   button = (name: string | RegExp, within: Locator | Page = this.page) =>
     within.getByRole("button", { name, exact: true });
