@@ -9,7 +9,7 @@ import { SECRET, eventually, rpcClient, send, startOrigin, startSluice, tempDir 
 
 function serve(home, ...flags) {
   const folders = ["--data-dir", join(home, "data"), "--dir", join(home, "files")];
-  const args = ["--import", "tsx", "electron/cli/main.ts", "serve", ...folders, ...flags];
+  const args = ["dist/cli/sluice.cjs", "serve", ...folders, ...flags];
   const child = spawn(process.execPath, args, { env: { ...process.env, NO_PROXY: "127.0.0.1" } });
   let output = "";
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (data) => (output += data));

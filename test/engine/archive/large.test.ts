@@ -28,6 +28,8 @@ test("a 100 KiB member comes out of a 1 GiB archive with under 3 MiB transferred
   const streamed = await fetch(server.streamUrl(id));
   expect(Buffer.from(await streamed.arrayBuffer()).equals(member)).toBe(true);
 
+  // nginx counts a reply once it ends, so none may be left open.
+  await engine.close();
   await eventually(() => expect(origin.bytesSent()).toBeGreaterThan(member.length));
   expect(origin.bytesSent()).toBeLessThan(3 * MiB);
 }, 180_000);
