@@ -3,6 +3,7 @@ import type { DownloadState } from "../../shared/model";
 import { type ProblemCode, isProblemCode } from "../../shared/problems";
 import type { ByteRange } from "../../shared/ranges";
 import { checksumSchema, piecesSchema } from "../../shared/request";
+import { SECOND } from "../../shared/units";
 import { memberSchema } from "./archive/member";
 
 const problem = z.object({ code: z.custom<ProblemCode>(isProblemCode), message: z.string() });
@@ -101,12 +102,17 @@ export function addHistory(record: DownloadRecord, text: string): void {
   record.history = [...record.history.slice(1 - MAX_HISTORY), { at: Date.now(), text }];
 }
 
+/** Marks that bytes may differ from what readers have seen. Versions are times, a second or more apart. */
+export function nextVersion(record: DownloadRecord): void {
+  record.version = Math.max(record.version + SECOND, Date.now());
+}
+
 /** Gives up all bytes. The record must be on disk before the part file is written again. */
 export function forgetProgress(record: DownloadRecord): void {
   record.chunks = [];
   // A member's offsets hold for one version of its archive only.
   if (!record.member) record.identity = null;
-  record.version++;
+  nextVersion(record);
   record.doubted = record.verified = false;
   record.sealed = record.finalSize = null;
 }

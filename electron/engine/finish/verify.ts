@@ -40,9 +40,10 @@ export async function verify(
     job.note(checksum ? `The ${name} checksum matches.` : `The server's ${name} digest matches.`);
     return checksum ? form : preferred;
   }
+  job.note(`The file's ${name} is ${found[0]}.`);
   const what = checksum ? `The ${name} checksum` : `The server's ${name} digest`;
   return new SluiceError(
     "checksum-mismatch",
-    `${what} does not match: expected ${expected.hex}, got ${found[0]}.`,
+    `${what} does not match: expected ${expected.hex.slice(0, 12)}…, got ${found[0]?.slice(0, 12)}….`,
   );
 }

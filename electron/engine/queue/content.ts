@@ -134,7 +134,8 @@ export async function openContent(
     name: record.name,
     size: content.size,
     etag: `"${record.id}-${content.version}"`,
-    lastModified: parseHttpDate(identity?.lastModified ?? undefined) ?? record.createdAt,
+    lastModified:
+      content.version || (parseHttpDate(identity?.lastModified ?? undefined) ?? record.createdAt),
     contentType: (!member && identity?.contentType) || "application/octet-stream",
     async *read([start, end], readSignal) {
       const cursor = new Cursor(queue, entry, content, start);

@@ -15,7 +15,7 @@ function liveConnections({ job, run }: Entry): Connection[] {
     : [];
 }
 
-const speedOf = ({ live }: Connection): number => Math.round(live?.meter.speed() ?? 0);
+const speedOf = ({ live }: Connection): number => live?.meter.calmSpeed() ?? 0;
 
 export function viewOf(entry: Entry): Download {
   const { record, job, chore } = entry;
@@ -31,7 +31,7 @@ export function viewOf(entry: Entry): Download {
     size: state.kind === "done" ? record.finalSize : (transferSize(record) ?? record.expectedSize),
     doneBytes: totalLength(chunks),
     chunks,
-    speed: state.kind === "active" ? Math.round(job?.meter.speed() ?? 0) : 0,
+    speed: state.kind === "active" ? (job?.meter.calmSpeed() ?? 0) : 0,
     connections: liveConnections(entry).length,
     position,
     createdAt,

@@ -48,11 +48,14 @@ export function compare(known: Identity, seen: Identity): Match {
   return known.lastModified !== null && seen.lastModified !== null ? "same" : "doubt";
 }
 
-/** A date says too little when the file could still change within its second (RFC 9110, 8.8.2.2). */
-export function hasUsableValidator(identity: Identity, reply: Reply): boolean {
+/**
+ * Whether a change of the file would be sure to show in its validators. Copies keep their dates, and
+ * many tags are made from the date, which can hide a second change within its second.
+ */
+export function hasSureValidator(identity: Identity, reply: Reply): boolean {
   const now = parseHttpDate(reply.header("date")) ?? Date.now();
-  const modified = parseHttpDate(identity.lastModified ?? undefined) ?? Infinity;
-  return strongTag(identity) !== undefined || now - modified > SECOND;
+  const modified = parseHttpDate(identity.lastModified ?? undefined) ?? -Infinity;
+  return strongTag(identity) !== undefined && now - modified > SECOND;
 }
 
 const MAX_TAGS = 8;

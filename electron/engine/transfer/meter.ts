@@ -1,3 +1,5 @@
+const CALM_MS = 250;
+
 /** A speed in bytes a second, averaged so that the last `memoryMs` count most. */
 export class Meter {
   total = 0;
@@ -9,6 +11,11 @@ export class Meter {
 
   constructor(memoryMs: number) {
     this.#memoryMs = memoryMs;
+  }
+
+  /** For display: the first burst, over a few milliseconds, would read as an absurd speed. */
+  calmSpeed(): number {
+    return Math.round(this.speed() * Math.min(1, this.#ms / CALM_MS));
   }
 
   speed(now: number = performance.now()): number {

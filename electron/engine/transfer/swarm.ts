@@ -1,22 +1,21 @@
+import { setMaxListeners } from "node:events";
 import { SluiceError } from "../../../shared/problems";
 import { type ByteRange, RangeSet } from "../../../shared/ranges";
 import { Signal } from "../concurrency";
 import type { PartFile } from "../disk/part-file";
-import { HostHeld } from "../http/errors";
 import { transferSize } from "../record";
 import { type Body, Mislabelled } from "../remote/body";
 import { VersionChanged } from "../remote/identity";
-import type { Rejection } from "../remote/source";
+import { Admission } from "./admission";
 import { SamplesDiffer } from "./audit";
 import { Connection, type Outlet } from "./connection";
 import { Dispatcher } from "./dispatcher";
 import type { Job } from "./job";
 import { drop, untriedMirrors, vetMirrors } from "./mirrors";
-import { CROWD_REFUSALS, type OpenerContext, type Opening } from "./opener";
+import type { OpenerContext, Opening } from "./opener";
 import type { Supplier } from "./supplier";
 
 const TICK_MS = 50;
-const MIRROR_FAILURES = 4;
 
 /**
  * Runs a download's connections, from an accepted first one until the file is whole or none is left.
@@ -25,13 +24,12 @@ const MIRROR_FAILURES = 4;
 export class Swarm {
   /** Ranges that were written and must not be believed. */
   readonly tainted: ByteRange[] = [];
-  /** Why the last connection ended, if it failed. */
-  lastError: SluiceError | undefined;
   readonly #context: OpenerContext;
   readonly #job: Job;
   readonly #opening: Opening;
   readonly #outlet: Outlet;
   readonly #dispatcher: Dispatcher;
+  readonly #admission: Admission;
   readonly #stopped = new AbortController();
   readonly #ended = new Signal();
   readonly #running = new Set<Promise<void>>();
@@ -39,6 +37,7 @@ export class Swarm {
 
   constructor(context: OpenerContext, opening: Opening, part: PartFile) {
     const { job, workspace } = context;
+    setMaxListeners(0, this.#stopped.signal);
     this.#context = context;
     this.#job = job;
     this.#opening = opening;
@@ -49,9 +48,15 @@ export class Swarm {
       onBytes: (count) => (job.meter.total += count),
       needsBeyond: (connection) => this.#needsBeyond(connection),
     };
+    this.#admission = new Admission(context, opening.supplier, part);
     this.#dispatcher = new Dispatcher(job, this.#outlet, opening.supplier, (supplier, range) =>
       this.#launch(new Connection(supplier, range)),
     );
+  }
+
+  /** Why the last connection ended, if it failed. */
+  get lastError(): SluiceError | undefined {
+    return this.#admission.lastError;
   }
 
   async run(): Promise<void> {
@@ -140,7 +145,7 @@ export class Swarm {
 
   async #work(connection: Connection, accepted: Body | undefined): Promise<void> {
     const { supplier } = connection;
-    const body = accepted ?? (await this.#request(connection));
+    const body = accepted ?? (await this.#admission.request(connection));
     if (!body) return;
     try {
       await connection.stream(body, this.#outlet);
@@ -163,63 +168,8 @@ export class Swarm {
     }
   }
 
-  /** The body of a further connection, if it may be written. */
-  async #request(connection: Connection): Promise<Body | undefined> {
-    const { supplier, start, end, signal, askedAt } = connection;
-    const answer = await supplier.ask([[start, end]], signal);
-    if (answer.kind !== "body") return this.#onRejection(connection, answer);
-    try {
-      if (!answer.isRange || !answer.covers(start)) {
-        answer.reply.cancel();
-        if (answer.match === "changed" && answer.seen.size !== null) throw new VersionChanged();
-        return this.#onRejection(connection, { kind: "unplaced", host: supplier.host });
-      }
-      if (answer.match === "changed") throw new VersionChanged();
-      if (answer.match === "doubt")
-        await this.#context.audit.admit(supplier, this.#outlet.part, answer);
-      signal.throwIfAborted();
-    } catch (error) {
-      answer.reply.cancel();
-      throw error;
-    }
-    const { record } = this.#job;
-    if (supplier.link.remember(answer.reply)) this.#job.note("Link renewed.");
-    if (supplier === this.#opening.supplier) record.identity = supplier.identity;
-    record.resumable = true;
-    supplier.succeeded(askedAt);
-    return answer;
-  }
-
-  #onRejection({ supplier, askedAt }: Connection, rejection: Rejection): undefined {
-    const isCrowd = rejection.kind === "refused" && CROWD_REFUSALS.has(rejection.status);
-    const isShrunk =
-      rejection.kind === "refused" && rejection.status === 416 && rejection.total !== null;
-    if (isShrunk && rejection.total !== supplier.identity?.size) throw new VersionChanged();
-    const hasSteppedDown = isCrowd && this.#stepDown(supplier);
-    // A limit on connections lifts when one closes; a dead link does not come back.
-    if (!hasSteppedDown || rejection.status === 403) supplier.isRefusing = true;
-    this.#fail(supplier, askedAt, supplier.explain(rejection));
-    return undefined;
-  }
-
-  #stepDown({ host }: Supplier): boolean {
-    const limit = this.#job.services.network.hosts.stepDown(host);
-    const isSettled = [...this.#job.connections].filter(({ live }) => !live).length <= 1;
-    if (limit && isSettled)
-      this.#job.note(`${host} allows ${limit} connection${limit === 1 ? "" : "s"}.`);
-    return limit !== undefined;
-  }
-
-  #fail(supplier: Supplier, askedAt: number, error: SluiceError): void {
-    this.lastError = error;
-    supplier.failed(askedAt);
-    const isMirror = supplier !== this.#opening.supplier && supplier.isTrusted;
-    if (isMirror && !this.#isServing(supplier) && supplier.failures >= MIRROR_FAILURES)
-      drop(this.#job, supplier, error.message);
-  }
-
   #onError(connection: Connection, error: unknown): void {
-    const { supplier, askedAt, live, position } = connection;
+    const { supplier, live, position } = connection;
     const isChange = error instanceof VersionChanged || error instanceof SamplesDiffer;
     if (error instanceof Mislabelled && live) {
       this.tainted.push([Math.max(0, live.from), position]);
@@ -232,16 +182,10 @@ export class Swarm {
     } else if (!(error instanceof SluiceError)) {
       this.#stop({ error });
     } else if (connection.gained === 0) {
-      if (!live && !(error instanceof HostHeld) && this.#isServing(supplier))
-        this.#stepDown(supplier);
-      this.#fail(supplier, askedAt, error);
+      this.#admission.onFailure(connection, error);
     } else {
       // A cut after progress is retried at once.
-      this.lastError = error;
+      this.#admission.lastError = error;
     }
-  }
-
-  #isServing(supplier: Supplier): boolean {
-    return [...this.#job.connections].some((other) => other.supplier === supplier && other.live);
   }
 }

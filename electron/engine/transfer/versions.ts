@@ -1,8 +1,9 @@
 import { formatBytes } from "../../../shared/format";
 import { SluiceError } from "../../../shared/problems";
 import { duplicatesOf } from "../http/metadata";
+import { nextVersion } from "../record";
 import type { Body } from "../remote/body";
-import { enrich, hasUsableValidator } from "../remote/identity";
+import { enrich, hasSureValidator } from "../remote/identity";
 import { nameFromReply } from "../remote/naming";
 import type { Audit } from "./audit";
 import { sortByCategory } from "./folder";
@@ -18,6 +19,7 @@ export class Versions {
   readonly #workspace: Workspace;
   readonly #audit: Audit;
   #falseAlarms = 0;
+  #heldAtLastAlarm = 0;
 
   constructor(job: Job, workspace: Workspace, audit: Audit) {
     this.#job = job;
@@ -39,9 +41,9 @@ export class Versions {
       record.nameFrom = "server";
       sortByCategory(record, services.settings());
     }
-    if (record.identity && body.match === "changed") record.version++;
+    if (record.identity && body.match === "changed") nextVersion(record);
     supplier.identity = member && supplier.identity ? enrich(supplier.identity, seen) : seen;
-    record.doubted = !hasUsableValidator(seen, body.reply);
+    record.doubted = !hasSureValidator(seen, body.reply);
     record.resumable = body.isRange;
     this.#audit.begin([]);
     this.confirm(supplier, body);
@@ -94,6 +96,9 @@ export class Versions {
 
   /** One reply showed another version and the next did not: servers that disagree with each other. */
   async falseAlarm(supplier: Supplier): Promise<void> {
+    const { heldBytes } = this.#workspace;
+    if (heldBytes > this.#heldAtLastAlarm) this.#falseAlarms = 0;
+    this.#heldAtLastAlarm = heldBytes;
     if (++this.#falseAlarms < FALSE_ALARMS) return;
     this.#job.tally.changes = Math.max(1, this.#job.tally.changes);
     await this.changed(supplier);

@@ -4,7 +4,7 @@ import { Signal } from "../concurrency";
 import { ifMissing } from "../disk/errors";
 import { LARGE_FILE, PartFile } from "../disk/part-file";
 import { requireSpace } from "../disk/space";
-import { forgetProgress, transferSize } from "../record";
+import { forgetProgress, nextVersion, transferSize } from "../record";
 import { ignore } from "../system-error";
 import { Checkpoints } from "./checkpoints";
 import { partPathIn, prepareFolder, requireDrive } from "./folder";
@@ -57,7 +57,7 @@ export class Workspace {
     this.#adopt(part);
     if (part.written.size === claimed) return;
     job.announce("The partial file was cut short, so the lost bytes are fetched again.");
-    record.version++;
+    nextVersion(record);
     record.chunks = part.written.toArray();
     job.tally.highWater = 0;
     await job.saveDurably();
@@ -101,7 +101,7 @@ export class Workspace {
     const job = this.#job;
     await job.part?.flush();
     job.part?.forget(ranges);
-    job.record.version++;
+    nextVersion(job.record);
     job.tally.highWater = 0;
     await this.#checkpoints?.take();
     await job.saveDurably();

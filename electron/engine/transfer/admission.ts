@@ -1,0 +1,115 @@
+import { SluiceError } from "../../../shared/problems";
+import type { PartFile } from "../disk/part-file";
+import { HostHeld } from "../http/errors";
+import type { Body } from "../remote/body";
+import { VersionChanged } from "../remote/identity";
+import type { Rejection } from "../remote/source";
+import { ignore } from "../system-error";
+import type { Audit } from "./audit";
+import type { Connection } from "./connection";
+import type { Job } from "./job";
+import { drop } from "./mirrors";
+import { CROWD_REFUSALS, type OpenerContext } from "./opener";
+import type { Supplier } from "./supplier";
+
+const MIRROR_FAILURES = 4;
+
+/** Makes the requests of further connections, and learns from those that come to nothing. */
+export class Admission {
+  lastError: SluiceError | undefined;
+  readonly #job: Job;
+  readonly #audit: Audit;
+  readonly #lead: Supplier;
+  readonly #part: PartFile;
+  #secondOpinion: Promise<boolean> | undefined;
+
+  constructor({ job, audit }: OpenerContext, lead: Supplier, part: PartFile) {
+    this.#job = job;
+    this.#audit = audit;
+    this.#lead = lead;
+    this.#part = part;
+  }
+
+  /** The connection's body, if it may be written. */
+  async request(connection: Connection): Promise<Body | undefined> {
+    const { supplier, start, end, signal, askedAt } = connection;
+    const answer = await supplier.ask([[start, end]], signal);
+    if (answer.kind !== "body") {
+      const isOtherSize =
+        answer.kind === "refused" &&
+        (answer.total ?? supplier.identity?.size) !== supplier.identity?.size;
+      if (isOtherSize && answer.status === 416) await this.#requireUnchanged(connection);
+      return this.#onRejection(connection, answer);
+    }
+    if (answer.match === "changed" || !answer.isRange || !answer.covers(start)) {
+      answer.reply.cancel();
+      if (answer.match === "changed") await this.#requireUnchanged(connection);
+      return this.#onRejection(connection, { kind: "unplaced", host: supplier.host });
+    }
+    try {
+      if (answer.match === "doubt") await this.#audit.admit(supplier, this.#part, answer);
+      signal.throwIfAborted();
+    } catch (error) {
+      answer.reply.cancel();
+      throw error;
+    }
+    const { record } = this.#job;
+    if (supplier.link.remember(answer.reply)) this.#job.note("Link renewed.");
+    if (supplier === this.#lead) record.identity = supplier.identity;
+    record.resumable = true;
+    supplier.succeeded(askedAt);
+    return answer;
+  }
+
+  /** A connection has failed without bringing anything. */
+  onFailure({ supplier, askedAt, live }: Connection, error: SluiceError): void {
+    if (!live && !(error instanceof HostHeld) && this.#isServing(supplier))
+      this.#stepDown(supplier);
+    this.#fail(supplier, askedAt, error);
+  }
+
+  /** One odd reply may be an error page or a stale node, which is no reason to hang up on the rest. */
+  async #requireUnchanged({ supplier }: Connection): Promise<void> {
+    const ask = async (): Promise<boolean> => {
+      const answer = await supplier.ask([[0, 1]], this.#job.signal).catch(ignore);
+      this.#secondOpinion = undefined;
+      if (answer?.kind !== "body") return answer?.kind === "page";
+      answer.reply.cancel();
+      return answer.match !== "changed";
+    };
+    if (supplier !== this.#lead || !(await (this.#secondOpinion ??= ask())))
+      throw new VersionChanged();
+  }
+
+  #onRejection({ supplier, askedAt }: Connection, rejection: Rejection): undefined {
+    const hasSteppedDown =
+      rejection.kind === "refused" &&
+      CROWD_REFUSALS.has(rejection.status) &&
+      this.#stepDown(supplier);
+    // A limit on connections lifts when one closes; a dead link does not come back.
+    if (!hasSteppedDown || rejection.status === 403) supplier.isRefusing = true;
+    this.#fail(supplier, askedAt, supplier.explain(rejection));
+    return undefined;
+  }
+
+  #stepDown({ host }: Supplier): boolean {
+    const limit = this.#job.services.network.hosts.stepDown(host);
+    const isSettled = [...this.#job.connections].filter(({ live }) => !live).length <= 1;
+    if (limit && isSettled)
+      this.#job.note(`The server allows ${limit} connection${limit === 1 ? "" : "s"}.`);
+    return limit !== undefined;
+  }
+
+  #fail(supplier: Supplier, askedAt: number, error: SluiceError): void {
+    this.lastError = error;
+    supplier.failed(askedAt);
+    const isIdleMirror =
+      supplier !== this.#lead && supplier.isTrusted && !this.#isServing(supplier);
+    if (isIdleMirror && supplier.failures >= MIRROR_FAILURES)
+      drop(this.#job, supplier, error.message);
+  }
+
+  #isServing(supplier: Supplier): boolean {
+    return [...this.#job.connections].some((other) => other.supplier === supplier && other.live);
+  }
+}

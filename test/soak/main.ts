@@ -1,0 +1,17 @@
+// Kills real processes at random moments, and checks that no file is wrong and no entry is lost.
+import { parseArgs } from "node:util";
+import { killRepeatedly } from "./kills";
+import { resumeLargeFile } from "./large";
+
+const { values } = parseArgs({
+  options: { kills: { type: "string", default: "500" }, seed: { type: "string", default: "1" } },
+});
+
+const tally = await killRepeatedly(Number(values.kills), values.seed);
+console.log(
+  `${tally.kills} kills (${tally.whileFinishing} while a file was finishing) across ${tally.downloads} downloads: ` +
+    `${tally.wrong} wrong files, ${tally.lost} lost entries, ${tally.stray} stray files`,
+);
+const large = await resumeLargeFile();
+console.log(large.report);
+process.exitCode = tally.wrong + tally.lost + tally.stray === 0 && large.passed ? 0 : 1;
