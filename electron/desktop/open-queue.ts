@@ -57,6 +57,7 @@ export function refuseToStart(error: unknown, log: Log): void {
       message: HEADLINES[code] ?? "Sluice could not start",
       detail: message,
       buttons: ["Quit"],
+      defaultId: 0,
     })
     .finally(() => app.exit(1));
 }

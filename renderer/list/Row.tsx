@@ -8,6 +8,7 @@ import { useDownload } from "../store/queue";
 import { select, useSelection } from "../store/selection";
 import { Button, IconButton } from "../ui/Button";
 import { fileIcon } from "../ui/file-icons";
+import { FileName } from "../ui/FileName";
 import { ChunkBar } from "./ChunkBar";
 import { openContextMenu } from "./ContextMenu";
 import { Countdown } from "./Countdown";
@@ -73,9 +74,7 @@ function Summary({ download }: { download: Download }): ReactNode {
   return (
     <div role="gridcell" className="row-summary">
       <div className="row-line">
-        <bdi className="row-name clip" title={name}>
-          {name}
-        </bdi>
+        <FileName name={name} className="row-name" />
         {state.kind === "waiting" && <Countdown until={state.until} />}
         {notice && (
           <span className="row-notice clip" title={notice}>

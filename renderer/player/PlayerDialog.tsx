@@ -16,6 +16,9 @@ const CANNOT_DECODE =
   "The built-in player cannot play this format. Open the stream link in VLC or mpv.";
 const STREAM_ENDED = "Playback stopped, because the download did.";
 
+/** Space and the arrow keys then work at once. */
+const takeFocus = (media: HTMLElement | null): void => media?.focus();
+
 export function PlayerDialog(props: { download: Download; source: string }): ReactNode {
   const download = useDownload(props.download.id) ?? props.download;
   const { name, contentType, state } = download;
@@ -28,6 +31,7 @@ export function PlayerDialog(props: { download: Download; source: string }): Rea
     <Dialog title={name} size={isSound ? "medium" : "large"}>
       <div className="dialog-body">
         <Media
+          ref={takeFocus}
           className="player"
           src={props.source}
           controls

@@ -1,6 +1,7 @@
 import "./Picker.css";
 import { type ReactNode, useRef } from "react";
 import { number } from "../format";
+import { FileName } from "./FileName";
 import { SearchBox } from "./SearchBox";
 import type { PickerItem, Picks } from "./use-picks";
 import { useVirtualRows } from "./use-virtual-rows";
@@ -55,9 +56,7 @@ export function Picker<Item extends PickerItem>(props: PickerProps<Item>): React
                   checked={picks.isTicked(item)}
                   onChange={({ target }) => picks.tick([item], target.checked)}
                 />
-                <bdi className="clip name" title={item.name}>
-                  {item.name}
-                </bdi>
+                <FileName name={item.name} className="name" />
                 {item.flag && (
                   <span className="clip flag" title={item.flag}>
                     {item.flag}

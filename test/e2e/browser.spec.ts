@@ -13,6 +13,7 @@ test("an extension hands a download over, with its cookie", async ({ sluice, sit
   await expect(toggle).not.toBeChecked();
   await toggle.check();
   await expect(sluice.dialog().getByRole("alert")).toContainText(String(site.port));
+  await expect(sluice.field("Secret")).toHaveValue(/^\w{16,}$/);
   await sluice.enter("Port", String(spare.port));
   await expect(sluice.dialog()).toContainText("Listening. No client has been heard from yet.");
 

@@ -71,7 +71,7 @@ export function installMenu(
     { role: "togglefullscreen" },
   ];
   const help: Item[] = [
-    inPage("Keyboard Shortcuts", "shortcuts", "CmdOrCtrl+/"),
+    inPage("Keyboard Shortcuts", "shortcuts", "F1"),
     { label: "Show Log", click: () => shell.showItemInFolder(logFile) },
     ...(mac ? [] : [{ role: "about" } as const]),
   ];

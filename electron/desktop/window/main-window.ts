@@ -78,7 +78,7 @@ export class MainWindow implements Front {
   send(event: WindowEvent): void {
     const lasts = LASTING.has(event.type);
     if (lasts) this.#lasting.set(event.type, event);
-    if (this.isListening) this.native.webContents.send(EVENT_CHANNEL, JSON.stringify(event));
+    if (this.isListening) this.#post(JSON.stringify(event));
     else if (!lasts) this.#held.push(event);
   }
 
@@ -94,6 +94,16 @@ export class MainWindow implements Front {
     work.catch((error: unknown) => {
       this.#log(messageOf(error));
       this.send({ type: "notice", text: messageOf(error) });
+    });
+  }
+
+  /**
+   * Electron runs pending promise callbacks inside `send`. Called from one of the engine's
+   * listeners, it would let them in halfway through a change, and their events would overtake this.
+   */
+  #post(text: string): void {
+    setImmediate(() => {
+      if (this.isListening) this.native.webContents.send(EVENT_CHANNEL, text);
     });
   }
 
