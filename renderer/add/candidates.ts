@@ -35,9 +35,12 @@ export function candidatesOf(
   const findDuplicate = duplicateFinder(listed);
   return requests.map((request) => {
     const duplicate = findDuplicate(request.url);
-    const name = request.name || nameFromUrl(request.url);
+    let { name } = request;
     const detail = request.url.replace(/^https?:\/\/([^/]*@)?/i, "");
-    return { request, duplicate, name, detail, flag: flagOf(request, duplicate) };
+    return {
+request, duplicate, detail, flag: flagOf(request, duplicate),
+// Of a long list, only the rows in view need theirs.
+get name() { return (name ||= nameFromUrl(request.url)); } };
   });
 }
 

@@ -12,7 +12,7 @@ export interface PickerItem {
 export interface Picks<Item> {
   items: readonly Item[];
   /** Those that pass the filter. */
-  shown: Item[];
+  shown: readonly Item[];
   /** Those that are ticked and pass the filter: what is seen is what is taken. */
   chosen: Item[];
   filter: string;
@@ -30,7 +30,8 @@ export function usePicks<Item extends PickerItem>(
   const [ticks, setTicks] = useState<ReadonlyMap<Item, boolean>>(new Map());
   const shown = useMemo(() => {
     // One item is shown without the picker, and so without the means to clear a filter.
-    const matches = searcher(items.length > 1 ? filter : "");
+    if (items.length <= 1 || filter === "") return items;
+    const matches = searcher(filter);
     return items.filter(({ name, detail }) => matches(`${name} ${detail}`));
   }, [items, filter]);
 

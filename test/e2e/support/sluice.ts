@@ -166,11 +166,11 @@ export class Sluice {
       },
       { width, height, zoom },
     );
-    await this.page.waitForFunction(`Math.abs(innerWidth - ${width / zoom}) < 20`);
+    await this.page.waitForFunction((wanted) => Math.abs(innerWidth - wanted) < 20, width / zoom);
   }
 
   async setTheme(theme: "light" | "dark") {
     await this.call("updateSettings", { theme });
-    await this.page.waitForFunction(`matchMedia("(prefers-color-scheme: ${theme})").matches`);
+    await this.page.waitForFunction((query) => matchMedia(query).matches, `(prefers-color-scheme: ${theme})`);
   }
 }
