@@ -15,7 +15,7 @@ import { followPower, performFinalAction } from "./desktop/system/power";
 import { closeBeforeQuit } from "./desktop/system/quit";
 import { installTray } from "./desktop/system/tray";
 import { createHandlers } from "./desktop/window/handlers";
-import { answerCalls } from "./desktop/window/ipc";
+import { listenForCalls } from "./desktop/window/ipc";
 import { MainWindow } from "./desktop/window/main-window";
 import { registerPageScheme, servePage } from "./desktop/window/page";
 import { relayQueue } from "./desktop/window/relay";
@@ -32,10 +32,14 @@ async function start(): Promise<void> {
   registerPageScheme();
   await app.whenReady();
   log(`Sluice ${app.getVersion()} on Electron ${process.versions.electron}, ${process.platform}`);
-  servePage();
+  const scriptServed = servePage();
+  const window = new MainWindow(join(dir, "window.json"), log);
+  const answerWith = listenForCalls(window);
+  // Opening a long queue keeps this process busy, so it is done while the page compiles its script.
+  await Promise.race([scriptServed, window.loaded]);
 
   const engine = await openQueue(dir, log);
-  const window = new MainWindow(engine, join(dir, "window.json"), log);
+  window.followSettings(engine);
   const activity = new ActivityTracker(engine);
   const notifier = new Notifier(engine, activity, window);
   const intake = new Intake(engine, window);
@@ -43,7 +47,7 @@ async function start(): Promise<void> {
   const finale = new FinaleTimer(engine, activity, window, performFinalAction);
   const sendSnapshot = relayQueue(engine, activity, window);
 
-  answerCalls(window, createHandlers({ engine, window, intake, servers, finale, sendSnapshot }));
+  answerWith(createHandlers({ engine, window, intake, servers, finale, sendSnapshot }));
   installMenu(engine, window, intake, logFile);
   closeBeforeQuit(window, log, [servers, engine]);
   followPower(engine, activity);

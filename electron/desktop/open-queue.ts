@@ -2,7 +2,6 @@ import { app, dialog, safeStorage, session, shell } from "electron";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { type ProblemCode, toProblem } from "../../shared/problems";
-import { openEngine } from "../engine";
 import type { Engine, Vault } from "../engine/api";
 import { defaultDownloadDir, queueFile } from "../engine/paths";
 import type { Log } from "./log";
@@ -29,7 +28,8 @@ function systemDownloadDir(): string {
 }
 
 /** Opens the engine with what only a desktop can give it. */
-export function openQueue(dir: string, log: Log): Promise<Engine> {
+export async function openQueue(dir: string, log: Log): Promise<Engine> {
+  const { openEngine } = await import("../engine");
   const downloadDir = defaultDownloadDir(systemDownloadDir());
   return openEngine({
     storeFile: queueFile(dir),

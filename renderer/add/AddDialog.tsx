@@ -24,6 +24,9 @@ import { candidatesOf, withOptions } from "./candidates";
 import { Remarks, Skipped } from "./Findings";
 import { useFoundLinks } from "./use-found-links";
 
+const WHAT_WORKS = "One or many, a pattern such as part[01-20].rar, or a “Copy as cURL” command.";
+const NO_LINK_YET = "No link yet. Links start with http:// or https://.";
+
 export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: string }): ReactNode {
   const close = use(CloseDialog);
   const { downloadDir, useCategoryFolders } = useSettings();
@@ -76,7 +79,7 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
       {links.isTyped ? (
         <TextArea
           label="Links"
-          hint="One or many, a pattern such as part[01-20].rar, or a “Copy as cURL” command."
+          hint={links.text.trim() && candidates.length === 0 ? NO_LINK_YET : WHAT_WORKS}
           placeholder="https://"
           rows={3}
           autoFocus

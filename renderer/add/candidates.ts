@@ -38,9 +38,15 @@ export function candidatesOf(
     let { name } = request;
     const detail = request.url.replace(/^https?:\/\/([^/]*@)?/i, "");
     return {
-request, duplicate, detail, flag: flagOf(request, duplicate),
-// Of a long list, only the rows in view need theirs.
-get name() { return (name ||= nameFromUrl(request.url)); } };
+      request,
+      duplicate,
+      detail,
+      flag: flagOf(request, duplicate),
+      // Of a long list, only the rows in view need theirs.
+      get name() {
+        return (name ||= nameFromUrl(request.url));
+      },
+    };
   });
 }
 

@@ -4,6 +4,7 @@ import { SluiceError } from "../../shared/problems";
 import {
   type DownloadEdit,
   type Header,
+  linkFault,
   MAX_CONNECTIONS,
   parseHeaderLine,
 } from "../../shared/request";
@@ -41,6 +42,12 @@ function readHeader(line: string): Header {
   const header = parseHeaderLine(line);
   if (header) return header;
   throw new SluiceError("bad-input", `“${excerpt(line, 40)}” is not a header like Name: value.`);
+}
+
+function readMirror(link: string): string {
+  const fault = linkFault(link);
+  if (!fault) return link;
+  throw new SluiceError("bad-input", `“${excerpt(link, 40)}” cannot be a mirror. ${fault}`);
 }
 
 /** The form of a `datetime-local` input. */
@@ -82,7 +89,7 @@ export function changesIn(options: Options, before: Options): DownloadEdit {
   }
   for (const key of ["url", "name", "dir", "proxy"] as const) read(key, (text) => text);
   read("checksum", (text) => (text ? parseChecksum(text) : null));
-  read("mirrors", linesOf);
+  read("mirrors", (text) => text.split(/\s+/).filter(Boolean).map(readMirror));
   read("headers", (text) => linesOf(text).map(readHeader));
   read("connections", (text) =>
     text ? readWholeNumber(text, "Connections", MAX_CONNECTIONS) : null,

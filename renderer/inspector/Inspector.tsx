@@ -1,8 +1,9 @@
 import "./Inspector.css";
 import { X } from "lucide-react";
-import type { ReactNode } from "react";
+import { type ReactNode, useEffect } from "react";
 import { Tab, TabList, TabPanel, Tabs } from "react-aria-components";
 import type { Download } from "../../shared/model";
+import { rowElementId } from "../list/row-layout";
 import { toggleInspector } from "../store/preferences";
 import { useDownload } from "../store/queue";
 import { useSelection } from "../store/selection";
@@ -33,11 +34,18 @@ function Panels({ download }: { download: Download }): ReactNode {
   );
 }
 
+/** The inspector opens over the lower rows, of which the chosen one may be. */
+function keepRowInView(): void {
+  const { cursor } = useSelection.getState();
+  if (cursor) document.getElementById(rowElementId(cursor))?.scrollIntoView({ block: "nearest" });
+}
+
 export function Inspector(): ReactNode {
   const id = useSelection(({ selected }) =>
     selected.size === 1 ? ([...selected][0] ?? null) : null,
   );
   const download = useDownload(id);
+  useEffect(keepRowInView, []);
   return (
     <section className="inspector" aria-label="Details">
       <Tabs className="inspector-tabs">

@@ -1,4 +1,4 @@
-import { type ReactNode, useEffect, useRef, useState } from "react";
+import { type ReactNode, useEffect, useRef } from "react";
 import { indexOfRow, selectNone, useSelection } from "../store/selection";
 import { useView } from "../store/view";
 import { useVirtualRows } from "../ui/use-virtual-rows";
@@ -8,6 +8,7 @@ import { Row } from "./Row";
 import { useRowDrop } from "./row-drag";
 import { ROW_HEIGHT, rowElementId } from "./row-layout";
 import { useFileCheck } from "./use-file-check";
+import { useListFocus } from "./use-list-focus";
 
 export function DownloadList(): ReactNode {
   const rows = useView((view) => view.rows);
@@ -15,9 +16,8 @@ export function DownloadList(): ReactNode {
   const cursor = useSelection((selection) => selection.cursor);
   const wanted = useSelection((selection) => selection.scrollTo);
   const [gap, dropHandlers] = useRowDrop();
-  // The list takes the focus at launch, which `:focus-visible` would outline for everyone.
-  const [byKeyboard, setByKeyboard] = useState(false);
   const scroller = useRef<HTMLDivElement>(null);
+  const [byKeyboard, focusHandlers] = useListFocus(scroller);
   const virtual = useVirtualRows(scroller, rows.length, ROW_HEIGHT);
 
   const items = virtual.getVirtualItems();
@@ -31,11 +31,10 @@ export function DownloadList(): ReactNode {
   }, [criteria]);
   useEffect(() => {
     const index = indexOfRow(wanted?.id ?? null);
-    if (index >= 0) virtual.scrollToIndex(index);
+    if (index < 0) return;
+    virtual.scrollToIndex(index);
+    useSelection.setState({ scrollTo: null });
   }, [wanted, virtual]);
-  useEffect(() => {
-    if (document.activeElement === document.body) scroller.current?.focus();
-  }, []);
 
   return (
     <>
@@ -49,9 +48,8 @@ export function DownloadList(): ReactNode {
         aria-activedescendant={active && rowElementId(active.id)}
         tabIndex={0}
         onKeyDown={onListKey}
-        onKeyUp={({ key }) => /^(Tab|Arrow|Page|Home|End)/.test(key) && setByKeyboard(true)}
-        onPointerDown={() => setByKeyboard(false)}
         onClick={({ target, currentTarget }) => target === currentTarget && selectNone()}
+        {...focusHandlers}
         {...dropHandlers}
       >
         <div role="rowgroup" style={{ height: virtual.getTotalSize() }}>

@@ -46,7 +46,8 @@ function Controls({ download, tabIndex }: { download: Download; tabIndex: number
       )}
       {quickCommands(download).map((command) => (
         <IconButton
-          key={command.label}
+          // Pause and Resume are one button, which keeps the focus as it changes.
+          key={command === COMMANDS.resume ? COMMANDS.pause.label : command.label}
           label={command.label}
           icon={command.icon}
           tabIndex={tabIndex}

@@ -62,6 +62,7 @@ export function useRowDrop(): [gap: number | null, handlers: HTMLAttributes<HTML
       if (carriesRows(event)) attempt(moveToGap(selectedDownloads(), gapAt(event)));
       setGap(null);
     },
+    onDragLeave: () => setGap(null),
     onDragEnd: () => setGap(null),
   };
   return [gap, handlers];

@@ -90,6 +90,15 @@ test("everything in the list works by keyboard", async ({ sluice, site }) => {
   await expect(sluice.names()).toHaveText(["b", "renamed"]);
 });
 
+test("the focus stays in the list as a row's controls come and go", async ({ sluice, site }) => {
+  const file = site.put("a.bin", 4 * MiB);
+  await sluice.call("add", [{ url: file.slow, paused: true, connections: 2 }]);
+  await sluice.button("Resume").press("Enter");
+  await expect(sluice.button("Pause")).toBeFocused();
+  await expectFile(sluice, "a.bin", file.sha256);
+  await expect(sluice.page.getByRole("grid")).toBeFocused();
+});
+
 test("Start now passes the limit; Pause all and Resume all reach every row", async ({
   sluice,
   site,

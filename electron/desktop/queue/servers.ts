@@ -3,11 +3,12 @@ import type { Download, DownloadId } from "../../../shared/model";
 import { messageOf } from "../../../shared/problems";
 import { SECOND } from "../../../shared/units";
 import type { Engine } from "../../engine/api";
-import { newSecret, startServer } from "../../server";
+import type { LocalServer } from "../../server";
 import { followSettings } from "../follow-settings";
 import type { Front } from "../window/front";
 
-type Server = Awaited<ReturnType<typeof startServer>>;
+/** Loaded on first use: most runs need no server, and every launch would wait for its code. */
+const serverModule = (): Promise<typeof import("../../server")> => import("../../server");
 
 /**
  * Two loopback servers: one that players read from, started on demand, and one that browser
@@ -17,8 +18,8 @@ export class LocalServers {
   readonly #engine: Engine;
   readonly #front: Front;
   readonly #onHandOff: (downloads: Download[]) => void;
-  #streams: Promise<Server> | undefined;
-  #remote: Promise<Server | undefined> = Promise.resolve(undefined);
+  #streams: Promise<LocalServer> | undefined;
+  #remote: Promise<LocalServer | undefined> = Promise.resolve(undefined);
   #status: RemoteStatus = { listening: false, error: null, lastHeard: null };
 
   constructor(engine: Engine, front: Front, onHandOff: (downloads: Download[]) => void) {
@@ -31,6 +32,7 @@ export class LocalServers {
   }
 
   async streamUrl(id: DownloadId): Promise<string> {
+    const { newSecret, startServer } = await serverModule();
     const options = { engine: this.#engine, port: 0, secret: newSecret(), remote: false };
     this.#streams ??= startServer(options).catch((error: unknown) => {
       this.#streams = undefined;
@@ -40,6 +42,7 @@ export class LocalServers {
   }
 
   async renewSecret(): Promise<void> {
+    const { newSecret } = await serverModule();
     await this.#engine.updateSettings({ remoteSecret: newSecret() });
   }
 
@@ -48,8 +51,8 @@ export class LocalServers {
     await (await this.#streams)?.close();
   }
 
-  async #restartRemote(previous: Server | undefined): Promise<Server | undefined> {
-    let server: Server | undefined;
+  async #restartRemote(previous: LocalServer | undefined): Promise<LocalServer | undefined> {
+    let server: LocalServer | undefined;
     let error: string | null = null;
     try {
       await previous?.close();
@@ -61,7 +64,7 @@ export class LocalServers {
     return server;
   }
 
-  async #startRemote(): Promise<Server | undefined> {
+  async #startRemote(): Promise<LocalServer | undefined> {
     const { remoteEnabled, remotePort, remoteSecret } = this.#engine.settings();
     if (!remoteEnabled) return undefined;
     if (remoteSecret === "") {
@@ -69,6 +72,7 @@ export class LocalServers {
       await this.renewSecret();
       return undefined;
     }
+    const { startServer } = await serverModule();
     return startServer({
       engine: this.#engine,
       port: remotePort,

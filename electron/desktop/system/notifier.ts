@@ -78,7 +78,8 @@ export class Notifier {
     if (this.#window.quitting || this.#window.isInFront) return;
     if (!this.#engine.settings().notifications || !Notification.isSupported()) return;
     // Linux notification servers read the body as markup.
-    const text = process.platform === "linux" ? body.replaceAll("<", "‹") : body;
+    const text =
+      process.platform === "linux" ? body.replaceAll("<", "‹").replaceAll("&", "＆") : body;
     const notification = new Notification({ title, body: text });
     notification.on("click", () => {
       this.#window.show();

@@ -28,7 +28,10 @@ const dispatch = <Name extends CallName>(
   input: unknown,
 ): CallResult<Name> | Promise<CallResult<Name>> => handlers[name](validate(SCHEMAS[name], input));
 
-export function answerCalls(window: MainWindow, handlers: Handlers): void {
+/** Calls wait until the returned function has been given the handlers. */
+export function listenForCalls(window: MainWindow): (handlers: Handlers) => void {
+  let answerWith: (handlers: Handlers) => void;
+  const handlers = new Promise<Handlers>((resolve) => (answerWith = resolve));
   const isOurs = ({ sender, senderFrame }: IpcMainInvokeEvent): boolean =>
     sender === window.native.webContents && senderFrame?.parent === null && isPage(senderFrame.url);
 
@@ -37,10 +40,11 @@ export function answerCalls(window: MainWindow, handlers: Handlers): void {
     try {
       if (!isOurs(event)) throw new SluiceError("bad-input", "Only Sluice's window may call.");
       if (!isCallName(name)) throw new SluiceError("bad-input", "There is no such call.");
-      reply = { value: await dispatch(handlers, name, input) };
+      reply = { value: await dispatch(await handlers, name, input) };
     } catch (error) {
       reply = { problem: toProblem(error) };
     }
     return JSON.stringify(reply);
   });
+  return (given) => answerWith(given);
 }

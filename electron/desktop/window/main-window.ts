@@ -2,6 +2,7 @@ import { app, BrowserWindow, Menu, nativeTheme } from "electron";
 import type { WindowEvent } from "../../../shared/ipc";
 import { EVENT_CHANNEL } from "../../../shared/ipc-bridge";
 import { messageOf } from "../../../shared/problems";
+import { SECOND } from "../../../shared/units";
 import type { Engine } from "../../engine/api";
 import { followSettings } from "../follow-settings";
 import type { Log } from "../log";
@@ -15,6 +16,7 @@ const LASTING: ReadonlySet<WindowEvent["type"]> = new Set(["settings", "finale",
 
 export class MainWindow implements Front {
   readonly native: BrowserWindow;
+  readonly loaded: Promise<void>;
   /** Whether there is a tray or a dock to bring a hidden window back from. */
   canHide = process.platform === "darwin";
   quitting = false;
@@ -24,9 +26,8 @@ export class MainWindow implements Front {
   #listening = false;
   #opensMaximized: boolean;
 
-  constructor(engine: Engine, placementFile: string, log: Log) {
+  constructor(placementFile: string, log: Log) {
     this.#log = log;
-    followSettings(engine, ["theme"], ({ theme }) => (nativeTheme.themeSource = theme));
     const placement = readPlacement(placementFile);
     this.#opensMaximized = placement?.maximized ?? false;
     this.native = new BrowserWindow({
@@ -36,16 +37,26 @@ export class MainWindow implements Front {
       show: false,
       title: "Sluice",
       icon: icon("icon"),
-      backgroundColor: nativeTheme.shouldUseDarkColors ? "#17191d" : "#ffffff",
       webPreferences: {
         preload: appFile("dist", "app", "preload.cjs"),
         sandbox: true,
         contextIsolation: true,
         nodeIntegration: false,
         spellcheck: false,
+        v8CacheOptions: "bypassHeatCheck",
       },
     });
     rememberPlacement(this.native, placementFile);
+    app.on("activate", () => this.show());
+    this.#watchPage();
+    this.loaded = this.native.loadURL(pageUrl());
+  }
+
+  followSettings(engine: Engine): void {
+    followSettings(engine, ["theme"], ({ theme }) => {
+      nativeTheme.themeSource = theme;
+      this.native.setBackgroundColor(nativeTheme.shouldUseDarkColors ? "#17191d" : "#ffffff");
+    });
     this.native.on("close", (event) => {
       const stays =
         process.platform === "darwin" || (this.canHide && engine.settings().closeToTray);
@@ -53,9 +64,6 @@ export class MainWindow implements Front {
       event.preventDefault();
       this.native.hide();
     });
-    app.on("activate", () => this.show());
-    this.#watchPage();
-    this.attempt(this.native.loadURL(pageUrl()));
   }
 
   get isListening(): boolean {
@@ -115,7 +123,8 @@ export class MainWindow implements Front {
       this.#listening = false;
       this.#log(`The page ended: ${reason}`);
       // Downloads run in this process and have noticed nothing.
-      if (!this.quitting && reason !== "launch-failed") setImmediate(() => contents.reload());
+      if (!this.quitting && reason !== "launch-failed")
+        setTimeout(() => contents.isDestroyed() || contents.reload(), SECOND);
     });
     contents.on("context-menu", (_event, { isEditable, selectionText }) => {
       if (!isEditable && selectionText === "") return;

@@ -46,7 +46,8 @@ async function respond({ url }: { url: string }): Promise<Response> {
   });
 }
 
-export function servePage(): void {
+/** Resolves once the page has its script, and can go on for a while without this process. */
+export function servePage(): Promise<void> {
   protocol.handle(SCHEME, respond);
   const { defaultSession } = session;
   defaultSession.setPermissionRequestHandler((_contents, permission, grant) => {
@@ -55,4 +56,11 @@ export function servePage(): void {
   // Chromium would otherwise fetch a dictionary from Google.
   defaultSession.setSpellCheckerLanguages([]);
   defaultSession.setSpellCheckerEnabled(false);
+  return new Promise((resolve) => {
+    defaultSession.webRequest.onCompleted(({ resourceType }) => {
+      if (resourceType !== "script") return;
+      defaultSession.webRequest.onCompleted(null);
+      resolve();
+    });
+  });
 }

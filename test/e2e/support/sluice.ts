@@ -171,6 +171,9 @@ export class Sluice {
 
   async setTheme(theme: "light" | "dark") {
     await this.call("updateSettings", { theme });
-    await this.page.waitForFunction((query) => matchMedia(query).matches, `(prefers-color-scheme: ${theme})`);
+    await this.page.waitForFunction(
+      (query) => matchMedia(query).matches,
+      `(prefers-color-scheme: ${theme})`,
+    );
   }
 }
