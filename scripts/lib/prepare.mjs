@@ -4,16 +4,7 @@ import { ensureSystem } from "./system.mjs";
 import { hasDisplay } from "./display.mjs";
 
 /** The real servers, proxies and peers that the tests run against. */
-const COUNTERPARTS = [
-  "nginx",
-  "openssl",
-  "curl",
-  "aria2c",
-  "tinyproxy",
-  "microsocks",
-  "ffmpeg",
-  "zip",
-];
+const COUNTERPARTS = ["nginx", "openssl", "aria2c", "tinyproxy", "microsocks", "ffmpeg", "zip"];
 
 /** Installs and builds all that tests need, and with `window` all that opening the app needs. */
 export async function prepare({ commands = COUNTERPARTS, fonts = [], window }) {
