@@ -58,13 +58,16 @@ test("a running download shows on the taskbar and keeps the computer awake", asy
   await expect.poll(bar).toBe(-1);
 });
 
-test("a batch that ends out of sight makes one notification", async ({ sluice, site }) => {
+test("a batch that ends out of sight shares its notifications", async ({ sluice, site }) => {
   const notifications = await watchNotifications(sluice);
   const requests = [1, 2, 3, 4, 5].map((n) => ({ url: site.put(`${n}.bin`, KiB).url }));
   await sluice.call("add", requests);
-  await expect
-    .poll(notifications)
-    .toEqual([expect.stringMatching(/^5 downloads finished: .* and 2 more$/)]);
+  // A batch is heard from when its first files are in, and again at its end.
+  const told = async () =>
+    (await notifications()).reduce((sum, text) => sum + (parseInt(text) || 1), 0);
+  await expect.poll(told).toBe(5);
+  expect((await notifications()).length).toBeLessThanOrEqual(2);
+  expect((await notifications()).join()).toMatch(/\d downloads finished: \d\.bin, /);
 });
 
 test("without a tray, closing quits and the window is remembered", async ({ sluice, site }) => {

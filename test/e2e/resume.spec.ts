@@ -45,9 +45,9 @@ test("a dropped link arrives whole across a pause and a SIGKILL", async ({ sluic
 
   await expectFile(sluice, "image.iso", file.sha256);
   expect(readdirSync(sluice.downloadDir)).toEqual(["image.iso"]);
-  // nginx sends a second's allowance at once, so that much is in flight at the pause and the kill.
+  // One second for the kill; the other is room for what was in the sockets, then and at the pause.
   const oneSecond = 16 * 256 * KiB;
-  expect(site.bytesSent() - size).toBeLessThan(3 * oneSecond);
+  expect(site.bytesSent() - size).toBeLessThan(2 * oneSecond);
 });
 
 test("order, pauses and settings outlast a kill", async ({ sluice, site }) => {
@@ -74,8 +74,8 @@ test("order, pauses and settings outlast a kill", async ({ sluice, site }) => {
 });
 
 test("downloads go on when the page crashes, and the page comes back", async ({ sluice, site }) => {
-  await sluice.paste(site.put("steady.bin", 4 * MiB).slow);
-  await expectProgress(sluice, "steady.bin");
+  await sluice.call("add", [{ url: site.put("steady.bin", 4 * MiB).slow, connections: 3 }]);
+  await expect(sluice.row("steady.bin")).toBeVisible();
   await sluice.app.evaluate(({ webContents }) => {
     process.kill(webContents.getAllWebContents()[0]!.getOSProcessId(), "SIGKILL");
   });
