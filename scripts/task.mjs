@@ -6,7 +6,7 @@ import { at, main, run } from "./lib/run.mjs";
 const TASKS = {
   // The benchmark knows which peers each course needs, and sees to those itself.
   bench: { file: "test/bench/main.ts", commands: [], window: false },
-  soak: { file: "test/soak/main.ts", commands: ["nginx"], window: false },
+  soak: { file: "test/soak/main.ts", commands: [], window: false },
   screenshots: {
     file: "scripts/screenshots.ts",
     commands: ["nginx", "ffmpeg", "zip"],
