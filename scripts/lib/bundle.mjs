@@ -1,7 +1,9 @@
-import { chmodSync, existsSync, readFileSync, readdirSync, statSync, writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { chmodSync, copyFileSync, existsSync, readFileSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { builtinModules } from "node:module";
 import { join } from "node:path";
 import { ensureDependencies } from "./dependencies.mjs";
+import { leanUndici } from "./lean-undici.mjs";
 import { SetupError, at } from "./run.mjs";
 
 /** Libraries' "use client" is meant for server rendering, and one more small chunk does no harm. */
@@ -24,25 +26,29 @@ async function vite({ build, ...config }) {
 }
 
 /** Everything but Electron and the native SQLite module is bundled, so that little loads at start. */
-const forNode = (entry, fileName, build, banner) =>
+const forNode = (entry, fileName, build) =>
   vite({
     root: at(),
     ssr: { noExternal: true },
+    plugins: [leanUndici],
     build: {
       ...build,
       ssr: at(entry),
       target: "node20",
       rolldownOptions: {
         external: ["electron", "original-fs", "@photostructure/sqlite", ...builtinModules],
-        output: { format: "cjs", entryFileNames: fileName, chunkFileNames: "[name].cjs", banner },
+        output: { format: "cjs", entryFileNames: fileName, chunkFileNames: "[name].cjs", dynamicImportInCjs: false },
       },
     },
   });
 
 const PARTS = {
   async cli(outDir) {
-    const banner = (chunk) => (chunk.isEntry ? "#!/usr/bin/env node" : "");
-    await forNode("electron/cli/main.ts", "sluice.cjs", { outDir }, banner);
+    await forNode("electron/cli/main.ts", "main.cjs", { outDir });
+    const loadedByGet = ["main", "program", "links", "metalink"];
+    const chunks = loadedByGet.map((name) => join(outDir, `${name}.cjs`));
+    execFileSync(process.execPath, [at("scripts/lib/bytecode.mjs"), ...chunks]);
+    copyFileSync(at("scripts/lib/cached-bin.cjs"), join(outDir, "sluice.cjs"));
     chmodSync(join(outDir, "sluice.cjs"), 0o755);
   },
   async app(outDir) {

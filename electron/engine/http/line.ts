@@ -5,6 +5,7 @@ import { ignore } from "../system-error";
 import { basicAuth, loginOf } from "./address";
 import { Dialler, type Route, isForwarded } from "./dial";
 import { networkError } from "./errors";
+import { withQuickParser } from "./parser-flags";
 import { Reply } from "./reply";
 
 export interface Request {
@@ -29,7 +30,7 @@ export class Line {
       maxHeaderSize: 128 * KiB,
       connect: (_options, callback) => {
         this.#dialler.dial(this.#patienceMs).then(
-          (socket) => callback(null, socket),
+          (socket) => withQuickParser(() => callback(null, socket)),
           (error: Error) => callback(error, null),
         );
       },
