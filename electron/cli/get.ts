@@ -47,7 +47,7 @@ async function leave({ engine, isShared }: CommandStore, hasSucceeded: boolean):
   const downloads = engine.list();
   const isSpent =
     hasSucceeded ||
-    downloads.every(({ doneBytes, state }) => doneBytes === 0 && state.kind !== "done");
+    downloads.every(({ doneBytes, state }) => doneBytes === 0 && "problem" in state);
   if (!isSpent) return engine.close();
   if (isShared || !hasSucceeded)
     await engine.remove(

@@ -11,6 +11,7 @@ export const isCliCommand = (argv: readonly string[]): boolean => COMMANDS.has(a
 export async function runCli(argv: readonly string[]): Promise<number> {
   // A reader such as `head` may leave early, which is no reason to stop downloading.
   process.stdout.on("error", ignore);
+  process.stderr.on("error", ignore);
   try {
     return await (await import("./program")).runProgram(argv);
   } catch (error) {

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { SluiceError } from "../../shared/problems";
 import { openEngine } from "../engine";
 import type { Engine, EngineOptions } from "../engine/api";
@@ -12,15 +13,51 @@ export interface CommandStore {
   isShared: boolean;
 }
 
-/** Only narrows down which stores are looked into, so collisions do no harm (FNV-1a). */
+interface Candidate {
+  file: string;
+  matches: number;
+  total: number;
+}
+
+/** Another command may only be looking into a store, which takes a moment. */
+const BUSY_TRIES = 12;
+
+/** Only decides which stores are looked into first, so collisions do no harm (FNV-1a). */
 function shortHash(text: string): string {
   let hash = 0x811c9dc5;
   for (const byte of Buffer.from(text)) hash = Math.imul(hash ^ byte, 0x01000193);
   return (hash >>> 0).toString(16).padStart(8, "0");
 }
 
-const isBusy = (error: unknown): boolean =>
-  error instanceof SluiceError && error.code === "store-in-use";
+async function unlessBusy<Result>(
+  open: () => Promise<Result>,
+  tries: number,
+): Promise<Result | undefined> {
+  try {
+    return await open();
+  } catch (error) {
+    if (!(error instanceof SluiceError && error.code === "store-in-use")) throw error;
+    if (tries <= 1) return undefined;
+    await sleep(20 + Math.random() * 80);
+    return unlessBusy(open, tries - 1);
+  }
+}
+
+/** The idle stores that hold some of these tags, best first. */
+async function survey(
+  files: readonly string[],
+  tags: ReadonlySet<string | null>,
+  tries: number,
+): Promise<Candidate[]> {
+  const candidates: Candidate[] = [];
+  for (const file of files) {
+    const found = await unlessBusy(() => surveyStore(file), tries);
+    found?.notices.forEach(warn);
+    const matches = found?.tags.filter((tag) => tags.has(tag)).length ?? 0;
+    if (found && matches > 0) candidates.push({ file, matches, total: found.tags.length });
+  }
+  return candidates.sort((a, b) => b.matches - a.matches || a.total - b.total);
+}
 
 /**
  * Each `get` has a store to itself, so commands run side by side and no part file has two writers.
@@ -32,36 +69,26 @@ export async function openCommandStore(
   options: Omit<EngineOptions, "storeFile">,
 ): Promise<CommandStore> {
   const folder = join(dataDir, "get");
-  const prefix = `${shortHash(options.defaultDownloadDir)}-`;
+  const sameFolder = `${shortHash(options.defaultDownloadDir)}-`;
+  const sameCommand = `${sameFolder}${shortHash([...tags].join())}-`;
   const names = existsSync(folder) ? readdirSync(folder) : [];
-  const stores = names
-    .filter((name) => name.startsWith(prefix))
-    .flatMap((name) => /^(.*\.db)(?:\.backup)?$/.exec(name)?.[1] ?? []);
-  const candidates: { file: string; matches: number; total: number }[] = [];
-  for (const name of new Set(stores)) {
-    const file = join(folder, name);
-    try {
-      const survey = await surveyStore(file);
-      survey.notices.forEach(warn);
-      const matches = survey.tags.filter((tag) => tags.has(tag)).length;
-      if (matches > 0) candidates.push({ file, matches, total: survey.tags.length });
-    } catch (error) {
-      if (!isBusy(error)) throw error;
-    }
-  }
-  candidates.sort((a, b) => b.matches - a.matches || a.total - b.total);
+  const stores = [
+    ...new Set(names.flatMap((name) => /^(.*\.db)(?:\.backup)?$/.exec(name)?.[1] ?? [])),
+  ];
+  const named = (prefix: string): string[] =>
+    stores.filter((name) => name.startsWith(prefix)).map((name) => join(folder, name));
+
+  const own = await survey(named(sameCommand), tags, BUSY_TRIES);
+  const candidates =
+    own.length > 0 || tags.size === 0 ? own : await survey(named(sameFolder), tags, 1);
   for (;;) {
-    const fresh = join(folder, `${prefix}${Date.now().toString(36)}-${process.pid}.db`);
+    const fresh = join(folder, `${sameCommand}${Date.now().toString(36)}-${process.pid}.db`);
     const { file, matches, total } = candidates.shift() ?? { file: fresh, matches: 0, total: 0 };
-    try {
-      const engine = await openEngine({
-        ...options,
-        storeFile: file,
-        includes: (tag) => tags.has(tag),
-      });
-      return { engine, isShared: total > matches };
-    } catch (error) {
-      if (!isBusy(error)) throw error;
-    }
+    const includes = (tag: string | null): boolean => tags.has(tag);
+    const engine = await unlessBusy(
+      () => openEngine({ ...options, storeFile: file, includes }),
+      BUSY_TRIES,
+    );
+    if (engine) return { engine, isShared: total > matches };
   }
 }

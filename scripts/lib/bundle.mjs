@@ -1,5 +1,13 @@
 import { execFileSync } from "node:child_process";
-import { chmodSync, copyFileSync, existsSync, readFileSync, readdirSync, statSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  copyFileSync,
+  existsSync,
+  readFileSync,
+  readdirSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { builtinModules } from "node:module";
 import { join } from "node:path";
 import { ensureDependencies } from "./dependencies.mjs";
@@ -37,7 +45,12 @@ const forNode = (entry, fileName, build) =>
       target: "node20",
       rolldownOptions: {
         external: ["electron", "original-fs", "@photostructure/sqlite", ...builtinModules],
-        output: { format: "cjs", entryFileNames: fileName, chunkFileNames: "[name].cjs", dynamicImportInCjs: false },
+        output: {
+          format: "cjs",
+          entryFileNames: fileName,
+          chunkFileNames: "[name].cjs",
+          dynamicImportInCjs: false,
+        },
       },
     },
   });

@@ -258,3 +258,20 @@ test("the bar is the chunk map", () => {
     ),
   ).toBe("██▒···██··");
 });
+
+test("commands that resume at the same moment each find their own store", async () => {
+  const { start, get, digests } = place();
+  const origin = await serving((exchange) => exchange.send(FILE, { stallAt: MiB }));
+  const commands = [0, 1, 2, 3].map((number) => [
+    `${origin.url}/${number}.bin`,
+    "--connections",
+    "1",
+  ]);
+  const runs = commands.map((args) => start(args));
+  await until(() => origin.sent >= 4 * MiB);
+  for (const { child } of runs) child.kill("SIGINT");
+  await Promise.all(runs.map(({ ended }) => ended));
+  origin.behaviour = (exchange) => exchange.send(FILE);
+  await Promise.all(commands.map((args) => get(...args)));
+  expect(Object.values(digests())).toEqual(commands.map(() => FILE.digest()));
+});

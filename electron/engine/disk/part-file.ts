@@ -85,6 +85,8 @@ export class PartFile {
   /** Sizes the file, which also shows at once whether the volume can hold one so large. */
   async reserve(size: number): Promise<void> {
     if (size < LARGE_FILE || (this.#isSized && this.#length === size + 1)) return;
+    // Growing a file that has been cut meanwhile would hide the hole.
+    if (this.#length > 0) await this.checkIntact();
     await this.file.truncate(size + 1);
     this.#length = size + 1;
     this.#isSized = true;

@@ -22,6 +22,13 @@ export class HostHeld extends HostTrouble {
   }
 }
 
+/** Other downloads have all the connections that a server allows. */
+export class HostFull extends SluiceError {
+  constructor(host: string) {
+    super("server-busy", `${host} allows no further download beside those that are running.`);
+  }
+}
+
 const UNKNOWN_AUTHORITY = "comes from an authority that is not trusted";
 const CERTIFICATE_FAULTS: Record<string, string> = {
   CERT_HAS_EXPIRED: "has expired",

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { SECOND } from "../../../shared/units";
 import { Signal } from "../concurrency";
-import { HostHeld } from "./errors";
+import { HostFull, HostHeld } from "./errors";
 
 /** Downloads add connections only while a host has fewer than this, or than one was told to use. */
 const POLITE_CONNECTIONS = 32;
@@ -10,6 +10,9 @@ const RECOVERY_MS = 15 * SECOND;
 
 /** How long a server may take to notice that a connection has closed. */
 const NOTICE_MS = 50;
+
+/** A download that has waited this long for a connection gives its slot to another. */
+const TURN_MS = 10 * SECOND;
 
 interface Host {
   open: number;
@@ -50,13 +53,21 @@ export class Hosts {
   ): Promise<Result> {
     const host = this.#host(name);
     const isFull = (): boolean => host.open >= Math.min(limitOf(host), refusedAt);
+    let timer: NodeJS.Timeout | undefined;
+    let isOverdue = false;
     host.waiting.add(isFull);
     try {
       while (isFull()) {
+        timer ??= setTimeout(() => {
+          isOverdue = true;
+          host.freed.emit();
+        }, TURN_MS);
         await host.freed.next(signal);
+        if (isOverdue && isFull()) throw new HostFull(name);
         if (refusedAt < Infinity) await sleep(NOTICE_MS, undefined, { signal });
       }
     } finally {
+      clearTimeout(timer);
       host.waiting.delete(isFull);
     }
     return request();
@@ -70,23 +81,22 @@ export class Hosts {
   /** How many further connections a download that wants `wanted` in all may open now. */
   room(name: string, wanted: number): number {
     const host = this.#host(name);
-    if (host.heldUntil > Date.now()) return 0;
+    if (host.heldUntil > Date.now() || this.isCrowded(name)) return 0;
     const limit = Math.min(limitOf(host), Math.max(POLITE_CONNECTIONS, wanted));
     return Math.max(0, limit - host.open - host.waiting.size);
   }
 
-  /** A request was turned away. Returns the new limit, if other connections may be the reason. */
-  stepDown(name: string): number | undefined {
-    const host = this.#host(name);
-    if (host.open === 0) return undefined;
-    host.limit = Math.min(limitOf(host), host.open);
-    host.limitedAt = Date.now();
-    return host.limit;
+  openTo(name: string): number {
+    return this.#hosts.get(name)?.open ?? 0;
   }
 
-  /** Takes back a step down whose refusal turned out to have another cause. */
-  stepUp(name: string): void {
-    this.#host(name).limit = Infinity;
+  /** A request was turned away beside `open` others. Returns the new limit, unless there were none. */
+  stepDown(name: string, open: number = this.openTo(name)): number | undefined {
+    if (open === 0) return undefined;
+    const host = this.#host(name);
+    host.limit = Math.min(limitOf(host), open);
+    host.limitedAt = Date.now();
+    return host.limit;
   }
 
   hold(name: string, until: number): void {

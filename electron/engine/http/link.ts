@@ -29,7 +29,10 @@ export interface Ask {
 
 const MAX_REDIRECTS = 20;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
-const EXPIRED = new Set([400, 401, 403, 404, 410]);
+
+/** Servers say "expired" with any 4xx, but these are about something else. */
+const mayBeExpired = (status: number): boolean =>
+  status >= 400 && status < 500 && ![407, 412, 416, 429].includes(status);
 
 /** A URL with its cookies and credentials, and a memory of where it redirects to. */
 export class Link {
@@ -69,9 +72,9 @@ export class Link {
     return previous !== undefined && previous.href !== url.href;
   }
 
-  /** The next request starts at the original link again. */
-  distrustTarget(): void {
-    this.#trustsTarget = false;
+  /** After trouble with the original link or its target, the next request tries the other. */
+  avoid(address: URL): void {
+    this.#trustsTarget = address === this.url;
   }
 
   /** Either the original or its target may be the one that has expired, so both get their turn. */
@@ -79,10 +82,10 @@ export class Link {
     const first = this.next;
     const second = first === this.url ? this.#target : this.url;
     const reply = await this.#follow(first, ask);
-    if (!second || !EXPIRED.has(reply.status)) return reply;
+    if (!second || !mayBeExpired(reply.status)) return reply;
     reply.cancel();
     const other = await this.#follow(second, ask);
-    if (!EXPIRED.has(other.status)) return other;
+    if (!mayBeExpired(other.status)) return other;
     other.cancel();
     return reply;
   }

@@ -78,9 +78,9 @@ export function expandMetalink(queue: Queue, entry: Entry, listed: readonly AddR
     return { ...record, nameFrom: "metalink", tag: parent.tag };
   });
   const { id, position, createdAt, version, state, removal } = parent;
+  if (!removal) enlist(queue, others);
   Object.assign(parent, first, { id, position, createdAt, version, state, removal });
   entry.tally = undefined;
   queue.store.save(parent);
-  if (!removal) enlist(queue, others);
   if (state.kind !== "paused") queue.registry.setState(entry, { kind: "queued" });
 }

@@ -1,7 +1,8 @@
 import { setMaxListeners } from "node:events";
 import type { DownloadState, FinishingStep } from "../../../shared/model";
-import type { AddRequest } from "../../../shared/request";
+import { type AddRequest, parseProxy } from "../../../shared/request";
 import { Pipeline } from "../finish/pipeline";
+import { withoutLogin } from "../http/address";
 import { HostTrouble } from "../http/errors";
 import { NO_SECRETS, addHistory } from "../record";
 import { Job, type Services, Tally } from "../transfer/job";
@@ -55,6 +56,8 @@ export class Runner {
     const { record } = entry;
     if (signal.aborted) return;
     const tally = (entry.tally ??= new Tally());
+    // Waiting for a slot is no lack of progress.
+    tally.progressAt += Math.max(0, Date.now() - tally.readyAt);
     const onStep = (step: FinishingStep | null, fraction: number): void => {
       if (signal.aborted || entry.job !== job) return;
       registry.setState(entry, step ? { kind: "finishing", step, fraction } : { kind: "active" });
@@ -73,11 +76,12 @@ export class Runner {
     try {
       const result = await new Pipeline(job).run();
       entry.job = undefined;
-      this.#endRun(entry);
       if (result.kind === "metalink") this.#parts.expand(entry, result.requests);
       else this.#complete(entry);
+      this.#endRun(entry);
     } catch (error) {
       entry.job = undefined;
+      tally.readyAt = Date.now();
       if (signal.aborted && !entry.run) return registry.touch(entry, true);
       if (signal.aborted) return;
       this.#endRun(entry);
@@ -93,12 +97,15 @@ export class Runner {
 
   #complete(entry: Entry): void {
     const { record } = entry;
+    // The proxy's address stays, or downloading again would go direct.
+    const proxy = parseProxy(record.secrets.proxy);
+    const secrets = proxy ? { ...NO_SECRETS, proxy: withoutLogin(proxy.href) } : NO_SECRETS;
     Object.assign(record, {
       chunks: [],
       part: null,
       sealed: null,
       pieces: null,
-      secrets: NO_SECRETS,
+      secrets,
     });
     entry.priority = "normal";
     this.#parts.registry.setState(entry, { kind: "done", at: Date.now() });
@@ -109,6 +116,7 @@ export class Runner {
     const { registry, services, giveUp } = this.#parts;
     tally.strikes++;
     const state = stateAfter(error, tally, giveUp, Date.now());
+    if (state.kind === "waiting") tally.readyAt = state.until;
     if ("problem" in state) {
       const { code, message } = state.problem;
       addHistory(entry.record, message);

@@ -5,6 +5,7 @@ import type { Identity } from "../record";
 
 /** Error pages are shorter than this. */
 const PAGE_BYTES = 64 * KiB;
+const PLACEHOLDER_BYTES = 1024 * KiB;
 const SNIFF_BYTES = 512;
 
 const WEB_EXTENSION = /^([sx]?html?|xht|php\d?|phtml|as[hp]x?|jspx?|cfm|cgi|do|action|pl)$/;
@@ -25,7 +26,7 @@ const namesBinary = (name: string): boolean =>
 const isText = (bytes: Buffer): boolean =>
   bytes.every((byte) => byte >= 0x20 || byte === 9 || byte === 10 || byte === 13);
 
-/** For a first reply. Labels alone prove nothing: many servers call every file `text/html`. */
+/** Labels alone prove nothing: many servers call every file `text/html`. */
 async function standsInForName(reply: Reply, seen: Identity, name: string): Promise<boolean> {
   if (!namesFile(name) || /^\s*attachment/i.test(reply.header("content-disposition") ?? "")) {
     return false;
@@ -38,28 +39,37 @@ async function standsInForName(reply: Reply, seen: Identity, name: string): Prom
   const text = start.toString("latin1");
   if (!isText(start)) return false;
   if (HTML_START.test(text) || (saysHtml && /^\s*</.test(text))) return true;
-  return couldBeError && /[/+](json|xml)$/.test(seen.contentType ?? "") && /^\s*[{[<]/.test(text);
+  return couldBeError && TEXT_TYPE.test(seen.contentType ?? "");
 }
 
-/** For a later reply, which can be held against what the file is known to be. */
-async function standsInForFile(reply: Reply, seen: Identity, known: Identity): Promise<boolean> {
-  if (seen.size !== null && seen.size === known.size) return false;
-  const isSameType = seen.contentType === known.contentType;
-  if (!isSameType && TEXT_TYPE.test(seen.contentType ?? "")) return true;
-  if ((seen.size ?? 0) >= PAGE_BYTES) return false;
-  const hasValidator = seen.etags.length > 0 || seen.lastModified !== null;
-  if (isSameType && hasValidator && TEXT_TYPE.test(seen.contentType ?? "")) return false;
-  const body = await reply.peek(PAGE_BYTES);
-  if (body.length === PAGE_BYTES || !isText(body)) return false;
-  return (known.size ?? Infinity) >= PAGE_BYTES || HTML_START.test(body.toString("latin1"));
-}
-
-/** Whether a successful reply is really a sign-in page or an error message. */
-export function isPage(
+/** For a later reply of another size, which can be held against what the file is known to be. */
+async function standsInForFile(
   reply: Reply,
   seen: Identity,
-  known: Identity | null,
-  expectedName: string,
+  isRange: boolean,
+  known: Identity,
 ): Promise<boolean> {
-  return known ? standsInForFile(reply, seen, known) : standsInForName(reply, seen, expectedName);
+  const saysText = TEXT_TYPE.test(seen.contentType ?? "");
+  const size = seen.size ?? 0;
+  if (
+    seen.contentType !== known.contentType &&
+    (saysText || (seen.size ?? Infinity) < PLACEHOLDER_BYTES)
+  )
+    return true;
+  if (size >= PAGE_BYTES || (known.size ?? Infinity) < PAGE_BYTES) return false;
+  // A large file has become tiny. That is believed of a proper range, unless it is text in disguise.
+  const body = await reply.peek(PAGE_BYTES);
+  return body.length < PAGE_BYTES && (!isRange || (!saysText && isText(body)));
+}
+
+/** Whether a successful reply is really a sign-in page, an error message or a placeholder. */
+export async function isPage(
+  reply: Reply,
+  seen: Identity,
+  isRange: boolean,
+  { known, name }: { known: Identity | null; name: string },
+): Promise<boolean> {
+  if (known && seen.size !== null && seen.size === known.size) return false;
+  if (known && (await standsInForFile(reply, seen, isRange, known))) return true;
+  return standsInForName(reply, seen, name);
 }

@@ -38,6 +38,7 @@ export class Source {
   patienceMs = PATIENCE_MS;
   readonly #record: DownloadRecord;
   #sendsConditions = true;
+  #hasTriedPlainly = false;
 
   constructor(network: Network, record: DownloadRecord, url: string) {
     const { headers, logins, proxy, session } = record.secrets;
@@ -77,25 +78,29 @@ export class Source {
     const condition =
       asked.length > 0 && this.identity && this.#sendsConditions ? conditionFor(this.identity) : {};
     const headers = asked.length > 0 ? { range: rangeHeader(asked), ...condition } : {};
+    const address = this.link.next;
     let reply: Reply | undefined;
     try {
-      reply = await this.link.get({ headers, patienceMs: this.patienceMs, signal });
-      if (Object.keys(condition).length > 0 && [200, 304, 400, 412].includes(reply.status)) {
+      const isConditional = Object.keys(condition).length > 0;
+      const { patienceMs } = this;
+      reply = await this.link.get({ headers, patienceMs, signal });
+      if (isConditional && this.#mayBeTheCondition(reply.status)) {
         // Too many servers mishandle conditions, and the plain reply is checked in any case.
+        const wasIgnored = reply.status === 200 || reply.status === 412;
         reply.cancel();
-        this.#sendsConditions = false;
-        return await this.ask(ranges, signal);
+        reply = await this.link.get({ headers: { range: rangeHeader(asked) }, patienceMs, signal });
+        if (wasIgnored || reply.status < 300) this.#sendsConditions = false;
       }
       const answer = await this.#judge(reply, asked[0]);
       if (answer.kind === "body")
         this.latencyMs = Math.min(this.latencyMs || Infinity, reply.latencyMs);
       else reply.cancel();
-      if (answer.kind === "page") this.link.distrustTarget();
+      if (answer.kind === "page" || reply.status >= 500) this.link.avoid(address);
       return answer;
     } catch (error) {
       reply?.cancel();
       // The CDN node that the link led to may be the one that is down.
-      if (!signal.aborted) this.link.distrustTarget();
+      if (!signal.aborted) this.link.avoid(address);
       throw error;
     }
   }
@@ -112,6 +117,13 @@ export class Source {
 
   get #offset(): number {
     return this.#record.member?.span[0] ?? 0;
+  }
+
+  /** A refusal that may have other causes is worth one try without the condition, not one each time. */
+  #mayBeTheCondition(status: number): boolean {
+    if ([200, 304, 412].includes(status)) return true;
+    if (this.#hasTriedPlainly || ![400, 403, 416, 500, 501].includes(status)) return false;
+    return (this.#hasTriedPlainly = true);
   }
 
   #onTheWire([start, end]: ByteRange): ByteRange {
@@ -131,7 +143,10 @@ export class Source {
     const placement = await place(reply, asked, known?.size ?? null);
     if (!placement) return { kind: "unplaced", host };
     const seen = identityOf(reply, this.url, placement.total, placement.contentType);
-    if (await isPage(reply, seen, known, this.#record.name)) return { kind: "page", host };
+    const expected = { known, name: this.#record.name };
+    if (await isPage(reply, seen, placement.isRange, expected)) return { kind: "page", host };
+    // Without a length, the whole file cannot be told from the rest of it sent without a label.
+    if (!placement.isRange && seen.size === null && asked?.[0]) return { kind: "unplaced", host };
     if (placement.isRange) {
       const size = seen.size ?? known?.size ?? null;
       const isRecoded = known !== null && known.encoding !== seen.encoding;

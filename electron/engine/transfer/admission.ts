@@ -63,9 +63,10 @@ export class Admission {
 
   /** A connection has failed without bringing anything. */
   onFailure({ supplier, askedAt, live }: Connection, error: SluiceError): void {
-    if (!live && !(error instanceof HostHeld) && this.#isServing(supplier))
-      this.#stepDown(supplier);
-    this.#fail(supplier, askedAt, error);
+    const isCrowd = !live && this.#isServing(supplier);
+    if (isCrowd && !(error instanceof HostHeld)) this.#stepDown(supplier);
+    supplier.failed(askedAt, "soft", isCrowd);
+    this.#onSetback(supplier, error);
   }
 
   /** One odd reply may be an error page or a stale node, which is no reason to hang up on the rest. */
@@ -82,13 +83,10 @@ export class Admission {
   }
 
   #onRejection({ supplier, askedAt }: Connection, rejection: Rejection): undefined {
-    const hasSteppedDown =
-      rejection.kind === "refused" &&
-      CROWD_REFUSALS.has(rejection.status) &&
-      this.#stepDown(supplier);
-    // A limit on connections lifts when one closes; a dead link does not come back.
-    if (!hasSteppedDown || rejection.status === 403) supplier.isRefusing = true;
-    this.#fail(supplier, askedAt, supplier.explain(rejection));
+    const status = rejection.kind === "refused" ? rejection.status : 0;
+    const isCrowd = CROWD_REFUSALS.has(status) && this.#stepDown(supplier);
+    supplier.failed(askedAt, status === 429 || status >= 500 ? "soft" : "hard", isCrowd);
+    this.#onSetback(supplier, supplier.explain(rejection));
     return undefined;
   }
 
@@ -100,9 +98,8 @@ export class Admission {
     return limit !== undefined;
   }
 
-  #fail(supplier: Supplier, askedAt: number, error: SluiceError): void {
+  #onSetback(supplier: Supplier, error: SluiceError): void {
     this.lastError = error;
-    supplier.failed(askedAt);
     const isIdleMirror =
       supplier !== this.#lead && supplier.isTrusted && !this.#isServing(supplier);
     if (isIdleMirror && supplier.failures >= MIRROR_FAILURES)

@@ -10,7 +10,9 @@ import type { Job } from "./job";
 import type { Supplier } from "./supplier";
 
 const SAMPLES = 6;
+const TAG_SAMPLES = 8;
 const FINAL_SAMPLES = 30;
+const ECHO_BYTES = 256;
 /** Replies without validators are compared no more often than this. */
 const FRESH_MS = 5 * SECOND;
 
@@ -28,6 +30,8 @@ export class Audit {
   readonly #job: Job;
   /** What each reply wrote, and what earlier runs left. Any two could be of different versions. */
   #stretches: ByteRange[] = [];
+  /** One stretch for each ETag, so that no node of a CDN goes unsampled. */
+  readonly #byTag = new Map<string | undefined, ByteRange>();
   #hasEarlierBytes = false;
   #comparedAt = performance.now();
   #underWay: Promise<Finding> | undefined;
@@ -39,12 +43,26 @@ export class Audit {
   /** Starts afresh with the ranges that are there. */
   begin(held: readonly ByteRange[]): void {
     this.#stretches = [...held];
+    this.#byTag.clear();
     this.#hasEarlierBytes = held.length > 0;
     this.#comparedAt = performance.now();
   }
 
-  wrote(range: ByteRange): void {
-    if (range[0] < range[1]) this.#stretches.push(range);
+  wrote(range: ByteRange, etag: string | undefined): void {
+    if (range[0] >= range[1]) return;
+    this.#stretches.push(range);
+    this.#byTag.set(etag, range);
+  }
+
+  /** Whether a stretch starts as the file does: some servers label a range rightly and send from zero. */
+  async hasEchoes(part: PartFile): Promise<boolean> {
+    const later = this.#stretches.filter(([start, end]) => start > 0 && end - start >= ECHO_BYTES);
+    if (later.length === 0) return false;
+    const head = await part.read([0, ECHO_BYTES]);
+    const starts = await Promise.all(
+      thinOut(later, SAMPLES).map(([start]) => part.read([start, start + ECHO_BYTES])),
+    );
+    return starts.some((bytes) => bytes.equals(head));
   }
 
   /** Whether the file was put together from replies that nothing else vouches for. */
@@ -83,9 +101,11 @@ export class Audit {
   /** For a whole file: a sample from each stretch, and more spread between them. */
   async sampleAll(supplier: Supplier, part: PartFile): Promise<Finding> {
     const held = part.written.toArray();
-    const ends = thinOut(this.#stretches, FINAL_SAMPLES - SAMPLES).map(
-      ([start, end]): ByteRange => [Math.max(start, end - SAMPLE_BYTES), end],
-    );
+    const tagged = thinOut([...this.#byTag.values()], TAG_SAMPLES);
+    const ends = [
+      ...tagged,
+      ...thinOut(this.#stretches, FINAL_SAMPLES - SAMPLES - tagged.length),
+    ].map(([start, end]): ByteRange => [Math.max(start, end - SAMPLE_BYTES), end]);
     const finding = await this.#compare(
       supplier,
       part,

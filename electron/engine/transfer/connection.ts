@@ -36,7 +36,7 @@ export class Connection {
   position: number;
   end: number;
   /** Set once the reply has been accepted. */
-  live: { since: number; meter: Meter; from: number } | undefined;
+  live: { since: number; meter: Meter } | undefined;
   /** How many new bytes it has brought. */
   gained = 0;
   readonly #stop = new AbortController();
@@ -75,7 +75,7 @@ export class Connection {
     const { part, valve, size } = outlet;
     const meter = new Meter(500);
     this.#body = body;
-    this.live = { since: performance.now(), meter, from: body.start };
+    this.live = { since: performance.now(), meter };
     this.position = body.start;
     this.end = body.end;
     const held: Buffer[] = [];

@@ -4,6 +4,7 @@ import type { Connection, Outlet } from "./connection";
 import { Crew } from "./crew";
 import { Governor, type Reading } from "./governor";
 import type { Job } from "./job";
+import type { Lifeline } from "./lifeline";
 import { untriedMirrors } from "./mirrors";
 import { planRanges, spansOf } from "./planner";
 import { blocksAhead, isAbout } from "./read-ahead";
@@ -19,6 +20,7 @@ const REPLACEMENTS = { atOnce: 16, perSecond: 0.5 };
 export class Dispatcher {
   readonly #job: Job;
   readonly #outlet: Outlet;
+  readonly #lifeline: Lifeline;
   readonly #lead: Supplier;
   readonly #launch: (supplier: Supplier, range: ByteRange) => void;
   readonly #governor: Governor;
@@ -28,11 +30,13 @@ export class Dispatcher {
   constructor(
     job: Job,
     outlet: Outlet,
+    lifeline: Lifeline,
     lead: Supplier,
     launch: (supplier: Supplier, range: ByteRange) => void,
   ) {
     this.#job = job;
     this.#outlet = outlet;
+    this.#lifeline = lifeline;
     this.#lead = lead;
     this.#launch = launch;
     this.#governor = new Governor(this.#reading(), lead.latencyMs);
@@ -127,14 +131,14 @@ export class Dispatcher {
     const crew = this.#crew();
     const { hosts } = this.#job.services.network;
     const dispensable = crew.all.filter(
-      (connection) => connection.supplier.isReliable && !readersOwn.has(connection),
+      (connection) => !readersOwn.has(connection) && this.#lifeline.canSpare(connection),
     );
     const hasIdleMirror = this.#available(crew).some(
       (supplier) => crew.of(supplier).length === 0 && this.#room(supplier) > 0,
     );
     const isOverTarget = crew.all.length - readersOwn.size + Number(hasIdleMirror) > target;
-    const crowding = crew.all.filter(({ supplier }) => hosts.isCrowded(supplier.host));
-    const spare = crew.spare(crowding.length > 1 ? crowding : isOverTarget ? dispensable : []);
+    const crowding = dispensable.filter(({ supplier }) => hosts.isCrowded(supplier.host));
+    const spare = crew.spare(crowding.length > 0 ? crowding : isOverTarget ? dispensable : []);
     if (spare && crew.all.length > 1) return spare.cancel();
 
     const now = performance.now();
@@ -147,7 +151,7 @@ export class Dispatcher {
       const step = SECOND / REPLACEMENTS.perSecond;
       this.#replacedUntil = Math.max(this.#replacedUntil, now - REPLACEMENTS.atOnce * step);
       if (this.#replacedUntil > now) return;
-      if (!straggler.supplier.isReliable || this.#crew().of(straggler.supplier).length < 2)
+      if (!this.#lifeline.canReplace(straggler) || this.#crew().of(straggler.supplier).length < 2)
         continue;
       this.#replacedUntil += step;
       straggler.cancel();
@@ -177,8 +181,10 @@ export class Dispatcher {
       const spans = spansOf(part.received, size, runners).filter(
         ({ speed }) => speed === 0 || !isHeldBack,
       );
-      for (const range of planRanges(spans, count, crew.newcomer(supplier)))
-        this.#launch(supplier, range);
+      for (const range of planRanges(spans, count, crew.newcomer(supplier))) {
+        const isUnattended = spans.some(({ start, speed }) => start === range[0] && speed === 0);
+        this.#launch(supplier, isUnattended ? this.#lifeline.widen(range) : range);
+      }
       crew = this.#crew();
     }
   }

@@ -32,6 +32,8 @@ export class Tally {
   /** The most bytes ever held, so that fetching the same ones again is not taken for progress. */
   highWater = 0;
   progressAt = Date.now();
+  /** Since when the download could have run again. */
+  readyAt = Date.now();
   /** Mirrors that are out, with the reason. */
   readonly dropped = new Map<string, string>();
 }

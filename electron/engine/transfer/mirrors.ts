@@ -85,16 +85,18 @@ export async function vetMirrors(
   for (const mirror of mirrors) mirror.identity = null;
   await Promise.all(mirrors.map(vet));
 
-  // Mirrors that the lead's own server named are no independent witnesses.
-  const voters = [...prints].filter(([{ url }]) => job.record.mirrors.includes(url));
-  const sideOf = (print: string): Supplier[] =>
-    voters.filter(([, other]) => other === print).map(([voter]) => voter);
-  const majority = voters
-    .map(([, print]) => sideOf(print))
-    .find((side) => side.length * 2 > voters.length + 1);
-  if (!majority || majority.some(({ isTrusted }) => isTrusted) || signal.aborted) return;
+  // Mirrors that a server named are no independent witnesses. The user's own link breaks a tie.
+  const { url: own, mirrors: named } = job.record;
+  const weightOf = ({ url }: Supplier): number => (url === own ? 1.5 : Number(named.includes(url)));
+  const weigh = (side: readonly Supplier[]): number =>
+    side.reduce((sum, one) => sum + weightOf(one), 0);
+  const doubters = [...prints.keys()].filter(({ isTrusted }) => !isTrusted);
+  const believers = job.suppliers.filter(({ isTrusted }) => isTrusted);
+  const majority = doubters
+    .map((doubter) => doubters.filter((other) => prints.get(other) === prints.get(doubter)))
+    .find((side) => weigh(side) > Math.max(1, weigh(believers)));
+  if (!majority || signal.aborted) return;
   for (const { url } of majority) job.tally.dropped.delete(url);
-  for (const other of job.suppliers.filter(({ isTrusted }) => isTrusted))
-    drop(job, other, disagreement);
+  for (const other of believers) drop(job, other, disagreement);
   throw new Outvoted();
 }

@@ -26,6 +26,12 @@ export interface Opening {
   from: number;
 }
 
+export interface Circumstances {
+  suspectsChange: boolean;
+  /** Another source has a passing problem, so this one is not worth giving up stored bytes for. */
+  leadMayReturn: boolean;
+}
+
 export interface OpenerContext {
   job: Job;
   workspace: Workspace;
@@ -41,6 +47,7 @@ export class Opener {
   readonly #context: OpenerContext;
   readonly #job: Job;
   readonly #supplier: Supplier;
+  readonly #leadMayReturn: boolean;
   /** Asks for the file's start, to learn whether it has really changed. */
   #isConfirming: boolean;
   #overlaps = true;
@@ -49,11 +56,16 @@ export class Opener {
   #refusedAt = Infinity;
   #firstRefusal: Rejection | undefined;
 
-  constructor(context: OpenerContext, supplier: Supplier, suspectsChange: boolean) {
+  constructor(
+    context: OpenerContext,
+    supplier: Supplier,
+    { suspectsChange, leadMayReturn }: Circumstances,
+  ) {
     this.#context = context;
     this.#job = context.job;
     this.#supplier = supplier;
     this.#isConfirming = suspectsChange;
+    this.#leadMayReturn = leadMayReturn;
   }
 
   async open(): Promise<Opening> {
@@ -71,9 +83,11 @@ export class Opener {
         this.#adjustTo(answer);
         continue;
       }
+      if (this.#refusedAt < Infinity)
+        services.network.hosts.stepDown(answer.reply.url.host, this.#refusedAt);
       let opening: Opening | undefined;
       try {
-        opening = await this.#consider(answer, from);
+        opening = await this.#consider(answer, from, range[0] === 0 || supplier.rangeLimit === 0);
       } finally {
         if (!opening) answer.reply.cancel();
       }
@@ -106,12 +120,12 @@ export class Opener {
 
     const { status, host, total } = rejection;
     const { hosts } = services.network;
-    if (CROWD_REFUSALS.has(status) && this.#crowdTries++ < CROWD_TRIES) {
-      this.#refusedAt = hosts.stepDown(host) ?? Infinity;
-      if (this.#refusedAt < Infinity) return;
-    }
-    if (status === 403 && this.#refusedAt < Infinity) hosts.stepUp(host);
-    this.#refusedAt = Infinity;
+    const others = hosts.openTo(host);
+    const mayBeCrowd = CROWD_REFUSALS.has(status) && others > 0 && this.#crowdTries++ < CROWD_TRIES;
+    this.#refusedAt = mayBeCrowd ? others : Infinity;
+    // A 403 may as well mean this link, so it counts against the host only if a later try gets in.
+    if (mayBeCrowd && status !== 403) hosts.stepDown(host);
+    if (mayBeCrowd) return;
     const size = record.identity?.size ?? null;
     if (status === 416 && size !== null && total !== size && !this.#isConfirming) {
       this.#isConfirming = true;
@@ -140,7 +154,7 @@ export class Opener {
   }
 
   /** Undefined means that another request is needed. */
-  async #consider(body: Body, from: number): Promise<Opening | undefined> {
+  async #consider(body: Body, from: number, isFromZero: boolean): Promise<Opening | undefined> {
     const { workspace, versions } = this.#context;
     const supplier = this.#supplier;
     const { record } = this.#job;
@@ -154,7 +168,7 @@ export class Opener {
     if (workspace.heldBytes === 0) return this.#begin(body);
 
     if (body.match === "changed") {
-      if (body.isRange && !this.#isConfirming) {
+      if (!isFromZero) {
         this.#isConfirming = true;
         return undefined;
       }
@@ -193,6 +207,14 @@ export class Opener {
     const { record, part } = this.#job;
     if (record.resumable && supplier.rangeLimit > 0 && ++this.#misses < RANGE_MISSES)
       return undefined;
+    const isForeign = record.identity?.from !== supplier.url;
+    if (isForeign && this.#leadMayReturn) {
+      throw new SluiceError("ranges-unsupported", `${supplier.host} cannot resume the file.`);
+    }
+    if (await this.#differsFromStored(body, Infinity)) {
+      await versions.changed(supplier);
+      return this.#begin(body);
+    }
     record.resumable = false;
     if (body.match === "same" && !record.doubted && part) {
       versions.confirm(supplier, body);
@@ -202,17 +224,26 @@ export class Opener {
     return this.#begin(body);
   }
 
+  /** Compares a body's first bytes, up to `until`, with the stored ones. */
+  async #differsFromStored(body: Body, until: number): Promise<boolean> {
+    const { part } = this.#job;
+    if (!part || body.start < 0) return false;
+    const end = Math.min(
+      body.end,
+      until,
+      body.start + SAMPLE_BYTES,
+      part.written.nextMissing(body.start),
+    );
+    const fresh = await body.peek(end - body.start);
+    return !fresh.equals(await part.read([body.start, body.start + fresh.length]));
+  }
+
   async #resume(body: Body, from: number): Promise<Opening | undefined> {
     const { audit, versions } = this.#context;
     const supplier = this.#supplier;
     const { record, part } = this.#job;
     if (!part || body.start > from) return this.#missed();
-    const overlap: ByteRange = [body.start, Math.min(body.end, from, body.start + SAMPLE_BYTES)];
-    let differs = false;
-    if (overlap[0] >= 0 && part.written.nextMissing(overlap[0]) >= overlap[1]) {
-      const fresh = await body.peek(overlap[1] - overlap[0]);
-      differs = !fresh.equals(await part.read([overlap[0], overlap[0] + fresh.length]));
-    }
+    let differs = await this.#differsFromStored(body, from);
     const isProved = body.match === "same" && strongTag(body.seen) !== undefined && !record.doubted;
     // A supplier that was trusted a moment ago has only lost its connection.
     if (!differs && !isProved && !(supplier.isTrusted && body.match === "same")) {

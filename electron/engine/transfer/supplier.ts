@@ -13,44 +13,52 @@ export class Supplier extends Source {
   /** Failures in a row, of which those that happened together count once. */
   failures = 0;
   restsUntil = 0;
-  /** The last request got no range, so a live connection may be the only way to the rest. */
-  isRefusing = false;
+  /**
+   * The last request got no range, so a live connection may be the only way to the rest. A `soft`
+   * refusal, such as a 503, is likely to pass.
+   */
+  refusal: "soft" | "hard" | undefined;
   /** The bytes that it has delivered in this run. */
   readonly delivered = new RangeSet();
-  /** It has answered a second request, so it is no one-time link. */
-  isProven = false;
+  /** When it last answered a further request. */
+  succeededAt = -Infinity;
+  /** It has refused and then answered again, so it limits connections and not the link's uses. */
+  #hasRecovered = false;
   #passesOverRanges = false;
   #failedAt = -Infinity;
 
   /** Whether connections can be closed in the belief that new ones will be let in. */
   get isReliable(): boolean {
-    return !this.isRefusing && this.rangeLimit > 0;
+    return !this.refusal && this.rangeLimit > 0;
   }
 
   mayBeAsked(now: number): boolean {
-    const isHopeless = !this.isProven && this.#passesOverRanges && this.failures >= RANGE_PROBES;
+    const isHopeless =
+      this.succeededAt < 0 && this.#passesOverRanges && this.failures >= RANGE_PROBES;
     return this.isTrusted && this.rangeLimit > 0 && this.restsUntil <= now && !isHopeless;
   }
 
   /** Some servers that answer `bytes=0-` with the whole file still send other ranges. */
   sentWholeFile(): void {
-    this.isRefusing = this.#passesOverRanges = true;
+    this.refusal = "hard";
+    this.#passesOverRanges = true;
     this.failures = 1;
   }
 
   succeeded(askedAt: number): void {
-    this.isProven = true;
+    this.succeededAt = performance.now();
     // A request that was sent together with a refused one says nothing about the next.
     if (askedAt <= this.#failedAt) return;
     this.failures = this.restsUntil = 0;
-    this.isRefusing = false;
+    this.#hasRecovered ||= this.refusal !== undefined;
+    this.refusal = undefined;
   }
 
-  /** Returns false when an earlier failure has already answered for this one. */
-  failed(askedAt: number): boolean {
-    if (askedAt <= this.#failedAt) return false;
+  /** `isCrowd` means that too many connections may be the cause. */
+  failed(askedAt: number, kind: "soft" | "hard", isCrowd: boolean): void {
+    if (!(isCrowd && this.#hasRecovered) && this.refusal !== "hard") this.refusal = kind;
+    if (askedAt <= this.#failedAt) return;
     this.#failedAt = performance.now();
     this.restsUntil = this.#failedAt + backoff(++this.failures, 100, 30 * SECOND);
-    return true;
   }
 }

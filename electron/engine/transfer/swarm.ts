@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { SluiceError } from "../../../shared/problems";
-import { type ByteRange, RangeSet } from "../../../shared/ranges";
+import type { ByteRange } from "../../../shared/ranges";
 import { Signal } from "../concurrency";
 import type { PartFile } from "../disk/part-file";
 import { transferSize } from "../record";
@@ -8,12 +8,13 @@ import { type Body, Mislabelled } from "../remote/body";
 import { VersionChanged } from "../remote/identity";
 import { Admission } from "./admission";
 import { SamplesDiffer } from "./audit";
+import type { Supplier } from "./supplier";
 import { Connection, type Outlet } from "./connection";
 import { Dispatcher } from "./dispatcher";
 import type { Job } from "./job";
+import { Lifeline } from "./lifeline";
 import { drop, untriedMirrors, vetMirrors } from "./mirrors";
 import type { OpenerContext, Opening } from "./opener";
-import type { Supplier } from "./supplier";
 
 const TICK_MS = 50;
 
@@ -22,14 +23,14 @@ const TICK_MS = 50;
  * Further connections are only an optimisation, so their failures end nothing.
  */
 export class Swarm {
-  /** Ranges that were written and must not be believed. */
-  readonly tainted: ByteRange[] = [];
+  readonly #liars = new Set<Supplier>();
   readonly #context: OpenerContext;
   readonly #job: Job;
   readonly #opening: Opening;
   readonly #outlet: Outlet;
   readonly #dispatcher: Dispatcher;
   readonly #admission: Admission;
+  readonly #lifeline: Lifeline;
   readonly #stopped = new AbortController();
   readonly #ended = new Signal();
   readonly #running = new Set<Promise<void>>();
@@ -46,17 +47,27 @@ export class Swarm {
       valve: workspace.valve,
       size: transferSize(job.record) ?? Infinity,
       onBytes: (count) => (job.meter.total += count),
-      needsBeyond: (connection) => this.#needsBeyond(connection),
+      needsBeyond: (connection) => this.#lifeline.needsBeyond(connection),
     };
+    this.#lifeline = new Lifeline(job, part, this.#outlet.size);
     this.#admission = new Admission(context, opening.supplier, part);
-    this.#dispatcher = new Dispatcher(job, this.#outlet, opening.supplier, (supplier, range) =>
-      this.#launch(new Connection(supplier, range)),
+    this.#dispatcher = new Dispatcher(
+      job,
+      this.#outlet,
+      this.#lifeline,
+      opening.supplier,
+      (supplier, range) => this.#launch(new Connection(supplier, range)),
     );
   }
 
   /** Why the last connection ended, if it failed. */
   get lastError(): SluiceError | undefined {
     return this.#admission.lastError;
+  }
+
+  /** Ranges that were written and must not be believed. */
+  get tainted(): ByteRange[] {
+    return [...this.#liars].flatMap(({ delivered }) => delivered.toArray());
   }
 
   async run(): Promise<void> {
@@ -115,22 +126,6 @@ export class Swarm {
     }).catch((error: unknown) => this.#stop({ error }));
   }
 
-  #needsBeyond(connection: Connection): boolean {
-    const { part, size } = this.#outlet;
-    const { suppliers, maxConnections } = this.#job;
-    const takesRequests = ({ isTrusted, isReliable, isProven }: Supplier): boolean =>
-      isTrusted && isReliable && (isProven || maxConnections === 1);
-    if (suppliers.some(takesRequests)) return false;
-    const ahead = [...this.#job.connections].filter(
-      (other) => other.live && !other.signal.aborted && other.position > connection.position,
-    );
-    const reached = new RangeSet([
-      ...part.received.toArray(),
-      ...ahead.map(({ position, end }): ByteRange => [position, end]),
-    ]);
-    return reached.nextMissing(connection.frontier) < Math.min(size, connection.end);
-  }
-
   #launch(connection: Connection, accepted?: Body): void {
     this.#job.connections.add(connection);
     const running: Promise<void> = this.#work(connection, accepted)
@@ -138,7 +133,9 @@ export class Swarm {
       .finally(() => {
         this.#running.delete(running);
         this.#job.connections.delete(connection);
-        this.#step();
+        // A request that ends unsent must not be able to start another without a turn of the loop.
+        if (connection.live) this.#step();
+        else setImmediate(() => this.#step());
       });
     this.#running.add(running);
   }
@@ -151,10 +148,10 @@ export class Swarm {
       await connection.stream(body, this.#outlet);
     } finally {
       if (connection.gained > 0) {
-        this.#context.audit.wrote([
-          connection.start,
-          Math.min(connection.position, this.#outlet.size),
-        ]);
+        this.#context.audit.wrote(
+          [connection.start, Math.min(connection.position, this.#outlet.size)],
+          body.seen.etags[0],
+        );
         supplier.delivered.add(connection.start, connection.position);
       }
     }
@@ -162,6 +159,8 @@ export class Swarm {
     const { record } = this.#job;
     if (this.#outlet.size === Infinity && record.identity && body.reply.isComplete) {
       // Only a clean end tells the size of a file that came without one.
+      await this.#outlet.part.flush();
+      await this.#outlet.part.reserve(connection.position);
       record.identity = supplier.identity = { ...record.identity, size: connection.position };
     } else if (connection.gained === 0 && !connection.isOvertaken(this.#outlet)) {
       throw new SluiceError("bad-reply", `${supplier.host} sends replies that end too early.`);
@@ -169,10 +168,10 @@ export class Swarm {
   }
 
   #onError(connection: Connection, error: unknown): void {
-    const { supplier, live, position } = connection;
+    const { supplier } = connection;
     const isChange = error instanceof VersionChanged || error instanceof SamplesDiffer;
-    if (error instanceof Mislabelled && live) {
-      this.tainted.push([Math.max(0, live.from), position]);
+    if (error instanceof Mislabelled) {
+      this.#liars.add(supplier);
       supplier.rangeLimit = 0;
       this.#stop();
     } else if (isChange && supplier !== this.#opening.supplier) {

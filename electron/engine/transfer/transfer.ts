@@ -4,7 +4,7 @@ import { type ByteRange, totalLength } from "../../../shared/ranges";
 import { MINUTE, MiB, SECOND } from "../../../shared/units";
 import { backoff } from "../backoff";
 import type { PartFile } from "../disk/part-file";
-import { HostHeld } from "../http/errors";
+import { HostFull, HostHeld } from "../http/errors";
 import { VersionChanged } from "../remote/identity";
 import { RemoteReader } from "../remote/reader";
 import { PATIENCE_MS } from "../remote/source";
@@ -52,7 +52,12 @@ export class Transfer {
       job.signal.throwIfAborted();
       if (job.part && workspace.isComplete && (await this.#passesAudit(job.part))) return job.part;
       job.onStep(null, 0);
-      const error = await this.#attempt();
+      const error = await this.#attempt(failures === 0 && job.tally.strikes === 0).catch(
+        (fatal: unknown) => {
+          job.recordProgress();
+          throw fatal;
+        },
+      );
       if (job.recordProgress() || !error) failures = 0;
       else {
         if (failures++ === 0) failingSince = performance.now();
@@ -123,9 +128,9 @@ export class Transfer {
   }
 
   /** One opening and the connections that follow it. Returns why they ended early, if they did. */
-  async #attempt(): Promise<SluiceError | undefined> {
+  async #attempt(isFirstTry: boolean): Promise<SluiceError | undefined> {
     const { workspace, versions } = this.#context;
-    const opening = await this.#open();
+    const opening = await this.#open(isFirstTry);
     if (opening instanceof SluiceError) return opening;
     const { body, supplier } = opening;
     try {
@@ -167,7 +172,7 @@ export class Transfer {
   }
 
   /** Tries each source in turn. The first one's error speaks for all, unless another may yet work. */
-  async #open(): Promise<Opening | SluiceError> {
+  async #open(isFirstTry: boolean): Promise<Opening | SluiceError> {
     const job = this.#job;
     const isLead = ({ url }: Supplier): number => Number(url === job.record.identity?.from);
     const usable = job.suppliers.filter((supplier) => !isDropped(job, supplier));
@@ -177,7 +182,10 @@ export class Transfer {
     )) {
       supplier.patienceMs = this.#openingPatience();
       try {
-        const opening = await new Opener(this.#context, supplier, this.#suspectsChange).open();
+        const opening = await new Opener(this.#context, supplier, {
+          suspectsChange: this.#suspectsChange,
+          leadMayReturn: errors.some(mayPass),
+        }).open();
         this.#suspectsChange = false;
         return opening;
       } catch (error) {
@@ -185,11 +193,15 @@ export class Transfer {
         if (!(error instanceof SluiceError)) throw error;
         supplier.isTrusted = false;
         errors.push(error);
+        // Waiting behind other downloads is no lack of progress.
+        if (error instanceof HostFull) job.tally.progressAt = Date.now();
+        // One hiccup does not hand the lead to a mirror that nothing vouches for yet.
+        if (isFirstTry && mayRetry(error, 1) && error.code !== "connection-lost") break;
       } finally {
         supplier.patienceMs = PATIENCE_MS;
       }
     }
-    const error = errors.find(({ code }) => recoveryFor(code).outcome === "waiting") ?? errors[0];
+    const error = errors.find(mayPass) ?? errors[0];
     return error ?? new SluiceError("internal", "The download has no link.");
   }
 
@@ -206,8 +218,9 @@ export class Transfer {
     const { audit, workspace, versions } = this.#context;
     const lead =
       job.suppliers.find(({ url }) => url === job.record.identity?.from) ?? job.suppliers[0];
-    if (!audit.isDue || !lead) return true;
     await part.flush();
+    const hasEchoes = await audit.hasEchoes(part);
+    if (!lead || !(hasEchoes || audit.isDue)) return true;
     const finding = await audit.sampleAll(lead, part);
     if (finding.kind === "unknown")
       job.note("The link gave no samples to compare the finished file with.");
@@ -217,6 +230,8 @@ export class Transfer {
         supplier !== lead &&
         finding.ranges.some(([start, end]) => supplier.delivered.nextPresent(start) < end),
     );
+    // Ranges would fail in the same way again, so the next try is the one stream.
+    if (hasEchoes && liars.length === 0) job.tally.changes ||= 1;
     if (liars.length === 0) await versions.changed(lead);
     for (const liar of liars) {
       drop(job, liar, "Its bytes are not the same as the others'.");
@@ -227,8 +242,10 @@ export class Transfer {
   }
 }
 
+const mayPass = ({ code }: SluiceError): boolean => recoveryFor(code).outcome === "waiting";
+
 function mayRetry(error: SluiceError, failures: number): boolean {
-  if (error instanceof HostHeld) return false;
+  if (error instanceof HostHeld || error instanceof HostFull) return false;
   if (error.code === "web-page" || error.code === "link-expired") return failures <= SECOND_CHANCES;
-  return recoveryFor(error.code).outcome === "waiting" && failures < QUICK_RETRIES;
+  return mayPass(error) && failures < QUICK_RETRIES;
 }

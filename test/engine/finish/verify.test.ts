@@ -13,9 +13,10 @@ const OTHER = new Seeded("other", 10);
 test.each(["md5", "sha1", "sha256", "sha512"] as const)(
   "a wrong %s gets no name, and a corrected one needs no new download",
   async (algorithm) => {
+    const unknownLength = { ignoreRange: true, chunked: algorithm === "md5" };
     const [rig, origin] = await Promise.all([
       Rig.start(),
-      serving((exchange) => exchange.send(FILE)),
+      serving((exchange) => exchange.send(FILE, unknownLength)),
     ]);
     const id = await rig.add(`${origin.url}/f.bin`, {
       checksum: { algorithm, hex: OTHER.digest(algorithm) },

@@ -95,6 +95,7 @@ test.each([
   ["a.zip", "text/html", "<!doctype html><p>Sign in", "web-page"],
   ["a.iso", "application/octet-stream", "\n<html><p>Sign in", "web-page"],
   ["a.mp4", "application/json", '{"error":1}', "web-page"],
+  ["a.zip", "text/plain", "Download limit exceeded", "web-page"],
   ["a.html", "text/html", "<!doctype html><p>A page", undefined],
   ["a.json", "application/json", '{"error":1}', undefined],
   ["about", "text/html", "<!doctype html><p>A page", undefined],
@@ -159,18 +160,44 @@ test.each([403, 503])(
   },
 );
 
-test("one forbidden link does not hold up the others on its host", async () => {
+test("forbidden links do not hold up a download from their host", async () => {
+  const rig = await Rig.start();
+  const file = new Seeded("large", 16 * MiB);
+  const origin = await serving((exchange) =>
+    exchange.path === "/no" ? exchange.reply(403) : exchange.send(file, { rate: MiB / 2 }),
+  );
+  const good = await rig.add(`${origin.url}/yes`);
+  await until(() => rig.get(good).connections > 8);
+  const bad = await rig.engine.add([1, 2, 3].map(() => ({ url: `${origin.url}/no` })));
+  await rig.delivers(good, file);
+  for (const { id } of bad)
+    expect((await rig.ends(id)).state).toMatchObject({ problem: { code: "link-refused" } });
+});
+
+test("a neighbour does not take the connections of a link that allows no more", async () => {
   const rig = await Rig.start();
   const file = new Seeded("large", 4 * MiB);
   const origin = await serving((exchange) =>
-    exchange.path === "/no" ? exchange.reply(403) : exchange.send(file, { rate: MiB }),
+    exchange.path === "/other"
+      ? exchange.send(FILE)
+      : exchange.number > 2
+        ? exchange.reply(403)
+        : exchange.send(file, { rate: 2 * MiB }),
   );
-  const [good, bad] = await rig.engine.add([
-    { url: `${origin.url}/yes` },
-    { url: `${origin.url}/no` },
-  ]);
-  expect(await rig.problem(bad!.id)).toMatchObject({ code: "link-refused" });
-  await rig.delivers(good!.id, file);
+  const id = await rig.add(`${origin.url}/twice`);
+  await until(() => origin.log.length > 2);
+  await rig.delivers(await rig.add(`${origin.url}/other`), FILE);
+  await rig.delivers(id, file);
+});
+
+test("waiting for a slot does not count as time without progress", async () => {
+  const rig = await Rig.start({ giveUpMs: 3000, overrides: { parallel: 1 } });
+  const busy = await serving((exchange) =>
+    exchange.number <= 2 ? exchange.reply(429, { "retry-after": "1" }) : exchange.send(FILE),
+  );
+  const slow = await serving((exchange) => exchange.send(FILE, { rate: 30 * KiB }));
+  const [first] = await rig.engine.add([{ url: busy.url }, { url: slow.url, connections: 1 }]);
+  await rig.delivers(first!.id, FILE);
 });
 
 test("an outage frees the slot, and the download goes on by itself", async () => {

@@ -129,3 +129,14 @@ test.each([
 ])("%s with %o goes through %s", (url, env, proxy) => {
   expect(proxyFromEnvironment(new URL(url), env)).toBe(proxy);
 });
+
+test("a download keeps its own proxy when it is downloaded again", async () => {
+  const rig = await Rig.start();
+  const [origin, proxy] = await Promise.all(
+    [1, 2].map(() => serving((exchange) => exchange.send(FILE))),
+  );
+  const { id } = await rig.delivers(await rig.add(origin!.url, { proxy: proxy!.url }), FILE);
+  await rig.engine.startOver([id]);
+  await rig.delivers(id, FILE);
+  expect(origin!.log).toEqual([]);
+});

@@ -146,3 +146,30 @@ test("a link to a Metalink becomes the files that it lists", async () => {
   expect([rig.files(), rig.files(`${rig.dir}/sub`)]).toEqual([["a.bin", "sub"], ["b.txt"]]);
   expect(files.log.some(({ headers }) => headers.cookie)).toBe(false);
 });
+
+test.each([1, 4])("%i hiccups of the link do not let a lying mirror win", async (hiccups) => {
+  const rig = await Rig.start();
+  const main = await serving((exchange) =>
+    exchange.number <= hiccups ? exchange.reply(502) : exchange.send(FILE, { rate: 2 * MiB }),
+  );
+  const [liar, ...honest] = await Promise.all([
+    sending(new Seeded("other", FILE.size), 200 * KiB),
+    sending(FILE),
+    sending(FILE),
+  ]);
+  await rig.delivers(
+    await rig.add(`${main.url}/f.bin`, { mirrors: [liar, ...honest].map(({ url }) => url) }),
+    FILE,
+  );
+});
+
+test("a mirror without ranges is not worth the stored bytes while the link may come back", async () => {
+  const rig = await Rig.start();
+  const main = await serving((exchange) => exchange.send(FILE, { stallAt: 3 * MiB }));
+  const mirror = await serving((exchange) => exchange.send(FILE, { ignoreRange: true }));
+  const id = await rig.add(`${main.url}/f.bin`, { mirrors: [mirror.url] });
+  await rig.holds(id, 3 * MiB);
+  await rig.restart(() => (main.behaviour = (exchange) => exchange.reply(502)));
+  expect((await rig.problem(id)).code).toBe("server-error");
+  expect(rig.get(id).doneBytes).toBe(3 * MiB);
+});

@@ -1,7 +1,7 @@
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { KiB, MiB } from "../../../shared/units";
-import { Rig, serving } from "../../support/engine";
+import { Rig, serving, until } from "../../support/engine";
 import {
   type Behaviour,
   type Exchange,
@@ -76,6 +76,21 @@ const CASES: Record<string, Record<string, Behaviour>> = {
     })),
     "a range with status 200": sends({ status: 200, ...cut }),
     "a range with status 200 and no label": sends({ status: 200, label: () => undefined }),
+    "a range with status 200, no label and no length": sends(({ number }) => ({
+      status: 200,
+      chunked: true,
+      label: () => undefined,
+      ...(number === 1 && cut),
+    })),
+    "the label that was asked for, on bytes from zero": sends((exchange) => ({
+      move: ([start, end]) => [0, end - start],
+      label: ([, length], size) => `bytes ${exchange.start}-${exchange.start + length - 1}/${size}`,
+    })),
+    "the label that was asked for, on the whole file": sends((exchange) => ({
+      move: () => [0, FILE.size],
+      label: (_span, size) => `bytes ${exchange.start}-${exchange.spans(size)[0]![1] - 1}/${size}`,
+      chunked: true,
+    })),
     "one range wrapped in multipart": sends({ wrap: true, ...cut }),
     "chunked ranges": sends({ chunked: true, ...cut }),
     "416 for any range": except(
@@ -157,10 +172,15 @@ const CASES: Record<string, Record<string, Behaviour>> = {
       etag: null,
       modified: new Date(number * 1e6).toUTCString(),
     })),
-    "412 for any condition": except(
-      ({ headers }) => headers["if-range"],
-      (exchange) => exchange.reply(412),
-      cut,
+    ...Object.fromEntries(
+      [403, 412, 416, 500].map((status) => [
+        `${status} for any condition`,
+        except(
+          ({ headers }) => headers["if-range"] ?? !headers.range,
+          (exchange) => exchange.reply(status),
+          cut,
+        ),
+      ]),
     ),
     "a condition turns ranges off": sends(({ headers }) => ({
       ignoreRange: "if-range" in headers,
@@ -180,6 +200,30 @@ const CASES: Record<string, Record<string, Behaviour>> = {
       ({ number }) => number > 3,
       (exchange) => exchange.reply(404),
     ),
+    "good three times, then 429": except(
+      ({ number }) => number > 3,
+      (exchange) => exchange.reply(429, { "retry-after": "600" }),
+    ),
+    "good three times, then 503": except(
+      ({ number }) => number > 3,
+      (exchange) => exchange.reply(503),
+    ),
+    "good three times, then reset": except(
+      ({ number }) => number > 3,
+      (exchange) => exchange.reset(),
+    ),
+    "good for the first connections, one of which crawls": (exchange) =>
+      exchange.number > 16
+        ? exchange.reply(403)
+        : sends({ rate: exchange.number === 5 ? 100 * KiB : MiB })(exchange),
+    "a one-time link that then gives a page, to a lasting target": except(
+      ({ path }) => path !== "/target",
+      (exchange) =>
+        exchange.number === 1
+          ? exchange.redirect("/target")
+          : exchange.reply(200, { "content-type": "text/html" }, PAGE),
+      cut,
+    ),
     "good three times, then a page": except(
       ({ number }) => number > 3,
       (exchange) => exchange.reply(200, { "content-type": "text/html" }, PAGE),
@@ -193,7 +237,7 @@ const CASES: Record<string, Record<string, Behaviour>> = {
       const signed = Number(/\?at=(\d+)/.exec(exchange.path)?.[1]);
       if (!signed) return exchange.redirect(`/cdn/file.bin?at=${exchange.number}`);
       return exchange.number > signed + 5
-        ? exchange.reply(403)
+        ? exchange.reply(signed % 2 ? 403 : 419)
         : sends({ cutAfter: 512 * KiB })(exchange);
     },
     "raw UTF-8 in Location": except(
@@ -363,4 +407,16 @@ test("small files take one request each, over sockets that are kept", async () =
   for (const { id } of added) await rig.delivers(id, file);
   expect(origin.log).toHaveLength(30);
   expect(origin.socketsOpened).toBe(2);
+});
+
+test("connections that bring nothing are given up only as far as an expired link allows", async () => {
+  const rig = await Rig.start();
+  const file = new Seeded("long", 16 * MiB);
+  const origin = await serving((exchange) =>
+    exchange.number > 16 ? exchange.reply(403) : exchange.send(file, { rate: 4 * MiB }),
+  );
+  const id = await rig.add(`${origin.url}/file.bin`);
+  await until(() => origin.log.length >= 8);
+  await rig.engine.edit(id, { connections: 2 });
+  await rig.delivers(id, file);
 });

@@ -157,3 +157,43 @@ describe("a link that dies", () => {
     },
   );
 });
+
+test.each<[string, Faults, string, string | Buffer]>([
+  [
+    "an error of the file's own type",
+    { type: "application/json" },
+    "application/json",
+    '{"error":"slow down"}',
+  ],
+  [
+    "a long page, from a server that calls everything HTML",
+    { type: "text/html" },
+    "text/html",
+    `<html>${"sign in ".repeat(20_000)}`,
+  ],
+  ["a placeholder picture", { type: "video/mp4" }, "image/png", NEW.slice(0, 3000)],
+])("%s takes neither the file's place nor its bytes", async (_name, faults, type, body) => {
+  const { rig, origin, id } = await halfDone(faults);
+  origin.behaviour = (exchange) =>
+    exchange.reply(200, { "content-type": type, etag: 'W/"page"' }, body);
+  await rig.engine.resume([id]);
+  expect((await rig.problem(id)).code).toBe("web-page");
+  expect(rig.get(id).doneBytes).toBe(2 * MiB);
+});
+
+test("one reply from a stale node is found among many", async () => {
+  const rig = await Rig.start();
+  const move = ([start, end]: number[]): [number, number] => [
+    start!,
+    Math.min(end!, start! + 32_768),
+  ];
+  const origin = await serving((exchange) => {
+    const isStale = exchange.number === 21;
+    return exchange.send(isStale ? OLD : NEW, {
+      etag: `"${isStale}"`,
+      move,
+      ignoreConditions: true,
+    });
+  });
+  await rig.delivers(await rig.add(`${origin.url}/file.bin`), NEW);
+});
