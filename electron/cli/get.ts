@@ -1,7 +1,6 @@
-import { resolve } from "node:path";
 import { SECOND } from "../../shared/units";
 import type { Engine } from "../engine/api";
-import { dataDir, defaultDownloadDir } from "../engine/paths";
+import { dataDir, defaultDownloadDir, typedPath } from "../engine/paths";
 import { type Refusal, enqueue, tagOf } from "./enqueue";
 import type { GetFlags } from "./flags";
 import { Reporter } from "./reporter";
@@ -58,7 +57,7 @@ async function leave({ engine, isShared }: CommandStore, hasSucceeded: boolean):
 }
 
 export async function get(links: readonly string[], flags: GetFlags): Promise<number> {
-  const dir = flags.dir ? resolve(flags.dir) : defaultDownloadDir(process.cwd());
+  const dir = flags.dir ? typedPath(flags.dir) : defaultDownloadDir(process.cwd());
   const globs = flags.member ?? [];
   const requests = new Map(
     (await requestsOf(links, flags)).map((request) => {

@@ -18,3 +18,10 @@ export const defaultDownloadDir = (systemDefault: string = join(homedir(), "Down
 
 /** The database of the persistent queue. */
 export const queueFile = (dir: string): string => join(dir, "queue.db");
+
+/** Resolves a path as people type it: `~` is the home folder. */
+export const typedPath = (path: string, base: string = process.cwd()): string =>
+  resolve(
+    base,
+    path.replace(/^~(?=$|[/\\])/, () => homedir()),
+  );

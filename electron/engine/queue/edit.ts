@@ -1,4 +1,4 @@
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { safeFileName } from "../../../shared/file-name";
 import { SluiceError } from "../../../shared/problems";
 import { type DownloadEdit, downloadEditSchema } from "../../../shared/request";
@@ -6,6 +6,7 @@ import { validate } from "../../../shared/validate";
 import { syncFolder } from "../disk/io";
 import { freeName, moveIfFree } from "../disk/place";
 import { isHome, withoutLogin } from "../http/address";
+import { typedPath } from "../paths";
 import { type DownloadRecord, addHistory } from "../record";
 import { relocatePart } from "../transfer/folder";
 import { doChore } from "./chores";
@@ -95,7 +96,9 @@ export async function edit(queue: Queue, entry: Entry, input: DownloadEdit): Pro
   const changes = validate(downloadEditSchema, input);
   changes.name = changes.name?.trim() ? safeFileName(changes.name) : undefined;
   const dir =
-    changes.dir === undefined ? record.dir : resolve(preferences.current.downloadDir, changes.dir);
+    changes.dir === undefined
+      ? record.dir
+      : typedPath(changes.dir, preferences.current.downloadDir);
   if (dir !== record.dir) await createFolder(services.disk, dir);
 
   const edited = { ...record };

@@ -1,8 +1,8 @@
-import { resolve } from "node:path";
 import { nameFromUrl, safeFileName } from "../../../shared/file-name";
 import type { AddRequest } from "../../../shared/request";
 import type { Settings } from "../../../shared/settings";
 import { type Login, loginOf, withoutLogin } from "../http/address";
+import { typedPath } from "../paths";
 import { type DownloadRecord, NO_SECRETS } from "../record";
 import { below, sortByCategory } from "../transfer/folder";
 
@@ -35,7 +35,7 @@ export function newRecord(
   const logins = loginsIn([...mirrors, request.url]);
   if (request.login) logins[new URL(url).origin] = request.login;
   const hasSecrets = headers.length > 0 || proxy !== "" || Object.keys(logins).length > 0;
-  const root = resolve(settings.downloadDir, request.dir ?? "");
+  const root = typedPath(request.dir ?? "", settings.downloadDir);
   const name = request.name?.trim();
   const record: DownloadRecord = {
     id: newId(),

@@ -11,6 +11,7 @@ import { Signal } from "../concurrency";
 import type { Disk } from "../disk/disk";
 import { diskError } from "../disk/errors";
 import { readAuthorities } from "../http/trust";
+import { typedPath } from "../paths";
 import type { Store } from "../store/store";
 
 function checked(input: SettingsPatch): SettingsPatch {
@@ -18,9 +19,9 @@ function checked(input: SettingsPatch): SettingsPatch {
   const patch: SettingsPatch = Object.fromEntries(
     entries.filter(([, value]) => value !== undefined),
   );
-  if (patch.downloadDir) patch.downloadDir = resolve(patch.downloadDir);
+  if (patch.downloadDir) patch.downloadDir = typedPath(patch.downloadDir);
   try {
-    if (patch.caFile) readAuthorities((patch.caFile = resolve(patch.caFile)));
+    if (patch.caFile) readAuthorities((patch.caFile = typedPath(patch.caFile)));
   } catch (error) {
     throw new SluiceError("bad-input", messageOf(error));
   }

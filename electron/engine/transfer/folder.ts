@@ -1,4 +1,4 @@
-import { dirname, join, resolve } from "node:path";
+import { dirname, join } from "node:path";
 import { categoryOf } from "../../../shared/categories";
 import { safeFileName } from "../../../shared/file-name";
 import type { Settings } from "../../../shared/settings";
@@ -6,6 +6,7 @@ import type { Disk } from "../disk/disk";
 import { folderMissing, ifMissing } from "../disk/errors";
 import type { Watch } from "../disk/io";
 import { moveIfFree } from "../disk/place";
+import { typedPath } from "../paths";
 import type { DownloadRecord } from "../record";
 
 /** The id in the name keeps any two downloads, of any two processes, in separate files. */
@@ -21,7 +22,7 @@ export const below = (root: string, folders: readonly string[]): string =>
 export function sortByCategory(record: DownloadRecord, settings: Settings): void {
   if (!record.sortsByCategory) return;
   const category = settings.useCategoryFolders && categoryOf(record.name, settings.categories);
-  record.dir = resolve(record.root, category ? category.folder : "");
+  record.dir = typedPath(category ? category.folder : "", record.root);
 }
 
 /**

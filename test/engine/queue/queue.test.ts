@@ -297,3 +297,12 @@ test.each([
   await rig.delivers(id, FILE);
   expect(origin.log[0]!.sent).toBeGreaterThan(0);
 });
+
+test("a folder typed with ~ is in the home folder", async () => {
+  const rig = await Rig.start();
+  vi.stubEnv("HOME", rig.root);
+  const id = await rig
+    .add("http://127.0.0.1:1/", { dir: "~/Videos", paused: true })
+    .finally(vi.unstubAllEnvs);
+  expect(rig.get(id).dir).toBe(join(rig.root, "Videos"));
+});
