@@ -80,7 +80,7 @@ test("started with a link, the packaged app gets it whole across a pause and a S
   await expectFile(sluice, "image.iso", file.sha256);
   expect(readdirSync(sluice.downloadDir)).toEqual(["image.iso"]);
   // A second's data for the crash, and what nginx had in flight at the pause and at the kill.
-  expect(site.bytesSent() - size).toBeLessThan(3 * 16 * 256 * KiB);
+  expect(site.bytesSent() - size).toBeLessThan(1.5 * 16 * 256 * KiB);
 });
 
 test("its command downloads with no display, and reports failure by its exit code", async ({
