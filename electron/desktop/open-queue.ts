@@ -50,14 +50,17 @@ const HEADLINES: Partial<Record<ProblemCode, string>> = {
 export function refuseToStart(error: unknown, log: Log): void {
   const { code, message } = toProblem(error);
   log(`Could not start: ${message}`);
-  void dialog
-    .showMessageBox({
+  // On Linux, the promise of a dialog without a window may not settle until something else happens.
+  // This one blocks, so the log is given its turn first.
+  setImmediate(() => {
+    dialog.showMessageBoxSync({
       type: "error",
       title: "Sluice",
       message: HEADLINES[code] ?? "Sluice could not start",
       detail: message,
       buttons: ["Quit"],
       defaultId: 0,
-    })
-    .finally(() => app.exit(1));
+    });
+    app.exit(1);
+  });
 }
