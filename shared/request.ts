@@ -86,13 +86,11 @@ export type Pieces = z.infer<typeof piecesSchema>;
 export const connectionsSchema = z.int().check(z.gte(1), z.lte(MAX_CONNECTIONS));
 /** Bytes a second; 0 is no limit. */
 export const rateSchema = z.int().check(z.gte(0));
-export const pathSchema = z
-  .string()
-  .check(
-    z.refine((path) => path !== "" && !path.includes("\0"), {
-      error: "That is not a usable path.",
-    }),
-  );
+export const pathSchema = z.string().check(
+  z.refine((path) => path !== "" && !path.includes("\0"), {
+    error: "That is not a usable path.",
+  }),
+);
 
 const editable = {
   url: linkSchema,

@@ -3,6 +3,7 @@ import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "nod
 import { safeFileName } from "../../../shared/file-name";
 import type { AddRequest } from "../../../shared/request";
 import type { Settings } from "../../../shared/settings";
+import { typedPath } from "../../engine/paths";
 import { refused } from "./method";
 
 /** Where a path really leads, although its last folders may not exist yet. */
@@ -20,7 +21,7 @@ function holds(root: string, path: string): boolean {
 
 function chosenFolders({ downloadDir, categories, useCategoryFolders }: Settings): string[] {
   const folders = useCategoryFolders ? categories.map(({ folder }) => folder) : [];
-  return [downloadDir, ...folders.map((folder) => resolve(downloadDir, folder))];
+  return [downloadDir, ...folders.map((folder) => typedPath(folder, downloadDir))];
 }
 
 const MAX_PATH_LENGTH = 4096;

@@ -4,7 +4,7 @@ import { type Served, bytesOf, sizeOf } from "./content";
 
 export type Span = [start: number, end: number];
 
-export const MODIFIED = "Tue, 04 Mar 2025 10:00:00 GMT";
+const MODIFIED = "Tue, 04 Mar 2025 10:00:00 GMT";
 
 /** How a reply departs from that of an honest server. */
 export interface Faults {

@@ -4,11 +4,9 @@ import type { AddressInfo } from "node:net";
 import { Exchange } from "./exchange";
 
 export { Seeded, type Served, bytesOf, seededRandom } from "./content";
-export { type Exchange, type Faults, MODIFIED } from "./exchange";
+export { type Exchange, type Faults } from "./exchange";
 
 export type Behaviour = (exchange: Exchange) => unknown;
-
-export type Origin = Awaited<ReturnType<typeof startOrigin>>;
 
 /** A loopback server that answers as `behaviour` says, and keeps a log of it all. */
 export async function startOrigin(behaviour: Behaviour, port = 0) {

@@ -1,0 +1,66 @@
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from "node:zlib";
+import { expect, test } from "vitest";
+import { KiB, MiB } from "../../../shared/units";
+import { Rig, serving } from "../../support/engine";
+import { type Faults, Seeded, type Served } from "../../support/origin";
+
+const FILE = new Seeded("file", 3 * MiB);
+const cut = { cutAfter: MiB };
+const text = Buffer.from("line of text\n".repeat(50_000));
+const tarball = gzipSync(FILE.slice(0, 200 * KiB));
+const zip = Buffer.concat([Buffer.from("PK\x03\x04"), text]);
+const cases: [string, string, string, Served, Served, Faults?][] = [
+  ["gzip is undone", "a.txt", "gzip", gzipSync(text), text],
+  [
+    "gzip of unknown length",
+    "a.txt",
+    "x-gzip",
+    gzipSync(text),
+    text,
+    { ignoreRange: true, chunked: true },
+  ],
+  ["gzip that is cut on the way", "a.bin", "gzip", gzipSync(FILE.slice()), FILE, cut],
+  ["brotli is undone", "a.txt", "br", brotliCompressSync(text), text],
+  ["deflate is undone", "a.txt", "deflate", deflateSync(text), text],
+  ["deflate without its wrapper", "a.txt", "deflate", deflateRawSync(text), text],
+  ["two layers", "a.txt", "gzip, br", brotliCompressSync(gzipSync(text)), text],
+  ["a tarball stays packed", "a.tgz", "gzip", tarball, tarball],
+  [
+    "so does one that only its type gives away",
+    "a",
+    "gzip",
+    tarball,
+    tarball,
+    { type: "application/gzip" },
+  ],
+  [
+    "a tarball that was packed again loses one layer",
+    "a.tar.gz",
+    "gzip",
+    gzipSync(tarball),
+    tarball,
+  ],
+  ["a ZIP that was packed for the journey", "a.zip", "gzip", gzipSync(zip), zip],
+  ["a label without packing", "a.txt", "gzip", text, text],
+  ["a charset in the wrong header", "a.txt", "UTF-8", text, text],
+];
+test.each(cases)("%s", async (_title, name, encoding, sent, saved, faults = {}) => {
+  const rig = await Rig.start();
+  const origin = await serving((exchange) =>
+    exchange.send(sent, { headers: { "content-encoding": encoding }, ...faults }),
+  );
+  await rig.delivers(await rig.add(`${origin.url}/${name}`), saved);
+  expect(rig.files()).toEqual([name]);
+});
+
+test("damaged gzip gets no name", async () => {
+  const rig = await Rig.start();
+  const broken = gzipSync(text).subarray(0, -20);
+  const origin = await serving((exchange) =>
+    exchange.send(broken, { headers: { "content-encoding": "gzip" } }),
+  );
+  expect(await rig.problem(await rig.add(`${origin.url}/a.txt`))).toMatchObject({
+    code: "bad-encoding",
+  });
+  expect(rig.files()).not.toContain("a.txt");
+});
