@@ -1,5 +1,8 @@
 import { ignore } from "./system-error";
 
+/** One reason for routine aborts, since the default one costs a stack trace each time. */
+export const OVER = new Error("No longer needed.");
+
 /** Lets many callers share runs of `task`: each gets a run that starts after its call. */
 export function grouped(task: () => Promise<void>): () => Promise<void> {
   let latest: Promise<void> = Promise.resolve();

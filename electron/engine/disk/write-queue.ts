@@ -1,16 +1,16 @@
 import { KiB } from "../../../shared/units";
 import { Signal } from "../concurrency";
+import { BLOCK_BYTES, giveBack, takeBlock } from "./blocks";
 
 interface Batch {
   start: number;
   length: number;
-  buffers: Buffer[];
+  blocks: Buffer[];
 }
 
 export type WriteBatch = (buffers: Buffer[], start: number, end: number) => Promise<void>;
 
 const BATCH_BYTES = 1024 * KiB;
-const BATCH_BUFFERS = 512;
 const LINGER_MS = 50;
 /** The second write is waiting in the thread pool when the first ends. */
 const WRITES_AT_ONCE = 2;
@@ -19,7 +19,7 @@ const WRITES_AT_ONCE = 2;
 export class WriteQueue {
   /** Fires after each write, whether it worked or not. */
   readonly settled = new Signal();
-  /** Bytes accepted and not yet written. */
+  /** The memory that holds bytes not yet written. */
   backlog = 0;
   failure: { error: unknown } | undefined;
   readonly #write: WriteBatch;
@@ -33,14 +33,23 @@ export class WriteQueue {
     this.#write = write;
   }
 
+  /** The bytes are copied, so the caller may use their memory again. */
   put(position: number, bytes: Buffer): void {
     if (this.failure) return;
-    const batch = this.#growing.get(position) ?? { start: position, length: 0, buffers: [] };
+    const batch = this.#growing.get(position) ?? { start: position, length: 0, blocks: [] };
     this.#growing.delete(position);
-    batch.buffers.push(bytes);
-    batch.length += bytes.length;
-    this.backlog += bytes.length;
-    if (batch.length >= BATCH_BYTES || batch.buffers.length >= BATCH_BUFFERS) {
+    for (let taken = 0; taken < bytes.length;) {
+      const used = batch.length % BLOCK_BYTES;
+      const block = (used > 0 && batch.blocks.at(-1)) || takeBlock();
+      if (used === 0) {
+        batch.blocks.push(block);
+        this.backlog += BLOCK_BYTES;
+      }
+      const copied = bytes.copy(block, used, taken);
+      taken += copied;
+      batch.length += copied;
+    }
+    if (batch.length >= BATCH_BYTES) {
       this.#ready.push(batch);
       this.#pump();
     } else {
@@ -72,7 +81,8 @@ export class WriteQueue {
     }
   }
 
-  async #run({ buffers, start, length }: Batch): Promise<void> {
+  async #run({ blocks, start, length }: Batch): Promise<void> {
+    const buffers = blocks.map((block, index) => block.subarray(0, length - index * BLOCK_BYTES));
     this.#writing++;
     try {
       await this.#write(buffers, start, start + length);
@@ -80,7 +90,8 @@ export class WriteQueue {
       this.failure ??= { error };
     }
     this.#writing--;
-    this.backlog -= length;
+    this.backlog -= blocks.length * BLOCK_BYTES;
+    giveBack(blocks);
     this.#pump();
     this.settled.emit();
   }

@@ -1,8 +1,9 @@
 import { type Socket, connect, isIP } from "node:net";
-import type { SecureContext } from "node:tls";
+import type { ConnectionOptions, SecureContext } from "node:tls";
 import { SluiceError, messageOf } from "../../../shared/problems";
 import { KiB, SECOND } from "../../../shared/units";
 import { bareHost, basicAuth, loginOf, portOf } from "./address";
+import { intake } from "./intake";
 import { HostTrouble, networkError, statusError } from "./errors";
 
 export interface Route {
@@ -22,13 +23,15 @@ export const isForwarded = ({ origin, proxy }: Route): boolean =>
 /** Opens one socket to an origin, through its proxy and TLS as need be. */
 export class Dialler {
   readonly #route: Route;
+  readonly #mayLend: () => boolean;
   #socket: Socket | undefined;
   #cancelled: Error | undefined;
   /** The socket was reset, which undici reports as the regular end of an unframed body. */
   wasReset = false;
 
-  constructor(route: Route) {
+  constructor(route: Route, mayLend: () => boolean) {
     this.#route = route;
+    this.#mayLend = mayLend;
   }
 
   async dial(timeoutMs: number): Promise<Socket> {
@@ -36,8 +39,9 @@ export class Dialler {
     const timeout = Object.assign(new Error("timed out"), { code: "ETIMEDOUT" });
     const timer = setTimeout(() => this.#socket?.destroy(timeout), timeoutMs);
     try {
-      const socket = proxy ? await this.#throughProxy(proxy) : await this.#tcp(origin);
-      return origin.protocol === "https:" ? await this.#secure(socket, origin) : socket;
+      if (!proxy) return await this.#connect(origin);
+      const socket = await this.#throughProxy(proxy);
+      return origin.protocol === "https:" ? await this.#secure(origin, { socket }) : socket;
     } catch (error) {
       this.#socket?.destroy();
       throw networkError(error, origin.host);
@@ -51,27 +55,30 @@ export class Dialler {
     this.#socket?.destroy();
   }
 
-  #tcp(url: URL): Promise<Socket> {
-    const socket = connect({
+  #connect(url: URL): Promise<Socket> {
+    const options = {
       host: bareHost(url),
       port: portOf(url),
       noDelay: true,
       autoSelectFamily: true,
       autoSelectFamilyAttemptTimeout: ADDRESS_ATTEMPT_MS,
-    });
-    return this.#adopt(socket, "connect");
+      onread: intake(this.#mayLend),
+    };
+    return url.protocol === "https:"
+      ? this.#secure(url, options)
+      : this.#adopt(connect(options), "connect");
   }
 
-  #secure(socket: Socket, url: URL): Promise<Socket> {
+  #secure(url: URL, transport: ConnectionOptions): Promise<Socket> {
     const host = bareHost(url);
     const secured = process.getBuiltinModule("node:tls").connect({
-      socket,
+      ...transport,
       host,
       servername: isIP(host) ? undefined : host,
       secureContext: this.#route.trust(),
       ALPNProtocols: ["http/1.1"],
     });
-    return this.#adopt(secured, "secureConnect");
+    return this.#adopt(secured.setNoDelay(), "secureConnect");
   }
 
   #adopt(socket: Socket, readyEvent: string): Promise<Socket> {
@@ -90,8 +97,7 @@ export class Dialler {
 
   async #throughProxy(proxy: URL): Promise<Socket> {
     try {
-      const tcp = await this.#tcp(proxy);
-      const socket = proxy.protocol === "https:" ? await this.#secure(tcp, proxy) : tcp;
+      const socket = await this.#connect(proxy);
       if (proxy.protocol.startsWith("socks")) await this.#socks(socket, proxy);
       else if (!isForwarded(this.#route)) await this.#tunnel(socket, proxy);
       return socket;

@@ -16,16 +16,20 @@ export interface Request {
   signal: AbortSignal;
 }
 
+const STOPPED = new Error("The request was stopped.");
+
 /** One HTTP/1.1 socket that carries one request at a time. */
 export class Line {
   readonly #route: Route;
   readonly #dialler: Dialler;
   readonly #client: UndiciClient;
   #patienceMs = 0;
+  /** undici keeps hold of the bytes of a head, but not of a body. */
+  #isInBody = false;
 
   constructor(route: Route, onDisconnect: () => void) {
     this.#route = route;
-    this.#dialler = new Dialler(route);
+    this.#dialler = new Dialler(route, () => this.#isInBody);
     this.#client = new Client(route.origin.origin, {
       maxHeaderSize: 128 * KiB,
       connect: (_options, callback) => {
@@ -57,6 +61,7 @@ export class Line {
       const end = (error?: Error): void => {
         if (isOver) return;
         isOver = true;
+        this.#isInBody = false;
         signal.removeEventListener("abort", abort);
         if (error) {
           this.close();
@@ -64,7 +69,7 @@ export class Line {
         } else onFree();
         reply?.finish(error);
       };
-      const abort = (): void => end(new Error("The request was stopped."));
+      const abort = (): void => end(STOPPED);
       signal.addEventListener("abort", abort);
       this.#client.dispatch(options, {
         onRequestStart: () => (sentAt = performance.now()),
@@ -75,6 +80,7 @@ export class Line {
             resume: () => controller.resume(),
             close: abort,
           });
+          this.#isInBody = true;
           resolve(reply);
         },
         onResponseData: (_controller, chunk) => reply?.push(chunk),

@@ -62,7 +62,7 @@ export class PartSplitter {
       this.#position += bytes.length;
       rest = rest.subarray(bytes.length);
     }
-    this.#pending = rest;
+    this.#pending = Buffer.from(rest);
     return rest.length < MAX_PART_HEAD;
   }
 }

@@ -64,7 +64,10 @@ export class Reply {
     return Buffer.concat(this.#held, Math.min(length, this.#heldBytes));
   }
 
-  /** Hands the body to `sink`. Resolves at its end or on `cancel`; rejects when it is cut. */
+  /**
+   * Hands the body to `sink`, which must copy what it keeps. Resolves at the end or on `cancel`;
+   * rejects when the body is cut.
+   */
   async pipe(sink: (chunk: Buffer) => void): Promise<void> {
     this.#sink = (chunk) => {
       try {
@@ -104,7 +107,7 @@ export class Reply {
   /** For the socket's side: more of the body has arrived. */
   push(chunk: Buffer): void {
     if (this.#sink) return this.#sink(chunk);
-    this.#held.push(chunk);
+    this.#held.push(Buffer.from(chunk));
     this.#heldBytes += chunk.length;
     if (this.#heldBytes >= READ_AHEAD) this.#tap.pause();
     this.#changed.emit();

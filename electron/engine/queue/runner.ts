@@ -1,6 +1,7 @@
 import { setMaxListeners } from "node:events";
 import type { DownloadState, FinishingStep } from "../../../shared/model";
 import { type AddRequest, parseProxy } from "../../../shared/request";
+import { OVER } from "../concurrency";
 import { Pipeline } from "../finish/pipeline";
 import { withoutLogin } from "../http/address";
 import { HostTrouble } from "../http/errors";
@@ -142,6 +143,3 @@ export class Runner {
     }
   }
 }
-
-/** One reason for all, since the default one costs a stack trace for each download. */
-const OVER = new Error("The run is over.");

@@ -20,6 +20,10 @@ export class Sql {
     );
   }
 
+  get isOpen(): boolean {
+    return this.#db.isOpen;
+  }
+
   /** Runs statements, and returns the rows that they emit. */
   run(sql: string, ...args: SqlValue[]): unknown[][] {
     const rows: unknown[][] = (this.#rows = []);

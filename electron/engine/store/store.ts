@@ -1,4 +1,5 @@
 import { dirname } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { SettingsPatch } from "../../../shared/settings";
 import { SECOND } from "../../../shared/units";
 import { grouped } from "../concurrency";
@@ -12,6 +13,7 @@ import type { Tables } from "./tables";
 import type { Sql } from "./sql";
 
 const LINGER_MS = 50;
+const GROUP_MS = 25;
 const RETRY_MS = 2 * SECOND;
 const FIRST_UPKEEP_MS = 2 * SECOND;
 const UPKEEP_MS = 20 * SECOND;
@@ -22,6 +24,8 @@ const UPKEEP_SHARE = 0.002;
 export class Store {
   /** Resolves once all changes so far would survive a power cut. */
   readonly durable: () => Promise<void> = grouped(() => this.#commitAndSync());
+  /** Resolves once all changes so far would survive the process being killed. */
+  readonly committed: () => Promise<void> = grouped(() => this.#commitInStep());
   readonly #db: Sql;
   readonly #tables: Tables;
   readonly #file: string;
@@ -32,6 +36,7 @@ export class Store {
   #journal: DiskFile | undefined;
   #commitTimer: NodeJS.Timeout | undefined;
   #upkeepTimer: NodeJS.Timeout | undefined;
+  #committedAt = -Infinity;
   #backupDueAt = 0;
   #isUnsynced = false;
   #isBackupStale = false;
@@ -59,7 +64,7 @@ export class Store {
     this.#commitIn(LINGER_MS);
   }
 
-  /** After this, all changes so far survive the process being killed. */
+  /** As `committed`, but at once. */
   commit(): void {
     if (this.#changed.size === 0 && !this.#settings) return;
     try {
@@ -67,6 +72,7 @@ export class Store {
     } catch (error) {
       throw storeError(error, this.#file);
     }
+    this.#committedAt = performance.now();
     this.#changed.clear();
     this.#settings = undefined;
     this.#isUnsynced = this.#isBackupStale = true;
@@ -103,8 +109,15 @@ export class Store {
     clearTimeout(this.#upkeepTimer);
   }
 
+  /** The first commit after a lull is made at once; a stream of them is gathered into groups. */
+  async #commitInStep(): Promise<void> {
+    const early = this.#committedAt + GROUP_MS - performance.now();
+    if (early > 0 && this.#changed.size > 1 && !this.#isClosed) await sleep(early);
+    if (this.#db.isOpen) this.commit();
+  }
+
   async #commitAndSync(): Promise<void> {
-    this.commit();
+    await this.committed();
     if (!this.#isUnsynced) return;
     this.#isUnsynced = false;
     try {

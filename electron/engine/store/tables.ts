@@ -23,6 +23,8 @@ export interface Contents {
 
 type Saved = Pick<DownloadRecord, "chunks" | "secrets">;
 
+const UNSAVED: Saved = { chunks: [], secrets: NO_SECRETS };
+
 /** Turns records into rows and back. */
 export class Tables {
   /** A secret was deleted, and copies of it may linger in the journal. */
@@ -58,10 +60,8 @@ export class Tables {
     settings: SettingsPatch | undefined,
   ): void {
     this.#db.transaction(() => {
-      for (const [id, record] of records) {
-        if (record) this.#saveRecord(record);
-        else this.#deleteRecord(id);
-      }
+      this.#saveRecords([...records.values()].filter((record) => record !== null));
+      this.#deleteRecords([...records].filter(([, record]) => !record).map(([id]) => id));
       if (settings) this.#saveSettings(settings);
     });
     for (const record of records.values()) if (record) this.#noteSaved(record);
@@ -71,34 +71,49 @@ export class Tables {
     this.#saved.set(record, { chunks: record.chunks, secrets: record.secrets });
   }
 
-  #saveRecord(record: DownloadRecord): void {
-    const { id, chunks, secrets, ...fields } = record;
-    const saved = this.#saved.get(record) ?? { chunks: [], secrets: NO_SECRETS };
-    if (fields.state.kind === "finishing") fields.state = { kind: "active" };
-    this.#db.run(
-      "INSERT INTO downloads VALUES (arg(0), arg(1)) ON CONFLICT DO UPDATE SET record = excluded.record",
-      id,
-      JSON.stringify(fields),
+  /** One statement takes all its rows as JSON, since parsing it costs more than a row does. */
+  #forRows(sql: string, rows: readonly unknown[]): unknown[][] {
+    return rows.length > 0 ? this.#db.run(sql, JSON.stringify(rows)) : [];
+  }
+
+  #saveRecords(records: readonly DownloadRecord[]): void {
+    const savedOf = (record: DownloadRecord): Saved => this.#saved.get(record) ?? UNSAVED;
+    this.#forRows(
+      `INSERT INTO downloads SELECT value ->> '$.id', json_remove(value, '$.id') FROM json_each(arg(0)) WHERE true
+       ON CONFLICT DO UPDATE SET record = excluded.record`,
+      records.map((record) => ({
+        ...record,
+        state: record.state.kind === "finishing" ? { kind: "active" } : record.state,
+        chunks: undefined,
+        secrets: undefined,
+      })),
     );
-    if (saved.chunks !== chunks && saved.chunks.length > 0) {
-      this.#db.run("DELETE FROM chunks WHERE download_id = arg(0)", id);
-    }
-    if (saved.chunks !== chunks && chunks.length > 0) {
-      this.#db.run(
-        "INSERT INTO chunks SELECT arg(0), value ->> 0, (value ->> 1) - (value ->> 0) FROM json_each(arg(1))",
-        id,
-        JSON.stringify(chunks),
-      );
-    }
-    if (saved.secrets !== secrets) {
+    const rechunked = records.filter((record) => savedOf(record).chunks !== record.chunks);
+    this.#forRows(
+      "DELETE FROM chunks WHERE download_id IN (SELECT value FROM json_each(arg(0)))",
+      rechunked.filter((record) => savedOf(record).chunks.length > 0).map(({ id }) => id),
+    );
+    this.#forRows(
+      "INSERT INTO chunks SELECT value ->> 0, value ->> 1, value ->> 2 FROM json_each(arg(0))",
+      rechunked.flatMap(({ id, chunks }) => chunks.map(([start, end]) => [id, start, end - start])),
+    );
+    for (const { id, secrets } of records.filter(
+      (record) => savedOf(record).secrets !== record.secrets,
+    )) {
       const text = JSON.stringify(secrets);
       this.#saveSecret(id, text === JSON.stringify(NO_SECRETS) ? null : text);
     }
   }
 
-  #deleteRecord(id: string): void {
-    this.#db.run("DELETE FROM downloads WHERE id = arg(0)", id);
-    this.#saveSecret(id, null);
+  #deleteRecords(ids: readonly string[]): void {
+    this.#forRows("DELETE FROM downloads WHERE id IN (SELECT value FROM json_each(arg(0)))", ids);
+    this.#dropSecrets(ids);
+  }
+
+  #dropSecrets(owners: readonly string[]): void {
+    const sql =
+      "DELETE FROM secrets WHERE owner IN (SELECT value FROM json_each(arg(0))) RETURNING emit(owner)";
+    if (this.#forRows(sql, owners).length > 0) this.droppedSecrets = true;
   }
 
   #saveSettings(patch: SettingsPatch): void {
@@ -118,14 +133,7 @@ export class Tables {
   }
 
   #saveSecret(owner: string, text: string | null): void {
-    if (text === null) {
-      const deleted = this.#db.run(
-        "DELETE FROM secrets WHERE owner = arg(0) RETURNING emit(owner)",
-        owner,
-      );
-      this.droppedSecrets ||= deleted.length > 0;
-      return;
-    }
+    if (text === null) return this.#dropSecrets([owner]);
     const data = Buffer.from(this.#vault?.seal(text) ?? Buffer.from(text));
     const sql = "INSERT OR REPLACE INTO secrets VALUES (arg(0), arg(1), unhex(arg(2)))";
     this.#db.run(sql, owner, this.#vault ? 1 : 0, data.toString("hex"));

@@ -1,6 +1,6 @@
 import type { ByteRange } from "../../../shared/ranges";
 import { KiB } from "../../../shared/units";
-import { Signal } from "../concurrency";
+import { OVER, Signal } from "../concurrency";
 import type { PartFile } from "../disk/part-file";
 import type { Body } from "../remote/body";
 import { Meter } from "./meter";
@@ -66,7 +66,7 @@ export class Connection {
 
   cancel(): void {
     this.#body?.reply.cancel();
-    this.#stop.abort();
+    this.#stop.abort(OVER);
     this.#drained.emit();
   }
 
@@ -118,6 +118,8 @@ export class Connection {
         if (position !== expected || position >= this.end) return body.reply.cancel();
         expected += bytes.length;
         if (held.push(bytes) === 1) pass();
+        const borrowed = held.pop();
+        if (borrowed) held.push(Buffer.from(borrowed));
       });
     } finally {
       if (held.length > 0 && !this.signal.aborted) await this.#drained.next();

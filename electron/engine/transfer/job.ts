@@ -15,7 +15,7 @@ import type { Supplier } from "./supplier";
 export interface Services {
   network: Network;
   disk: Disk;
-  store: Pick<Store, "save" | "commit" | "durable">;
+  store: Pick<Store, "save" | "committed" | "durable">;
   limiter: Limiter;
   settings(): Settings;
   log(line: string): void;

@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { SluiceError } from "../../../shared/problems";
 import type { ByteRange } from "../../../shared/ranges";
-import { Signal } from "../concurrency";
+import { OVER, Signal } from "../concurrency";
 import type { PartFile } from "../disk/part-file";
 import { transferSize } from "../record";
 import { type Body, Mislabelled } from "../remote/body";
@@ -104,7 +104,7 @@ export class Swarm {
   #stop(fatal?: { error: unknown }): void {
     if (this.#stopped.signal.aborted) return;
     this.#fatal = fatal;
-    this.#stopped.abort();
+    this.#stopped.abort(OVER);
     for (const connection of this.#job.connections) connection.cancel();
     this.#ended.emit();
   }

@@ -134,8 +134,15 @@ export class Transfer {
     if (opening instanceof SluiceError) return opening;
     const { body, supplier } = opening;
     try {
-      this.#freeSlotEarly(opening);
-      const swarm = new Swarm(this.#context, opening, await workspace.prepare());
+      const isLone = this.#freesSlotEarly(opening);
+      const part = await workspace.prepare();
+      if (isLone && body.reply.isComplete) {
+        // It has arrived while its part file was being made, and needs no more than to be written.
+        await body.pipe((position, bytes) => part.put(position, bytes));
+        supplier.delivered.add(0, body.end);
+        return undefined;
+      }
+      const swarm = new Swarm(this.#context, opening, part);
       await swarm.run();
       await this.#job.part?.flush();
       if (swarm.tainted.length > 0) await workspace.forget(swarm.tainted);
@@ -162,13 +169,14 @@ export class Transfer {
   }
 
   /** A small file is in memory before its part file exists, and the next can start meanwhile. */
-  #freeSlotEarly({ body }: Opening): void {
+  #freesSlotEarly({ body }: Opening): boolean {
     const { services } = this.#job;
     const isWhole = body.start === 0 && body.end === body.seen.size;
-    if (!isWhole || services.limiter.limitOf(this.#context.workspace.valve) > 0) return;
+    if (!isWhole || services.limiter.limitOf(this.#context.workspace.valve) > 0) return false;
     body.reply.whenEnded(() => {
       if (body.reply.isComplete && this.#job.connections.size <= 1) this.#job.onStep("saving", 0);
     });
+    return true;
   }
 
   /** Tries each source in turn. The first one's error speaks for all, unless another may yet work. */

@@ -23,10 +23,14 @@ export class Workspace {
   readonly #job: Job;
   readonly #maxBacklog: number;
   #checkpoints: Checkpoints | undefined;
+  #isFull = false;
 
   constructor(job: Job) {
     this.#job = job;
-    this.#maxBacklog = Math.min(OWN_BACKLOG, SHARED_BACKLOG / job.services.settings().parallel);
+    this.#maxBacklog = Math.min(
+      OWN_BACKLOG,
+      Math.max(MiB, SHARED_BACKLOG / job.services.settings().parallel),
+    );
     this.valve = new Valve(
       () => job.record.speedLimit,
       () => this.#isDiskBehind(),
@@ -77,7 +81,7 @@ export class Workspace {
       // Recorded first, so that no crash leaves a file that no download knows.
       record.part = { path, device: null };
       job.save();
-      store.commit();
+      await store.committed();
       part = await PartFile.create(disk, path);
       record.part = { path, device: part.device };
       this.#adopt(part);
@@ -151,10 +155,12 @@ export class Workspace {
     this.#checkpoints = checkpoints;
   }
 
+  /** Once full, the backlog must halve, or every write would let in just one more sliver. */
   #isDiskBehind(): boolean {
     const writes = this.#job.part?.writes;
-    if (!writes || writes.backlog < this.#maxBacklog) return this.#checkpoints?.isBehind ?? false;
-    writes.hurry();
-    return true;
+    const wasFull = this.#isFull;
+    this.#isFull = (writes?.backlog ?? 0) >= this.#maxBacklog / (wasFull ? 2 : 1);
+    if (this.#isFull && !wasFull) writes?.hurry();
+    return this.#isFull || (this.#checkpoints?.isBehind ?? false);
   }
 }
