@@ -3,6 +3,7 @@ import { join } from "node:path";
 import type { Download } from "../../shared/model";
 import { type Problem, SluiceError, toProblem } from "../../shared/problems";
 import type { AddRequest } from "../../shared/request";
+import { MAX_PARALLEL } from "../../shared/settings";
 import type { Engine } from "../engine/api";
 import { withoutLogin } from "../engine/http/address";
 
@@ -87,7 +88,9 @@ export async function enqueue(
   );
   const fresh = [...requests].filter(([tag]) => !known.has(tag)).map(([, request]) => request);
   if (globs.length === 0) {
-    await engine.add(fresh);
+    // The first requests are on their way while the rest of a long list is stored.
+    await engine.add(fresh.slice(0, MAX_PARALLEL));
+    await engine.add(fresh.slice(MAX_PARALLEL));
     return [];
   }
   const refusals: Refusal[] = [];

@@ -25,7 +25,7 @@ const BUSY_TRIES = 12;
 /** Only decides which stores are looked into first, so collisions do no harm (FNV-1a). */
 function shortHash(text: string): string {
   let hash = 0x811c9dc5;
-  for (const byte of Buffer.from(text)) hash = Math.imul(hash ^ byte, 0x01000193);
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
   return (hash >>> 0).toString(16).padStart(8, "0");
 }
 
@@ -70,7 +70,7 @@ export async function openCommandStore(
 ): Promise<CommandStore> {
   const folder = join(dataDir, "get");
   const sameFolder = `${shortHash(options.defaultDownloadDir)}-`;
-  const sameCommand = `${sameFolder}${shortHash([...tags].join())}-`;
+  const sameCommand = `${sameFolder}${shortHash(`${tags.size} ${[...tags].slice(0, 20).join()}`)}-`;
   const names = existsSync(folder) ? readdirSync(folder) : [];
   const stores = [
     ...new Set(names.flatMap((name) => /^(.*\.db)(?:\.backup)?$/.exec(name)?.[1] ?? [])),

@@ -1,14 +1,22 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { ignore } from "./system-error";
 
 /** One reason for routine aborts, since the default one costs a stack trace each time. */
 export const OVER = new Error("No longer needed.");
 
-/** Lets many callers share runs of `task`: each gets a run that starts after its call. */
-export function grouped(task: () => Promise<void>): () => Promise<void> {
+/**
+ * Lets many callers share runs of `task`: each gets a run that starts after its call. Runs start at
+ * least `spacingMs` apart, which makes the groups larger.
+ */
+export function grouped(task: () => Promise<void>, spacingMs = 0): () => Promise<void> {
+  let startedAt = -Infinity;
   let latest: Promise<void> = Promise.resolve();
   let next: Promise<void> | undefined;
   return () => {
-    next ??= latest.catch(ignore).then(() => {
+    next ??= latest.catch(ignore).then(async () => {
+      const early = startedAt + spacingMs - performance.now();
+      if (early > 0) await sleep(early);
+      startedAt = performance.now();
       next = undefined;
       return task();
     });

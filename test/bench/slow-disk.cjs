@@ -1,19 +1,12 @@
 // Preloaded into `sluice get`: its writes then queue for a disk of SLOW_DISK_RATE bytes a second.
-const { promises } = require("node:fs");
-const { setTimeout: sleep } = require("node:timers/promises");
+const fs = require("node:fs");
 
 const rate = Number(process.env.SLOW_DISK_RATE);
-const { open } = promises;
+const { writev } = fs;
 let freeAt = 0;
 
-promises.open = async (...args) => {
-  const file = await open(...args);
-  const writev = file.writev.bind(file);
-  file.writev = async (buffers, position) => {
-    const bytes = buffers.reduce((sum, buffer) => sum + buffer.length, 0);
-    freeAt = Math.max(freeAt, performance.now()) + (bytes / rate) * 1000;
-    await sleep(freeAt - performance.now());
-    return writev(buffers, position);
-  };
-  return file;
-};
+fs.writev = Object.defineProperties((descriptor, buffers, position, done) => {
+  const bytes = buffers.reduce((sum, buffer) => sum + buffer.length, 0);
+  freeAt = Math.max(freeAt, performance.now()) + (bytes / rate) * 1000;
+  setTimeout(writev, freeAt - performance.now(), descriptor, buffers, position, done);
+}, Object.getOwnPropertyDescriptors(writev));

@@ -1,4 +1,5 @@
-import { promises as nodeFs } from "node:fs";
+import nodeFs from "node:fs";
+import { promisify } from "node:util";
 
 export interface FileFacts {
   size: number;
@@ -34,6 +35,85 @@ export interface Disk {
 }
 
 // Electron's own `fs` takes any path that ends in `.asar` for a folder.
-const originalFs: { promises?: Disk } | undefined = process.getBuiltinModule("original-fs");
+const originalFs: Partial<typeof nodeFs> | undefined = process.getBuiltinModule("original-fs");
+const fs = originalFs ? { ...nodeFs, ...originalFs } : nodeFs;
 
-export const realDisk: Disk = originalFs?.promises ?? nodeFs;
+const open = promisify(fs.open);
+const calls = {
+  writev: promisify(fs.writev),
+  read: promisify(fs.read),
+  truncate: promisify(fs.ftruncate),
+  datasync: promisify(fs.fdatasync),
+  sync: promisify(fs.fsync),
+  stat: promisify(fs.fstat),
+  close: promisify(fs.close),
+};
+
+/** A `FileHandle` would do, but costs twice as much for each call, which many small files feel. */
+class OpenFile implements DiskFile {
+  readonly #descriptor: number;
+  readonly #underWay = new Set<Promise<unknown>>();
+  #closed: Promise<void> | undefined;
+
+  constructor(descriptor: number) {
+    this.#descriptor = descriptor;
+  }
+
+  writev(buffers: Buffer[], position: number): Promise<{ bytesWritten: number }> {
+    return this.#call((descriptor) => calls.writev(descriptor, buffers, position));
+  }
+
+  read(
+    into: Buffer,
+    offset: number,
+    length: number,
+    position: number,
+  ): Promise<{ bytesRead: number }> {
+    return this.#call((descriptor) => calls.read(descriptor, into, offset, length, position));
+  }
+
+  truncate(length: number): Promise<void> {
+    return this.#call((descriptor) => calls.truncate(descriptor, length));
+  }
+
+  datasync(): Promise<void> {
+    return this.#call(calls.datasync);
+  }
+
+  sync(): Promise<void> {
+    return this.#call(calls.sync);
+  }
+
+  stat(): Promise<FileFacts> {
+    return this.#call((descriptor) => calls.stat(descriptor));
+  }
+
+  close(): Promise<void> {
+    return (this.#closed ??= Promise.allSettled(this.#underWay).then(() =>
+      calls.close(this.#descriptor),
+    ));
+  }
+
+  /** The system hands a closed descriptor's number to the next file, so no call may outlive it. */
+  async #call<Result>(call: (descriptor: number) => Promise<Result>): Promise<Result> {
+    if (this.#closed) throw new Error("The file is closed.");
+    const result = call(this.#descriptor);
+    this.#underWay.add(result);
+    try {
+      return await result;
+    } finally {
+      this.#underWay.delete(result);
+    }
+  }
+}
+
+export const realDisk: Disk = {
+  open: async (path, flags) => new OpenFile(await open(path, flags)),
+  lstat: promisify(fs.lstat),
+  stat: promisify(fs.stat),
+  statfs: promisify(fs.statfs),
+  mkdir: promisify(fs.mkdir),
+  link: promisify(fs.link),
+  rename: promisify(fs.rename),
+  unlink: promisify(fs.unlink),
+};

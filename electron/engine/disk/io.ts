@@ -76,6 +76,7 @@ export function writeStream(
   });
 }
 
+const FOLDER_SYNC_MS = 20;
 const folderSyncs = new WeakMap<Disk, Map<string, () => Promise<void>>>();
 
 /** Makes a folder's entries durable. Windows and some network drives cannot, and need not. */
@@ -83,7 +84,10 @@ export function syncFolder(disk: Disk, dir: string): Promise<void> {
   const syncs = folderSyncs.get(disk) ?? new Map<string, () => Promise<void>>();
   const sync =
     syncs.get(dir) ??
-    grouped(() => withFile(disk, dir, "r", (folder) => folder.sync()).catch(ignore));
+    grouped(
+      () => withFile(disk, dir, "r", (folder) => folder.sync()).catch(ignore),
+      FOLDER_SYNC_MS,
+    );
   folderSyncs.set(disk, syncs.set(dir, sync));
   return sync();
 }

@@ -1,6 +1,6 @@
 import { KiB } from "../../../shared/units";
 import { Signal } from "../concurrency";
-import { BLOCK_BYTES, giveBack, takeBlock } from "./blocks";
+import { BLOCK_BYTES, giveBack, takeBlock } from "../blocks";
 
 interface Batch {
   start: number;

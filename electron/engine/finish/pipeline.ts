@@ -2,9 +2,12 @@ import { SluiceError } from "../../../shared/problems";
 import type { AddRequest } from "../../../shared/request";
 import { PartDamaged, diskError } from "../disk/errors";
 import { damagedPieces } from "../disk/hash";
-import type { PartFile } from "../disk/part-file";
+import { withFile, writeAll } from "../disk/io";
+import { PartFile } from "../disk/part-file";
+import type { Reply } from "../http/reply";
+import type { DownloadRecord } from "../record";
 import { ignore } from "../system-error";
-import { relocatePart } from "../transfer/folder";
+import { partPathIn, prepareFolder, relocatePart } from "../transfer/folder";
 import type { Job } from "../transfer/job";
 import { Transfer } from "../transfer/transfer";
 import { Workspace } from "../transfer/workspace";
@@ -17,6 +20,12 @@ export type JobResult = { kind: "done" } | { kind: "metalink"; requests: AddRequ
 
 const MAX_REPAIRS = 3;
 const MAX_DAMAGE = 3;
+
+/** Whether the bytes as they are sent can get the final name with no further look. */
+function needsNoWork(record: DownloadRecord): boolean {
+  const { checksum, pieces, identity } = record;
+  return !checksum && !pieces && !identity?.digest && !identity?.encoding && !isMetalink(record);
+}
 
 /** Takes one download from wherever it was left to its final name, or throws. */
 export class Pipeline {
@@ -58,11 +67,34 @@ export class Pipeline {
     if (record.part !== part) await job.saveDurably();
     if (await resumePublishing(job)) return { kind: "done" };
     await this.#workspace.restore();
-    const transfer = new Transfer(job, this.#workspace);
+    const transfer = new Transfer(job, this.#workspace, () => needsNoWork(record));
     for (;;) {
-      const result = await this.#finish(await transfer.fetchAll(), transfer);
+      const fetched = await transfer.fetchAll();
+      const result = await (fetched instanceof PartFile
+        ? this.#finish(fetched, transfer)
+        : this.#save(fetched));
       if (result) return result;
     }
+  }
+
+  /** Not recorded before it is sealed: after a crash, the next run writes the same path again. */
+  async #save(reply: Reply): Promise<JobResult> {
+    const job = this.#job;
+    const { record } = job;
+    const { disk } = job.services;
+    job.onStep("saving", 0);
+    await prepareFolder(disk, record);
+    const path = partPathIn(record.dir, record);
+    record.part = { path, device: null };
+    const size = reply.heldBytes;
+    await reply.spend((buffers) =>
+      withFile(disk, path, "w", async (file) => {
+        await writeAll(file, buffers, 0);
+        await file.datasync();
+      }),
+    );
+    await publish(job, { path, size }, size);
+    return { kind: "done" };
   }
 
   /** Undefined when some bytes must be fetched again. */

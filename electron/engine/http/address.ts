@@ -23,7 +23,7 @@ export const basicAuth = ({ username, password }: Login): string =>
 /** A link without its user name and password. */
 export function withoutLogin(link: string): string {
   const url = new URL(link);
-  url.username = url.password = "";
+  if (url.username || url.password) url.username = url.password = "";
   return url.href;
 }
 

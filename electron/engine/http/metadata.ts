@@ -32,6 +32,7 @@ export function digestOf(reply: Head): Checksum | null {
 /** The mirrors that `Link: <…>; rel=duplicate` offers (RFC 6249), best first. */
 export function duplicatesOf(reply: Head): string[] {
   const links = reply.headers("link").join(",");
+  if (!links) return [];
   return [...links.matchAll(/<([^<>]*)>([^<]*)/g)]
     .filter(([, , parameters = ""]) => /;\s*rel\s*=\s*(?:"[^"]*\b)?duplicate\b/i.test(parameters))
     .filter(([, target = ""]) => URL.canParse(target, reply.url.href))

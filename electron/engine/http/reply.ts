@@ -1,4 +1,5 @@
 import { KiB } from "../../../shared/units";
+import { BLOCK_BYTES, giveBack, takeBlock } from "../blocks";
 import { Signal } from "../concurrency";
 
 export type ReplyHeaders = Record<string, string | string[] | undefined>;
@@ -11,7 +12,7 @@ export interface Tap {
 }
 
 /** A small file arrives whole within this, which frees its socket before anyone reads it. */
-const READ_AHEAD = 256 * KiB;
+export const READ_AHEAD = 256 * KiB;
 
 /** A reply whose head has arrived. Its body is held back until `pipe` is called. */
 export class Reply {
@@ -24,6 +25,7 @@ export class Reply {
   readonly #changed = new Signal();
   readonly #ended = new Signal();
   #held: Buffer[] = [];
+  readonly #blocks: Buffer[] = [];
   #heldBytes = 0;
   #sink: ((chunk: Buffer) => void) | undefined;
   #end: { error?: Error } | undefined;
@@ -43,6 +45,10 @@ export class Reply {
     return this.#end !== undefined && !this.#end.error && !this.#cancelled;
   }
 
+  get heldBytes(): number {
+    return this.#heldBytes;
+  }
+
   /** Calls back once the socket has delivered all that it will. */
   whenEnded(callback: () => void): void {
     if (this.#end) callback();
@@ -50,7 +56,8 @@ export class Reply {
   }
 
   headers(name: string): string[] {
-    return [this.#headers[name] ?? []].flat();
+    const value = this.#headers[name] ?? [];
+    return typeof value === "string" ? [value] : value;
   }
 
   header(name: string): string | undefined {
@@ -84,6 +91,13 @@ export class Reply {
     if (this.#end?.error) throw this.#end.error;
   }
 
+  /** Lends all that is held to `work`, and then frees its memory. */
+  async spend<Result>(work: (held: Buffer[]) => Promise<Result>): Promise<Result> {
+    const result = await work(this.#held.splice(0));
+    giveBack(this.#blocks.splice(0));
+    return result;
+  }
+
   pause(): void {
     this.#pausedByReader = true;
     if (!this.#end) this.#tap.pause();
@@ -107,7 +121,8 @@ export class Reply {
   /** For the socket's side: more of the body has arrived. */
   push(chunk: Buffer): void {
     if (this.#sink) return this.#sink(chunk);
-    this.#held.push(Buffer.from(chunk));
+    for (let at = 0; at < chunk.length; at += BLOCK_BYTES)
+      this.#hold(chunk.subarray(at, at + BLOCK_BYTES));
     this.#heldBytes += chunk.length;
     if (this.#heldBytes >= READ_AHEAD) this.#tap.pause();
     this.#changed.emit();
@@ -119,6 +134,13 @@ export class Reply {
     this.#end = { error };
     this.#changed.emit();
     this.#ended.emit();
+  }
+
+  #hold(bytes: Buffer): void {
+    const isWorthBlock = bytes.length >= BLOCK_BYTES / 4;
+    const block = isWorthBlock ? takeBlock() : Buffer.allocUnsafe(bytes.length);
+    if (isWorthBlock) this.#blocks.push(block);
+    this.#held.push(block.subarray(0, bytes.copy(block)));
   }
 
   #stop(end: { error?: Error }): void {

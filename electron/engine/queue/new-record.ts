@@ -35,14 +35,14 @@ export function newRecord(
   const logins = loginsIn([...mirrors, request.url]);
   if (request.login) logins[new URL(url).origin] = request.login;
   const hasSecrets = headers.length > 0 || proxy !== "" || Object.keys(logins).length > 0;
-  const root = typedPath(request.dir ?? "", settings.downloadDir);
+  const root = request.dir ? typedPath(request.dir, settings.downloadDir) : settings.downloadDir;
   const name = request.name?.trim();
   const record: DownloadRecord = {
     id: newId(),
     url,
     mirrors: mirrorsBeside(url, mirrors),
     root,
-    dir: below(root, subfolders),
+    dir: subfolders.length > 0 ? below(root, subfolders) : root,
     name: name ? safeFileName(name) : nameFromUrl(url),
     nameFrom: name ? "user" : "link",
     sortsByCategory: root === settings.downloadDir && subfolders.length === 0,

@@ -4,7 +4,7 @@ import { Signal } from "../concurrency";
 import type { Store } from "../store/store";
 import type { Entry } from "./entry";
 import { Feed } from "./feed";
-import { mayChange } from "./states";
+import { isRunning, mayChange } from "./states";
 import { viewOf } from "./view";
 
 /** Positions closer than this are spread out again before they run out of digits. */
@@ -89,7 +89,10 @@ export class Registry {
     }
     entry.record.state = state;
     if (from === state.kind) return this.touch(entry);
-    this.save(entry);
+    // A run saves its record as soon as it has learnt anything.
+    if (!isRunning(state.kind)) this.#store.save(entry.record);
+    this.touch(entry, true);
+    this.moved.emit(entry);
     if (this.has(entry)) this.#announce(entry, from);
   }
 

@@ -6,7 +6,7 @@ import { Heap } from "./heap";
 import type { Registry } from "./registry";
 
 /** Finishing needs no slot, but a slow disk must not pile up open files without end. */
-const MAX_FINISHING = 96;
+const MAX_FINISHING = 400;
 /** Timers stand still in sleep and ignore clock changes, so the clock is read at least this often. */
 const LONGEST_NAP_MS = 15 * SECOND;
 const PRIORITY_OFFSET = { now: -2e9, first: -1e9, normal: 0 };

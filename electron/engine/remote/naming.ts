@@ -9,7 +9,7 @@ export function nameFromReply({ reply, seen }: Body, guess: string): string {
     const name = dispositionFileName(header);
     if (name) return safeFileName(name);
   }
-  const reached = nameFromUrl(reply.url.href);
+  const reached = reply.url.href === seen.from ? guess : nameFromUrl(reply.url.href);
   const name = !namesFile(reached) && namesFile(guess) ? guess : reached;
   return seen.contentType === "text/html" && !name.includes(".")
     ? safeFileName(`${name}.html`)

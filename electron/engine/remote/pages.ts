@@ -32,7 +32,7 @@ async function standsInForName(reply: Reply, seen: Identity, name: string): Prom
     return false;
   }
   const saysHtml = HTML_TYPE.test(seen.contentType ?? "");
-  const couldBeError = namesBinary(name) && (seen.size ?? 0) < PAGE_BYTES;
+  const couldBeError = (seen.size ?? 0) < PAGE_BYTES && namesBinary(name);
   if (!saysHtml && !couldBeError) return false;
   if (seen.encoding) return saysHtml && !/^t?gz$/.test(extensionOf(name));
   const start = await reply.peek(SNIFF_BYTES);

@@ -43,7 +43,7 @@ export class Source {
   constructor(network: Network, record: DownloadRecord, url: string) {
     const { headers, logins, proxy, session } = record.secrets;
     const home = new URL(record.url);
-    const own = new URL(url);
+    const own = url === record.url ? home : new URL(url);
     const credentials = {
       headers,
       home,

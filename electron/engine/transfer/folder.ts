@@ -22,7 +22,7 @@ export const below = (root: string, folders: readonly string[]): string =>
 export function sortByCategory(record: DownloadRecord, settings: Settings): void {
   if (!record.sortsByCategory) return;
   const category = settings.useCategoryFolders && categoryOf(record.name, settings.categories);
-  record.dir = typedPath(category ? category.folder : "", record.root);
+  record.dir = category ? typedPath(category.folder, record.root) : record.root;
 }
 
 /**

@@ -1,10 +1,11 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { SluiceError, recoveryFor } from "../../../shared/problems";
 import { type ByteRange, totalLength } from "../../../shared/ranges";
 import { MINUTE, MiB, SECOND } from "../../../shared/units";
 import { backoff } from "../backoff";
 import type { PartFile } from "../disk/part-file";
 import { HostFull, HostHeld } from "../http/errors";
+import { READ_AHEAD, Reply } from "../http/reply";
 import { VersionChanged } from "../remote/identity";
 import { RemoteReader } from "../remote/reader";
 import { PATIENCE_MS } from "../remote/source";
@@ -31,12 +32,14 @@ export class Transfer {
   readonly #job: Job;
   /** Mirrors that were dropped on suspicion, and get their turn should the lead be the liar. */
   readonly #benched: Supplier[] = [];
+  readonly #staysInMemory: () => boolean;
   #suspectsChange = false;
 
-  constructor(job: Job, workspace: Workspace) {
+  constructor(job: Job, workspace: Workspace, staysInMemory: () => boolean) {
     const { record, services } = job;
     const audit = new Audit(job);
     this.#job = job;
+    this.#staysInMemory = staysInMemory;
     this.#context = { job, workspace, audit, versions: new Versions(job, workspace, audit) };
     job.suppliers = [record.url, ...record.mirrors].map(
       (url) => new Supplier(services.network, record, url),
@@ -44,7 +47,8 @@ export class Transfer {
     audit.begin(record.chunks);
   }
 
-  async fetchAll(): Promise<PartFile> {
+  /** Resolves to the part file, or to the reply that holds all of a small file. */
+  async fetchAll(): Promise<PartFile | Reply> {
     const job = this.#job;
     const { workspace } = this.#context;
     job.recordProgress();
@@ -52,17 +56,18 @@ export class Transfer {
       job.signal.throwIfAborted();
       if (job.part && workspace.isComplete && (await this.#passesAudit(job.part))) return job.part;
       job.onStep(null, 0);
-      const error = await this.#attempt(failures === 0 && job.tally.strikes === 0).catch(
+      const outcome = await this.#attempt(failures === 0 && job.tally.strikes === 0).catch(
         (fatal: unknown) => {
           job.recordProgress();
           throw fatal;
         },
       );
-      if (job.recordProgress() || !error) failures = 0;
+      if (outcome instanceof Reply) return outcome;
+      if (job.recordProgress() || !outcome) failures = 0;
       else {
         if (failures++ === 0) failingSince = performance.now();
         const isOverdue = performance.now() - failingSince > QUICK_RETRY_MS || job.timeLeft <= 0;
-        if (isOverdue || !mayRetry(error, failures)) throw error;
+        if (isOverdue || !mayRetry(outcome, failures)) throw outcome;
         await sleep(backoff(failures, 100, 2 * SECOND), undefined, { signal: job.signal });
       }
     }
@@ -127,22 +132,15 @@ export class Transfer {
     }
   }
 
-  /** One opening and the connections that follow it. Returns why they ended early, if they did. */
-  async #attempt(isFirstTry: boolean): Promise<SluiceError | undefined> {
+  /** One opening and the connections that follow it. Returns a small file, or why they ended early. */
+  async #attempt(isFirstTry: boolean): Promise<Reply | SluiceError | undefined> {
     const { workspace, versions } = this.#context;
     const opening = await this.#open(isFirstTry);
     if (opening instanceof SluiceError) return opening;
     const { body, supplier } = opening;
     try {
-      const isLone = this.#freesSlotEarly(opening);
-      const part = await workspace.prepare();
-      if (isLone && body.reply.isComplete) {
-        // It has arrived while its part file was being made, and needs no more than to be written.
-        await body.pipe((position, bytes) => part.put(position, bytes));
-        supplier.delivered.add(0, body.end);
-        return undefined;
-      }
-      const swarm = new Swarm(this.#context, opening, part);
+      if (await this.#hasArrivedWhole(opening)) return body.reply;
+      const swarm = new Swarm(this.#context, opening, await workspace.prepare());
       await swarm.run();
       await this.#job.part?.flush();
       if (swarm.tainted.length > 0) await workspace.forget(swarm.tainted);
@@ -168,15 +166,14 @@ export class Transfer {
     }
   }
 
-  /** A small file is in memory before its part file exists, and the next can start meanwhile. */
-  #freesSlotEarly({ body }: Opening): boolean {
-    const { services } = this.#job;
-    const isWhole = body.start === 0 && body.end === body.seen.size;
-    if (!isWhole || services.limiter.limitOf(this.#context.workspace.valve) > 0) return false;
-    body.reply.whenEnded(() => {
-      if (body.reply.isComplete && this.#job.connections.size <= 1) this.#job.onStep("saving", 0);
-    });
-    return true;
+  /** A small file is often all there with its head, and needs none of the machinery for large ones. */
+  async #hasArrivedWhole({ body }: Opening): Promise<boolean> {
+    const { services, part, record } = this.#job;
+    const isWhole = body.start === 0 && body.end === body.seen.size && body.end <= READ_AHEAD;
+    const isLimited = services.limiter.limitOf(this.#context.workspace.valve) > 0;
+    if (!isWhole || isLimited || part || record.member || !this.#staysInMemory()) return false;
+    if (!body.reply.isComplete) await nextTurn();
+    return body.reply.isComplete && body.reply.heldBytes === body.end;
   }
 
   /** Tries each source in turn. The first one's error speaks for all, unless another may yet work. */

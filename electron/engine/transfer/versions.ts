@@ -70,7 +70,7 @@ export class Versions {
       if (job.suppliers.some((known) => known.url === url)) continue;
       job.suppliers.push(new Supplier(services.network, record, url));
     }
-    job.save();
+    job.onChange();
   }
 
   /** The change is confirmed. Throws where starting over is not the answer. */

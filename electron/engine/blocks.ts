@@ -1,4 +1,4 @@
-import { KiB } from "../../../shared/units";
+import { KiB } from "../../shared/units";
 
 export const BLOCK_BYTES = 64 * KiB;
 const MOST_SPARE = 192;
