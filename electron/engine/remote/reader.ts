@@ -49,7 +49,7 @@ export class RemoteReader {
     const wanted = mergeRanges(ranges);
     const got = new RangeSet();
     const stillMissing = (): ByteRange[] => wanted.flatMap(([start, end]) => got.gaps(start, end));
-    let width = Math.min(PARALLEL_READS, this.#options.width ?? Infinity);
+    let width = Math.min(sparse ? Infinity : PARALLEL_READS, this.#options.width ?? PARALLEL_READS);
     for (let failures = 0, missing = wanted; missing.length > 0;) {
       const requests = sparse
         ? missing.map((range) => [range])

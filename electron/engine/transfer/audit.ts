@@ -11,7 +11,7 @@ import type { Supplier } from "./supplier";
 
 const SAMPLES = 6;
 const TAG_SAMPLES = 8;
-const FINAL_SAMPLES = 30;
+const FINAL_SAMPLES = 32;
 const ECHO_BYTES = 256;
 /** Replies without validators are compared no more often than this. */
 const FRESH_MS = 5 * SECOND;
@@ -30,8 +30,8 @@ export class Audit {
   readonly #job: Job;
   /** What each reply wrote, and what earlier runs left. Any two could be of different versions. */
   #stretches: ByteRange[] = [];
-  /** One stretch for each ETag, so that no node of a CDN goes unsampled. */
-  readonly #byTag = new Map<string | undefined, ByteRange>();
+  /** One stretch for each link and ETag, so that no mirror or node of a CDN goes unsampled. */
+  readonly #byTag = new Map<string, ByteRange>();
   #hasEarlierBytes = false;
   #comparedAt = performance.now();
   #underWay: Promise<Finding> | undefined;
@@ -48,10 +48,10 @@ export class Audit {
     this.#comparedAt = performance.now();
   }
 
-  wrote(range: ByteRange, etag: string | undefined): void {
+  wrote(range: ByteRange, sender: string): void {
     if (range[0] >= range[1]) return;
     this.#stretches.push(range);
-    this.#byTag.set(etag, range);
+    this.#byTag.set(sender, range);
   }
 
   /** Whether a stretch starts as the file does: some servers label a range rightly and send from zero. */
@@ -101,11 +101,12 @@ export class Audit {
   /** For a whole file: a sample from each stretch, and more spread between them. */
   async sampleAll(supplier: Supplier, part: PartFile): Promise<Finding> {
     const held = part.written.toArray();
+    // Mirrors have been sampled once already, and sixteen take a single round trip.
+    const count = this.#job.suppliers.length > 1 ? FINAL_SAMPLES / 2 : FINAL_SAMPLES;
     const tagged = thinOut([...this.#byTag.values()], TAG_SAMPLES);
-    const ends = [
-      ...tagged,
-      ...thinOut(this.#stretches, FINAL_SAMPLES - SAMPLES - tagged.length),
-    ].map(([start, end]): ByteRange => [Math.max(start, end - SAMPLE_BYTES), end]);
+    const ends = [...tagged, ...thinOut(this.#stretches, count - SAMPLES - tagged.length)].map(
+      ([start, end]): ByteRange => [Math.max(start, end - SAMPLE_BYTES), end],
+    );
     const finding = await this.#compare(
       supplier,
       part,

@@ -38,6 +38,9 @@ export class Crew {
       );
       // One straggler that is left over must not set what is expected of a new connection.
       const floor = speeds.length < 3 ? supplier.pace : 0;
+      const total = speeds.reduce((sum, speed) => sum + speed, 0);
+      const isAllMeasured = speeds.length === this.of(supplier).length;
+      supplier.throughput = isAllMeasured ? total : Math.max(total, supplier.throughput);
       supplier.pace = Math.max(floor, median(speeds) ?? supplier.pace);
     }
   }
@@ -52,6 +55,11 @@ export class Crew {
 
   newcomer({ pace, latencyMs }: Supplier): Newcomer {
     return { speed: pace || ASSUMED_SPEED, delay: latencyMs / SECOND };
+  }
+
+  /** What one more connection would get if a mirror's speed is a total, as it usually is. */
+  shareOf(supplier: Supplier): number {
+    return (supplier.throughput || ASSUMED_SPEED) / (this.of(supplier).length + 1);
   }
 
   runner(connection: Connection): Runner {

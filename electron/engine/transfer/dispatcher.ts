@@ -80,7 +80,7 @@ export class Dispatcher {
   #available(crew: Crew): Supplier[] {
     const now = performance.now();
     const rank = (supplier: Supplier): number =>
-      crew.of(supplier).length === 0 ? Number.MAX_VALUE : crew.newcomer(supplier).speed;
+      crew.of(supplier).length === 0 ? Number.MAX_VALUE : crew.shareOf(supplier);
     return this.#job.suppliers
       .filter((supplier) => supplier.mayBeAsked(now))
       .toSorted((a, b) => rank(b) - rank(a));
@@ -159,33 +159,51 @@ export class Dispatcher {
   }
 
   #fill(target: number): void {
-    const { part, size, valve } = this.#outlet;
-    const isHeldBack = performance.now() - valve.closedAt < HELD_BACK_MS;
     const isEarly = performance.now() - this.#startedAt < RESERVE_MS + 4 * this.#lead.latencyMs;
     const untried = isEarly ? untriedMirrors(this.#job, this.#lead).length : 0;
-    let crew = this.#crew();
-    const suppliers = this.#available(crew);
-    const isSharing =
-      untried > 0 || (suppliers.length > 1 && suppliers.some(({ pace }) => pace === 0));
-    const share = isSharing ? Math.ceil(target / (suppliers.length + untried)) : target;
-    for (const supplier of suppliers) {
-      const own = crew.of(supplier).length;
-      // One at a time finds out whether a server has stopped refusing, or how fast a mirror is now.
-      const isProbe = supplier.failures > 0 || (own === 0 && !isSharing && suppliers.length > 1);
-      const isProbing = supplier.failures > 0 && crew.of(supplier).some(({ live }) => !live);
-      const most = isProbing ? 0 : isProbe ? 1 : share - own;
-      const count = Math.min(target - crew.all.length, this.#room(supplier), most);
-      if (count <= 0) continue;
-      const runners = crew.all.map((connection) => crew.runner(connection));
-      // While the disk or a limit sets the pace, sharing out a range would only waste what is in flight.
-      const spans = spansOf(part.received, size, runners).filter(
-        ({ speed }) => speed === 0 || !isHeldBack,
+    const suppliers = this.#available(this.#crew());
+    const isMeasured = untried === 0 && suppliers.every(({ pace }) => pace > 0);
+    if (suppliers.length > 1 && isMeasured) {
+      // One at a time, since each changes which mirror is best for the next.
+      while (
+        this.#available(this.#crew()).some((supplier) => this.#add(supplier, 1, target, true))
       );
-      for (const range of planRanges(spans, count, crew.newcomer(supplier))) {
-        const isUnattended = spans.some(({ start, speed }) => start === range[0] && speed === 0);
-        this.#launch(supplier, isUnattended ? this.#lifeline.widen(range) : range);
-      }
-      crew = this.#crew();
+      return;
     }
+    const share = Math.ceil(target / (suppliers.length + untried));
+    for (const supplier of suppliers)
+      this.#add(supplier, share - this.#crew().of(supplier).length, target, false);
+  }
+
+  /** Opens up to `wanted` connections to a supplier where they help; returns whether it opened any. */
+  #add(supplier: Supplier, wanted: number, target: number, sharesLine: boolean): boolean {
+    const { part, size, valve } = this.#outlet;
+    const crew = this.#crew();
+    // One at a time finds out whether a server has stopped refusing.
+    const probes = crew.of(supplier).some(({ live }) => !live) ? 0 : 1;
+    const count = Math.min(
+      wanted,
+      target - crew.all.length,
+      this.#room(supplier),
+      supplier.failures > 0 ? probes : Infinity,
+    );
+    if (count <= 0) return false;
+    // While the disk or a limit sets the pace, sharing out a range would only waste what is in flight.
+    const isHeldBack = performance.now() - valve.closedAt < HELD_BACK_MS;
+    const runners = crew.all.map((connection) => crew.runner(connection));
+    const spans = spansOf(part.received, size, runners).filter(
+      ({ speed }) => speed === 0 || !isHeldBack,
+    );
+    const newcomer = crew.newcomer(supplier);
+    const ranges = planRanges(
+      spans,
+      count,
+      sharesLine ? { ...newcomer, speed: crew.shareOf(supplier) } : newcomer,
+    );
+    for (const range of ranges) {
+      const isUnattended = spans.some(({ start, speed }) => start === range[0] && speed === 0);
+      this.#launch(supplier, isUnattended ? this.#lifeline.widen(range) : range);
+    }
+    return ranges.length > 0;
   }
 }

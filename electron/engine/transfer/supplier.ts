@@ -10,6 +10,8 @@ export class Supplier extends Source {
   isTrusted = false;
   /** The speed of one of its connections, when last measured. */
   pace = 0;
+  /** The speed of all of them together. */
+  throughput = 0;
   /** Failures in a row, of which those that happened together count once. */
   failures = 0;
   restsUntil = 0;

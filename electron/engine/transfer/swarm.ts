@@ -150,7 +150,7 @@ export class Swarm {
       if (connection.gained > 0) {
         this.#context.audit.wrote(
           [connection.start, Math.min(connection.position, this.#outlet.size)],
-          body.seen.etags[0],
+          `${supplier.url} ${body.seen.etags[0]}`,
         );
         supplier.delivered.add(connection.start, connection.position);
       }
