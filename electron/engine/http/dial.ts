@@ -3,7 +3,7 @@ import type { ConnectionOptions, SecureContext } from "node:tls";
 import { SluiceError, messageOf } from "../../../shared/problems";
 import { KiB, SECOND } from "../../../shared/units";
 import { bareHost, basicAuth, loginOf, portOf } from "./address";
-import { intake } from "./intake";
+import { type Reading, intake } from "./intake";
 import { HostTrouble, networkError, statusError } from "./errors";
 
 export interface Route {
@@ -23,15 +23,15 @@ export const isForwarded = ({ origin, proxy }: Route): boolean =>
 /** Opens one socket to an origin, through its proxy and TLS as need be. */
 export class Dialler {
   readonly #route: Route;
-  readonly #mayLend: () => boolean;
+  readonly #reading: Reading;
   #socket: Socket | undefined;
   #cancelled: Error | undefined;
   /** The socket was reset, which undici reports as the regular end of an unframed body. */
   wasReset = false;
 
-  constructor(route: Route, mayLend: () => boolean) {
+  constructor(route: Route, reading: Reading) {
     this.#route = route;
-    this.#mayLend = mayLend;
+    this.#reading = reading;
   }
 
   async dial(timeoutMs: number): Promise<Socket> {
@@ -62,7 +62,7 @@ export class Dialler {
       noDelay: true,
       autoSelectFamily: true,
       autoSelectFamilyAttemptTimeout: ADDRESS_ATTEMPT_MS,
-      onread: intake(this.#mayLend),
+      onread: intake(this.#reading),
     };
     return url.protocol === "https:"
       ? this.#secure(url, options)

@@ -24,12 +24,15 @@ export class Line {
   readonly #dialler: Dialler;
   readonly #client: UndiciClient;
   #patienceMs = 0;
-  /** undici keeps hold of the bytes of a head, but not of a body. */
-  #isInBody = false;
+  /** Set while a body is being read. undici keeps hold of the bytes of a head, but not of a body. */
+  #body: { paused: boolean } | undefined;
 
   constructor(route: Route, onDisconnect: () => void) {
     this.#route = route;
-    this.#dialler = new Dialler(route, () => this.#isInBody);
+    this.#dialler = new Dialler(route, {
+      mayLend: () => this.#body !== undefined,
+      isPaused: () => this.#body?.paused ?? false,
+    });
     this.#client = new Client(route.origin.origin, {
       maxHeaderSize: 128 * KiB,
       connect: (_options, callback) => {
@@ -61,7 +64,7 @@ export class Line {
       const end = (error?: Error): void => {
         if (isOver) return;
         isOver = true;
-        this.#isInBody = false;
+        this.#body = undefined;
         signal.removeEventListener("abort", abort);
         if (error) {
           this.close();
@@ -80,7 +83,7 @@ export class Line {
             resume: () => controller.resume(),
             close: abort,
           });
-          this.#isInBody = true;
+          this.#body = controller;
           resolve(reply);
         },
         onResponseData: (_controller, chunk) => reply?.push(chunk),

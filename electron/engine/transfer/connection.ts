@@ -79,6 +79,7 @@ export class Connection {
     this.position = body.start;
     this.end = body.end;
     const held: Buffer[] = [];
+    let isWaiting = false;
 
     const take = (bytes: Buffer): void => {
       const gained = part.put(this.position, bytes.subarray(0, Math.max(0, size - this.position)));
@@ -90,25 +91,23 @@ export class Connection {
       const isUsedUp = this.position >= this.end;
       if (!isUsedUp && this.isOvertaken(outlet) && !outlet.needsBeyond(this)) this.cancel();
     };
-    /** Returns whether all that was held has passed. */
-    const pass = (): boolean => {
-      for (let bytes; !this.signal.aborted && (bytes = held[0]);) {
-        const { allowance } = valve;
-        if (allowance <= 0) {
-          body.reply.pause();
-          valve.wait(resume);
-          return false;
-        }
-        if (allowance >= bytes.length) held.shift();
-        else held[0] = bytes.subarray(allowance);
-        take(allowance >= bytes.length ? bytes : bytes.subarray(0, allowance));
+    /** Bytes in hand wait for a speed limit, but not for the disk: copying them aside would cost more. */
+    const pass = (): void => {
+      for (let bytes; !this.signal.aborted && valve.credit >= 1 && (bytes = held.shift());) {
+        const allowed = Math.floor(valve.credit);
+        if (allowed < bytes.length) held.unshift(bytes.subarray(allowed));
+        take(allowed < bytes.length ? bytes.subarray(0, allowed) : bytes);
       }
-      return true;
+      isWaiting =
+        !this.signal.aborted && (held.length > 0 || (this.position < this.end && !valve.isOpen));
+      if (!isWaiting) return;
+      body.reply.pause();
+      valve.wait(resume);
     };
     const resume = (): void => {
-      if (!pass()) return;
-      this.#drained.emit();
-      body.reply.resume();
+      pass();
+      if (held.length === 0) this.#drained.emit();
+      if (!isWaiting) body.reply.resume();
     };
 
     let expected = body.start;

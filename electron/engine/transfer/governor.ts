@@ -2,7 +2,7 @@ import { MiB, SECOND } from "../../../shared/units";
 
 /** Below this a server is next door, and one connection may be all that the machine can take. */
 const NEARBY_MS = 10;
-const VERY_FAST = 100 * MiB;
+const VERY_FAST = 25 * MiB;
 const FIRST_LOOK_MS = 40;
 const WINDOW_MS = SECOND;
 const REST_MS = 20 * SECOND;
@@ -51,7 +51,7 @@ export class Governor {
       this.#target = Math.min(this.#target, most);
       this.#judge(speed, reading.closedAt >= (from + now) / 2, reading);
       this.#window = { from: now, total, ms: Math.max(WINDOW_MS, 8 * this.#latencyMs) };
-      if (this.#target === 1) this.#window.ms /= 4;
+      if (this.#target === 1 || (this.#trial?.baseline ?? 0) >= VERY_FAST) this.#window.ms /= 4;
       // All that is allowed stays all that is allowed when the user raises the number.
       if (this.#target >= most) this.#target = Infinity;
     }

@@ -14,9 +14,8 @@ export class Valve implements Flow {
     this.#isDiskBehind = isDiskBehind;
   }
 
-  /** How many bytes may pass now. */
-  get allowance(): number {
-    return this.#isDiskBehind() ? 0 : Math.floor(this.credit);
+  get isOpen(): boolean {
+    return this.credit >= 1 && !this.#isDiskBehind();
   }
 
   /** Calls back, first come first served, once bytes may pass again. */
@@ -28,7 +27,7 @@ export class Valve implements Flow {
   onCredit(): void {
     if (this.#waiting.size > 0) this.closedAt = performance.now();
     for (const resume of this.#waiting) {
-      if (this.allowance <= 0) return;
+      if (!this.isOpen) return;
       this.#waiting.delete(resume);
       resume();
     }
