@@ -11,11 +11,13 @@ import { measureScale } from "./app/scale";
 import { measureAppSpeed } from "./app/speed";
 import { CLIENTS, type ClientName } from "./clients";
 import { COURSES } from "./courses";
+import { measureLimits } from "./limits";
 import { measureMemory } from "./memory";
 import { raceAll } from "./race";
 import type { Section } from "./report";
 
 const STUDIES: Record<string, (workDir: string, runs: number) => Promise<Section>> = {
+  limits: measureLimits,
   memory: measureMemory,
   app: measureAppSpeed,
   scale: measureScale,

@@ -9,6 +9,7 @@ import type { DownloadRecord } from "../record";
 import { ignore } from "../system-error";
 import { partPathIn, prepareFolder, relocatePart } from "../transfer/folder";
 import type { Job } from "../transfer/job";
+import type { Repairs } from "../transfer/repairs";
 import { Transfer } from "../transfer/transfer";
 import { Workspace } from "../transfer/workspace";
 import { isMetalink, readMetalink } from "./metalink";
@@ -31,7 +32,7 @@ function needsNoWork(record: DownloadRecord): boolean {
 export class Pipeline {
   readonly #job: Job;
   readonly #workspace: Workspace;
-  #repairs = 0;
+  #repairRounds = 0;
 
   constructor(job: Job) {
     this.#job = job;
@@ -71,7 +72,7 @@ export class Pipeline {
     for (;;) {
       const fetched = await transfer.fetchAll();
       const result = await (fetched instanceof PartFile
-        ? this.#finish(fetched, transfer)
+        ? this.#finish(fetched, transfer.repairs)
         : this.#save(fetched));
       if (result) return result;
     }
@@ -98,7 +99,7 @@ export class Pipeline {
   }
 
   /** Undefined when some bytes must be fetched again. */
-  async #finish(part: PartFile, transfer: Transfer): Promise<JobResult | undefined> {
+  async #finish(part: PartFile, repairs: Repairs): Promise<JobResult | undefined> {
     const job = this.#job;
     const { record, services } = job;
     job.onStep("saving", 0);
@@ -108,7 +109,7 @@ export class Pipeline {
       await this.#workspace.startOver(null);
       return { kind: "metalink", requests };
     }
-    if (!(await this.#checkPieces(part, transfer))) return undefined;
+    if (!(await this.#checkPieces(part, repairs))) return undefined;
 
     const sent = { path: part.path, size: part.written.size };
     const unpacked = await unpack(job, part);
@@ -118,7 +119,7 @@ export class Pipeline {
     );
     if (whole instanceof SluiceError) {
       if (unpacked) await services.disk.unlink(unpacked.path).catch(ignore);
-      if (await transfer.tryOtherSources()) return undefined;
+      if (await repairs.tryOtherSources()) return undefined;
       throw whole;
     }
     job.onStep("saving", 0);
@@ -127,7 +128,7 @@ export class Pipeline {
     return { kind: "done" };
   }
 
-  async #checkPieces(part: PartFile, transfer: Transfer): Promise<boolean> {
+  async #checkPieces(part: PartFile, repairs: Repairs): Promise<boolean> {
     const job = this.#job;
     const { record, signal } = job;
     if (!record.pieces || record.identity?.encoding) return true;
@@ -139,14 +140,14 @@ export class Pipeline {
     record.verified = damaged.length === 0 && !record.checksum;
     if (damaged.length === 0) return true;
     const pieces = damaged.length === 1 ? "1 piece" : `${damaged.length} pieces`;
-    if (++this.#repairs > MAX_REPAIRS + record.mirrors.length) {
+    if (++this.#repairRounds > MAX_REPAIRS + record.mirrors.length) {
       throw new SluiceError(
         "checksum-mismatch",
         `The checksums of ${pieces} do not match, from any source.`,
       );
     }
     job.note(`Fetching ${pieces} again after a wrong checksum.`);
-    await transfer.repair(damaged);
+    await repairs.refetch(damaged);
     return false;
   }
 }

@@ -1,18 +1,17 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { SluiceError, recoveryFor } from "../../../shared/problems";
-import { type ByteRange, totalLength } from "../../../shared/ranges";
-import { MINUTE, MiB, SECOND } from "../../../shared/units";
+import { MINUTE, SECOND } from "../../../shared/units";
 import { backoff } from "../backoff";
 import type { PartFile } from "../disk/part-file";
 import { HostFull, HostHeld } from "../http/errors";
 import { READ_AHEAD, Reply } from "../http/reply";
 import { VersionChanged } from "../remote/identity";
-import { RemoteReader } from "../remote/reader";
 import { PATIENCE_MS } from "../remote/source";
 import { Audit, SamplesDiffer } from "./audit";
 import type { Job } from "./job";
-import { Outvoted, drop, isDropped } from "./mirrors";
+import { Outvoted, isDropped } from "./mirrors";
 import { Opener, type OpenerContext, type Opening } from "./opener";
+import { Repairs } from "./repairs";
 import { Supplier } from "./supplier";
 import { Swarm } from "./swarm";
 import { Versions } from "./versions";
@@ -23,15 +22,12 @@ const QUICK_RETRIES = 5;
 const QUICK_RETRY_MS = 8 * SECOND;
 /** A page or a refusal from a link that has worked may be one node's hiccup. */
 const SECOND_CHANCES = 2;
-/** More than this is fetched by the usual connections, which wait for the disk. */
-const MOST_BY_READER = 32 * MiB;
 
 /** Brings every byte of one version of a file into the part file. */
 export class Transfer {
+  readonly repairs: Repairs;
   readonly #context: OpenerContext;
   readonly #job: Job;
-  /** Mirrors that were dropped on suspicion, and get their turn should the lead be the liar. */
-  readonly #benched: Supplier[] = [];
   readonly #staysInMemory: () => boolean;
   #suspectsChange = false;
 
@@ -41,6 +37,7 @@ export class Transfer {
     this.#job = job;
     this.#staysInMemory = staysInMemory;
     this.#context = { job, workspace, audit, versions: new Versions(job, workspace, audit) };
+    this.repairs = new Repairs(this.#context);
     job.suppliers = [record.url, ...record.mirrors].map(
       (url) => new Supplier(services.network, record, url),
     );
@@ -54,7 +51,8 @@ export class Transfer {
     job.recordProgress();
     for (let failures = 0, failingSince = 0; ;) {
       job.signal.throwIfAborted();
-      if (job.part && workspace.isComplete && (await this.#passesAudit(job.part))) return job.part;
+      if (job.part && workspace.isComplete && (await this.repairs.passesAudit(job.part)))
+        return job.part;
       job.onStep(null, 0);
       const outcome = await this.#attempt(failures === 0 && job.tally.strikes === 0).catch(
         (fatal: unknown) => {
@@ -70,65 +68,6 @@ export class Transfer {
         if (isOverdue || !mayRetry(outcome, failures)) throw outcome;
         await sleep(backoff(failures, 100, 2 * SECOND), undefined, { signal: job.signal });
       }
-    }
-  }
-
-  /** Fetches damaged ranges again, from other suppliers than those that sent them. */
-  async repair(ranges: readonly ByteRange[]): Promise<void> {
-    const job = this.#job;
-    this.#dropSendersOf(ranges, "It sent damaged pieces.");
-    await this.#context.workspace.forget(ranges);
-    const { part, signal, maxConnections: width } = job;
-    const supplier = job.suppliers.find(({ isTrusted }) => isTrusted);
-    if (!part || !supplier || totalLength(ranges) > MOST_BY_READER) return;
-    try {
-      await new RemoteReader(supplier, { signal, width, attempts: 1 }).fetch(
-        ranges,
-        (position, bytes) => {
-          if (part.put(position, bytes) > 0)
-            supplier.delivered.add(position, position + bytes.length);
-        },
-      );
-    } catch (error) {
-      // What is still missing goes the usual way, which knows what to do about each failure.
-      if (!(error instanceof SluiceError || error instanceof VersionChanged)) throw error;
-    }
-  }
-
-  /** After a wrong checksum: gives up what mirrors sent, or else the lead. False when there is no other. */
-  async tryOtherSources(): Promise<boolean> {
-    const job = this.#job;
-    const senders = job.suppliers.filter(
-      (supplier) => supplier.delivered.size > 0 && !isDropped(job, supplier),
-    );
-    const mirrors = senders.filter(({ url }) => url !== job.record.identity?.from);
-    const reason = "The checksum did not match with its bytes in the file.";
-    if (mirrors.length > 0) {
-      for (const mirror of mirrors) {
-        drop(job, mirror, reason);
-        this.#benched.push(mirror);
-      }
-      await this.#context.workspace.forget(mirrors.flatMap(({ delivered }) => delivered.toArray()));
-      return true;
-    }
-    const [lead] = senders;
-    const next = this.#benched.shift();
-    if (!lead || !next) return false;
-    drop(job, lead, reason);
-    job.tally.dropped.delete(next.url);
-    await this.#context.versions.startOver(
-      "The checksum did not match, so another source is tried.",
-    );
-    return true;
-  }
-
-  #dropSendersOf(ranges: readonly ByteRange[], reason: string): void {
-    const job = this.#job;
-    for (const supplier of job.suppliers.toReversed()) {
-      const hasSent = ranges.some(([start, end]) => supplier.delivered.nextPresent(start) < end);
-      const isLast = job.suppliers.every((other) => other === supplier || isDropped(job, other));
-      if (hasSent && !isLast) drop(job, supplier, reason);
-      for (const [start, end] of ranges) supplier.delivered.delete(start, end);
     }
   }
 
@@ -215,35 +154,6 @@ export class Transfer {
     const { record, tally, timeLeft } = this.#job;
     const isLenient = tally.strikes % (record.identity ? 4 : 2) === (record.identity ? 3 : 1);
     return Math.max(SECOND, Math.min(isLenient ? MINUTE : PATIENCE_MS, timeLeft));
-  }
-
-  /** False when bytes had to be given up. */
-  async #passesAudit(part: PartFile): Promise<boolean> {
-    const job = this.#job;
-    const { audit, workspace, versions } = this.#context;
-    const lead =
-      job.suppliers.find(({ url }) => url === job.record.identity?.from) ?? job.suppliers[0];
-    await part.flush();
-    const hasEchoes = await audit.hasEchoes(part);
-    if (!lead || !(hasEchoes || audit.isDue)) return true;
-    const finding = await audit.sampleAll(lead, part);
-    if (finding.kind === "unknown")
-      job.note("The link gave no samples to compare the finished file with.");
-    if (finding.kind !== "differs") return true;
-    const liars = job.suppliers.filter(
-      (supplier) =>
-        supplier !== lead &&
-        finding.ranges.some(([start, end]) => supplier.delivered.nextPresent(start) < end),
-    );
-    // Ranges would fail in the same way again, so the next try is the one stream.
-    if (hasEchoes && liars.length === 0) job.tally.changes ||= 1;
-    if (liars.length === 0) await versions.changed(lead);
-    for (const liar of liars) {
-      drop(job, liar, "Its bytes are not the same as the others'.");
-      await workspace.forget(liar.delivered.toArray());
-      liar.delivered.delete(0, Infinity);
-    }
-    return false;
   }
 }
 
