@@ -23,7 +23,9 @@ export interface Run extends Usage {
 
 /** A shell's proxy must not carry loopback, nor its extra certificates be read by one client alone. */
 export const directEnvironment = (): NodeJS.ProcessEnv =>
-  Object.fromEntries(Object.entries(process.env).filter(([name]) => !/_proxy$|^NODE_EXTRA_CA_CERTS$/i.test(name)));
+  Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/_proxy$|^NODE_EXTRA_CA_CERTS$/i.test(name)),
+  );
 
 /** Runs a command under GNU time, which counts its children too. */
 export async function measure(command: string[], cwd: string, usageFile: string): Promise<Usage> {
