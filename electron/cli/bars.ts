@@ -33,11 +33,11 @@ function figures({ state, size, doneBytes, speed }: Download): string {
   return [amount, formatSpeed(speed), ...left].join("  ");
 }
 
-function fit(name: string): string {
+function fit(name: string, width: number): string {
   const characters = [...plain(name)];
-  return characters.length > NAME_WIDTH
-    ? `${characters.slice(0, NAME_WIDTH - 1).join("")}…`
-    : characters.join("") + " ".repeat(NAME_WIDTH - characters.length);
+  return characters.length > width
+    ? `${characters.slice(0, width - 1).join("")}…`
+    : characters.join("") + " ".repeat(width - characters.length);
 }
 
 /** Lines at the bottom of a terminal that are drawn over again and again. */
@@ -51,14 +51,19 @@ export class Bars {
 
   draw(downloads: readonly Download[], summary: string | undefined): void {
     const { columns, rows } = this.#terminal;
-    const width = Math.max(10, Math.min(40, (columns || 80) - NAME_WIDTH - FIGURES_WIDTH));
+    const nameWidth = Math.min(NAME_WIDTH, Math.ceil((columns || 80) * 0.3));
+    const width = Math.max(10, Math.min(40, (columns || 80) - nameWidth - FIGURES_WIDTH));
     const lines = downloads
       .slice(0, Math.max(1, Math.min(16, (rows || 24) - 3)))
-      .map((download) => `${fit(download.name)} ${chunkBar(download, width)} ${figures(download)}`);
+      .map(
+        (download) =>
+          `${fit(download.name, nameWidth)} ${chunkBar(download, width)} ${figures(download)}`,
+      );
     if (summary) lines.push(summary);
+    const fitted = lines.map((line) => [...line].slice(0, (columns || 80) - 1).join(""));
     // With wrapping off, a long line cannot throw the count of lines out.
     this.#terminal.write(
-      `${this.#erasure()}\x1b[?7l${lines.map((line) => `${line}\n`).join("")}\x1b[?7h`,
+      `${this.#erasure()}\x1b[?7l${fitted.map((line) => `${line}\n`).join("")}\x1b[?7h`,
     );
     this.#lines = lines.length;
   }

@@ -98,6 +98,7 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
     .helpCommand(true)
     .enablePositionalOptions()
     .exitOverride()
+    .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "sluice:")) })
     .argument("[url...]", "links, or files that hold links")
     .action(async (links: string[]) => {
       requireLinks(links);

@@ -10,6 +10,8 @@ function hintFor({ code }: Problem, doneBytes: number): string {
   if (remedy === "whole-file") return " Without --member, sluice get fetches the whole archive.";
   if (remedy === "sign-in") return " Give a name and password with --user.";
   if (code === "certificate") return " To trust another authority, use --ca.";
+  if (code === "checksum-mismatch")
+    return " The .part file is kept, in case the checksum was mistyped.";
   if (doneBytes === 0 || remedy === "start-over") return "";
   return remedy === "new-link"
     ? " What has arrived is kept: add --mirror NEW-LINK to the same command to go on."
@@ -24,7 +26,8 @@ export class Reporter {
     process.stderr.isTTY && process.env.TERM !== "dumb" ? new Bars(process.stderr) : undefined;
   readonly #shown = new Map<DownloadId, Download>();
   readonly #told = new Set<string>();
-  readonly #ended = new Set<DownloadId>();
+  /** Whether each download that has ended is done. */
+  readonly #ended = new Map<DownloadId, boolean>();
 
   constructor(isJson: boolean) {
     this.#isJson = isJson;
@@ -42,12 +45,12 @@ export class Reporter {
   update(download: Download): void {
     const { id, state, name, notice } = download;
     if (notice) this.#tellOnce(`${name}: ${notice}`);
-    if (state.kind === "waiting") this.#tellOnce(`${name}: ${state.problem.message} Trying again.`);
+    if (state.kind === "waiting") this.#tellOnce(`${state.problem.message} Trying again.`);
     const hasEnded = state.kind === "done" || state.kind === "failed" || state.kind === "needs-you";
     if (hasEnded || state.kind === "queued") this.#shown.delete(id);
     else this.#shown.set(id, download);
     if (!hasEnded || this.#ended.has(id)) return;
-    this.#ended.add(id);
+    this.#ended.set(id, state.kind === "done");
     this.#bars?.erase();
     if (state.kind !== "done") return this.fail(download.url, state.problem, download);
     const path = join(download.dir, name);
@@ -64,7 +67,11 @@ export class Reporter {
   }
 
   draw(total: number): void {
-    const summary = total > 1 ? `${this.#ended.size} of ${total} finished` : undefined;
+    const failed = [...this.#ended.values()].filter((isDone) => !isDone).length;
+    const summary =
+      total > 1
+        ? `${this.#ended.size - failed} done, ${failed} failed, ${total - this.#ended.size} left`
+        : undefined;
     this.#bars?.draw([...this.#shown.values()], summary);
   }
 

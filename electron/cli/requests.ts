@@ -1,9 +1,10 @@
 import { createReadStream, existsSync } from "node:fs";
 import { expandPattern } from "../../shared/links/pattern";
-import { SluiceError, messageOf } from "../../shared/problems";
+import { SluiceError } from "../../shared/problems";
 import { type AddRequest, MAX_LINKS, linkFault } from "../../shared/request";
 import type { SettingsPatch } from "../../shared/settings";
 import { excerpt } from "../../shared/text";
+import { unreadable } from "../engine/system-error";
 import type { GetFlags, RequestFlags } from "./flags";
 import { warn } from "./terminal";
 
@@ -26,7 +27,7 @@ async function readInput(path: string): Promise<AddRequest[]> {
     if (requests.length === 0) throw new Error("it holds no link that can be downloaded.");
     return requests;
   } catch (error) {
-    throw usage(`${label}: ${messageOf(error)}`);
+    throw usage(`${label}: ${unreadable(error)}`);
   }
 }
 

@@ -50,6 +50,7 @@ const HEADLINES: Partial<Record<ProblemCode, string>> = {
 export function refuseToStart(error: unknown, log: Log): void {
   const { code, message } = toProblem(error);
   log(`Could not start: ${message}`);
+  process.stderr.write(`sluice: ${message}\n`);
   // On Linux, the promise of a dialog without a window may not settle until something else happens.
   // This one blocks, so the log is given its turn first.
   setImmediate(() => {

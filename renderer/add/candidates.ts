@@ -21,10 +21,11 @@ export function baggageOf(request: AddRequest): string[] {
   ].filter(Boolean);
 }
 
-function flagOf({ dir, proxy }: AddRequest, duplicate: Download | undefined): string {
+function flagOf({ dir, subfolders, proxy }: AddRequest, duplicate: Download | undefined): string {
   const repeat = duplicate?.state.kind === "done" ? "Already downloaded" : "Already in the list";
+  const folder = [dir, ...(subfolders ?? [])].filter(Boolean).join("/");
   const route = proxy && `Through the proxy ${parseProxy(proxy)?.host}`;
-  return [duplicate && repeat, dir && `Saved to ${dir}`, route].filter(Boolean).join(" · ");
+  return [duplicate && repeat, folder && `Saved to ${folder}`, route].filter(Boolean).join(" · ");
 }
 
 export function candidatesOf(

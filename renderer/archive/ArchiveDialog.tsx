@@ -17,6 +17,8 @@ type Member = PickerItem & ArchiveEntry;
 
 const NONE: Member[] = [];
 
+const byName = new Intl.Collator(undefined, { numeric: true });
+
 const toMember = (entry: ArchiveEntry): Member => ({
   ...entry,
   name: entry.path,
@@ -29,7 +31,10 @@ function useListing(request: AddRequest): { members?: Member[]; error?: string }
   const [listing, setListing] = useState<{ members?: Member[]; error?: string }>({});
   useEffect(() => {
     call("listArchive", request).then(
-      (entries) => setListing({ members: entries.map(toMember) }),
+      (entries) =>
+        setListing({
+          members: entries.map(toMember).sort((a, b) => byName.compare(a.name, b.name)),
+        }),
       (error: unknown) => setListing({ error: messageOf(error) }),
     );
   }, [request]);

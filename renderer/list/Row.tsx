@@ -26,7 +26,7 @@ function quickCommands(download: Download): Command[] {
   const { play, pause, resume, open, showInFolder } = COMMANDS;
   if (download.missing) return [];
   const offered: Command[] =
-    download.state.kind === "done" ? [open, showInFolder] : [play, pause, resume];
+    download.state.kind === "done" ? [play, open, showInFolder] : [play, pause, resume];
   return offered.filter((command) => command.appliesTo(download));
 }
 

@@ -25,7 +25,7 @@ export class HostHeld extends HostTrouble {
 /** Other downloads have all the connections that a server allows. */
 export class HostFull extends SluiceError {
   constructor(host: string) {
-    super("server-busy", `${host} allows no further download beside those that are running.`);
+    super("server-busy", `${host} turned this download away, perhaps because others are running.`);
   }
 }
 
@@ -60,7 +60,7 @@ export function networkError(error: unknown, host: string): SluiceError {
     return new SluiceError("certificate", `The certificate of ${host} ${fault}.`);
   }
   if (/WRONG_VERSION|UNSUPPORTED_PROTOCOL|ALERT_(HANDSHAKE|PROTOCOL)|^EPROTO$/.test(code)) {
-    return new SluiceError("certificate", `${host} offers no usable TLS on this port (${code}).`);
+    return new SluiceError("link-refused", `${host} offers no usable HTTPS on this port.`);
   }
   if (code === "ENOTFOUND" || code.startsWith("EAI_")) {
     return new HostTrouble("host-not-found", `${host} was not found. Are you offline?`, host);

@@ -16,12 +16,12 @@ const TURN_MS = 10 * SECOND;
 
 interface Host {
   open: number;
-  /** For each download that waits for its first connection, whether it still must. */
+  /** For each download that waits for its first connection, whether others should make room. */
   waiting: Set<() => boolean>;
   limit: number;
   limitedAt: number;
   heldUntil: number;
-  freed: Signal;
+  changed: Signal;
 }
 
 /** Each host's budget of connections, shared by all downloads. */
@@ -33,9 +33,10 @@ export class Hosts {
     const host = this.#host(name);
     if (host.heldUntil > Date.now()) throw new HostHeld(name, host.heldUntil);
     host.open++;
+    host.changed.emit();
     return () => {
       host.open--;
-      host.freed.emit();
+      host.changed.emit();
       const isBlank = host.limit === Infinity && host.heldUntil <= Date.now();
       if (host.open + host.waiting.size === 0 && isBlank) this.#hosts.delete(name);
     };
@@ -43,7 +44,7 @@ export class Hosts {
 
   /**
    * Waits until a download may open its first connection, then starts `request`. One that was
-   * turned away beside `refusedAt` others waits until there are fewer.
+   * turned away beside `refusedAt` others waits until that number changes.
    */
   async inTurn<Result>(
     name: string,
@@ -52,30 +53,33 @@ export class Hosts {
     request: () => Promise<Result>,
   ): Promise<Result> {
     const host = this.#host(name);
-    const isFull = (): boolean => host.open >= Math.min(limitOf(host), refusedAt);
+    // When more have got in since, the number was not the reason, which is worth finding out at once.
+    const isFull = (): boolean => host.open >= limitOf(host) || host.open === refusedAt;
+    // A lone connection that is merely suspected of being the reason must be free to grow.
+    const crowds = (): boolean => isFull() && (refusedAt > 1 || host.limit < Infinity);
     let timer: NodeJS.Timeout | undefined;
     let isOverdue = false;
-    host.waiting.add(isFull);
+    host.waiting.add(crowds);
     try {
       while (isFull()) {
         timer ??= setTimeout(() => {
           isOverdue = true;
-          host.freed.emit();
+          host.changed.emit();
         }, TURN_MS);
-        await host.freed.next(signal);
+        await host.changed.next(signal);
         if (isOverdue && isFull()) throw new HostFull(name);
         if (refusedAt < Infinity) await sleep(NOTICE_MS, undefined, { signal });
       }
     } finally {
       clearTimeout(timer);
-      host.waiting.delete(isFull);
+      host.waiting.delete(crowds);
     }
     return request();
   }
 
   /** Whether a download waits for its first connection, so that others should give one up. */
   isCrowded(name: string): boolean {
-    return [...(this.#hosts.get(name)?.waiting ?? [])].some((isFull) => isFull());
+    return [...(this.#hosts.get(name)?.waiting ?? [])].some((crowds) => crowds());
   }
 
   /** How many further connections a download that wants `wanted` in all may open now. */
@@ -84,6 +88,10 @@ export class Hosts {
     if (host.heldUntil > Date.now() || this.isCrowded(name)) return 0;
     const limit = Math.min(limitOf(host), Math.max(POLITE_CONNECTIONS, wanted));
     return Math.max(0, limit - host.open - host.waiting.size);
+  }
+
+  hasLimit(name: string): boolean {
+    return (this.#hosts.get(name)?.limit ?? Infinity) < Infinity;
   }
 
   openTo(name: string): number {
@@ -119,7 +127,7 @@ export class Hosts {
         limit: Infinity,
         limitedAt: 0,
         heldUntil: 0,
-        freed: new Signal(),
+        changed: new Signal(),
       };
       this.#hosts.set(name, host);
     }

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import type { SecureContext } from "node:tls";
-import { SluiceError, messageOf } from "../../../shared/problems";
+import { SluiceError } from "../../../shared/problems";
+import { unreadable } from "../system-error";
 
 const PEM_BLOCK = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g;
 
@@ -14,7 +15,8 @@ export function readAuthorities(path: string): string[] {
     const certificates = blocks?.map((block) => block.replaceAll(/\s*[\r\n]\s*/g, "\n")) ?? [bytes];
     return certificates.map((certificate) => new X509Certificate(certificate).toString());
   } catch (error) {
-    const cause = error instanceof Error && "syscall" in error ? messageOf(error) : "it holds none";
+    const cause =
+      error instanceof Error && "syscall" in error ? unreadable(error) : "it holds none";
     throw new SluiceError("certificate", `No certificate could be read from ${path}: ${cause}.`);
   }
 }

@@ -51,7 +51,7 @@ export function assemble(
     registry,
     services,
     giveUp: { ms: giveUpMs, unstartedMs: giveUpUnstartedMs },
-    holdHost: (host, until) => scheduler.holdHost(host, until),
+    holdHost: (host, hold) => scheduler.holdHost(host, hold),
     expand: (entry, requests) => expandMetalink(queue, entry, requests),
   });
   const scheduler: Scheduler = new Scheduler({

@@ -31,7 +31,7 @@ export function requeue(
 /** Puts a stopped download back in line with a clean slate, since its user has stepped in. */
 export function tryAgain(queue: Queue, entry: Entry): void {
   entry.tally = undefined;
-  if (hasProblem(entry.record.state.kind)) {
+  if (entry.hold ?? hasProblem(entry.record.state.kind)) {
     queue.scheduler.releaseHost(entry.host);
     queue.services.network.hosts.release(entry.host);
   }
@@ -41,7 +41,7 @@ export function tryAgain(queue: Queue, entry: Entry): void {
 export function resume(queue: Queue, entries: readonly Entry[]): Promise<void> {
   for (const entry of entries) {
     const { state } = entry.record;
-    if (state.kind !== "paused" && !hasProblem(state.kind)) continue;
+    if (state.kind !== "paused" && !hasProblem(state.kind) && !entry.hold) continue;
     // The same bytes would only fail in the same way.
     const isSpoilt =
       state.kind === "failed" && recoveryFor(state.problem.code).remedy === "start-over";

@@ -1,8 +1,10 @@
-import type { FinishingStep } from "../../../shared/model";
+import type { DownloadState, FinishingStep } from "../../../shared/model";
 import { Signal } from "../concurrency";
 import type { DownloadRecord } from "../record";
 import { ignore } from "../system-error";
 import type { Job, Reader, Tally } from "../transfer/job";
+
+export type Hold = Extract<DownloadState, { kind: "waiting" }>;
 
 /** A download in the queue: its record, and what is known of it only while Sluice runs. */
 export class Entry {
@@ -15,6 +17,8 @@ export class Entry {
   chore: { step: FinishingStep; fraction: number } | undefined;
   /** `now` ignores slots and the schedule; `first` was running when Sluice last stopped. */
   priority: "now" | "first" | "normal" = "normal";
+  /** Why a queued download is passed over: its host is being waited for. */
+  hold: Hold | undefined;
   isMissing = false;
   #watch: { readers: Set<Reader>; changed: Signal } | undefined;
   #latest: Promise<unknown> | undefined;

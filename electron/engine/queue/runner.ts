@@ -7,15 +7,17 @@ import { withoutLogin } from "../http/address";
 import { HostTrouble } from "../http/errors";
 import { NO_SECRETS, addHistory } from "../record";
 import { Job, type Services, Tally } from "../transfer/job";
-import type { Entry } from "./entry";
+import type { Entry, Hold } from "./entry";
 import type { Registry } from "./registry";
 import { type GiveUp, stateAfter } from "./setback";
+
+const HEAD_START_MS = 1000;
 
 export interface RunnerParts {
   registry: Registry;
   services: Services;
   giveUp: GiveUp;
-  holdHost(host: string, until: number): void;
+  holdHost(host: string, hold: Hold): void;
   /** Turns an entry that was a Metalink into the downloads that it lists. */
   expand(entry: Entry, requests: readonly AddRequest[]): void;
 }
@@ -128,7 +130,11 @@ export class Runner {
       error instanceof HostTrouble &&
       error.host === entry.host &&
       entry.record.mirrors.length === 0;
-    if (isShared && state.kind === "waiting") this.#parts.holdHost(error.host, state.until);
+    if (isShared && state.kind === "waiting") {
+      this.#parts.holdHost(error.host, { ...state });
+      // If the trouble lies with this link alone, the host's others get away before it is renewed.
+      if (tally.strikes > 1) state.until += HEAD_START_MS;
+    }
     if (isShared && state.kind === "failed") this.#failWaitingFor(error.host, state);
     registry.setState(entry, state);
   }

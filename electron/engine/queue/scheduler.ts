@@ -1,7 +1,7 @@
 import { scheduleAt, strictestLimit } from "../../../shared/schedule";
 import type { Settings } from "../../../shared/settings";
 import { MINUTE, SECOND } from "../../../shared/units";
-import type { Entry } from "./entry";
+import type { Entry, Hold } from "./entry";
 import { Heap } from "./heap";
 import type { Registry } from "./registry";
 
@@ -27,7 +27,7 @@ export class Scheduler {
   /** Entries that wait for a time, and hosts that are held until one. */
   readonly #timed = new Heap<Entry | string>();
   /** For each held host, the entries that were passed over. */
-  readonly #parked = new Map<string, Set<Entry>>();
+  readonly #parked = new Map<string, { hold: Hold; entries: Set<Entry> }>();
   readonly #active = new Set<Entry>();
   readonly #finishing = new Set<Entry>();
   #speedLimit = 0;
@@ -40,15 +40,15 @@ export class Scheduler {
     parts.registry.moved.on((entry) => this.#file(entry));
   }
 
-  /** Starts no further download from a host before `until`. Other hosts go on. */
-  holdHost(host: string, until: number): void {
-    this.#parked.set(host, this.#parked.get(host) ?? new Set());
-    this.#timed.set(host, until);
+  /** Starts no further download from a host during a hold. Other hosts go on. */
+  holdHost(host: string, hold: Hold): void {
+    this.#parked.set(host, { hold, entries: this.#parked.get(host)?.entries ?? new Set() });
+    this.#timed.set(host, hold.until);
     this.plan();
   }
 
   releaseHost(host: string): void {
-    const parked = this.#parked.get(host) ?? [];
+    const parked = this.#parked.get(host)?.entries ?? [];
     this.#parked.delete(host);
     this.#timed.delete(host);
     for (const entry of parked) this.#file(entry);
@@ -84,6 +84,7 @@ export class Scheduler {
 
   #file(entry: Entry): void {
     const { state, startAt, position } = entry.record;
+    if (entry.hold) this.#showHold(entry, undefined);
     this.#line.delete(entry);
     this.#timed.delete(entry);
     this.#active.delete(entry);
@@ -112,10 +113,17 @@ export class Scheduler {
       if (!hasSlot && entry.priority !== "now") break;
       this.#line.delete(entry);
       const parked = this.#parked.size > 0 ? this.#parked.get(entry.host) : undefined;
-      if (parked && entry.priority !== "now") parked.add(entry);
-      else this.#parts.start(entry);
+      if (parked && entry.priority !== "now") {
+        parked.entries.add(entry);
+        this.#showHold(entry, parked.hold);
+      } else this.#parts.start(entry);
     }
     this.#setAlarm(schedule.length > 0);
+  }
+
+  #showHold(entry: Entry, hold: Hold | undefined): void {
+    entry.hold = hold;
+    this.#parts.registry.touch(entry, true);
   }
 
   #admitDue(): void {

@@ -27,7 +27,7 @@ export function viewOf(entry: Entry): Download {
     url,
     name,
     dir,
-    state: chore ? { kind: "finishing", ...chore } : state,
+    state: chore ? { kind: "finishing", ...chore } : (entry.hold ?? state),
     size: state.kind === "done" ? record.finalSize : (transferSize(record) ?? record.expectedSize),
     doneBytes: totalLength(chunks),
     chunks,

@@ -108,6 +108,12 @@ export class Source {
   explain(rejection: Rejection): SluiceError {
     const { host } = rejection;
     if (rejection.kind === "refused") {
+      if (rejection.status === 401 && this.link.url.origin in this.#record.secrets.logins) {
+        return new SluiceError(
+          "sign-in",
+          `${host} did not accept that name and password (HTTP 401).`,
+        );
+      }
       return statusError(rejection.status, host, this.#record.identity?.from === this.url);
     }
     return rejection.kind === "page"

@@ -121,7 +121,8 @@ export class Opener {
     const { status, host, total } = rejection;
     const { hosts } = services.network;
     const others = hosts.openTo(host);
-    const mayBeCrowd = CROWD_REFUSALS.has(status) && others > 0 && this.#crowdTries++ < CROWD_TRIES;
+    const tries = hosts.hasLimit(host) ? 3 * CROWD_TRIES : CROWD_TRIES;
+    const mayBeCrowd = CROWD_REFUSALS.has(status) && others > 0 && this.#crowdTries++ < tries;
     this.#refusedAt = mayBeCrowd ? others : Infinity;
     // A 403 may as well mean this link, so it counts against the host only if a later try gets in.
     if (mayBeCrowd && status !== 403) hosts.stepDown(host);

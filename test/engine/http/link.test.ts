@@ -78,6 +78,8 @@ test("a name and password can be typed in after a 401", async () => {
   );
   const id = await rig.add(origin.url);
   expect(await rig.problem(id)).toMatchObject({ kind: "needs-you", code: "sign-in" });
+  await rig.engine.edit(id, { login: { username: "a", password: "wrong" } });
+  expect((await rig.problem(id)).message).toMatch(/did not accept/);
   await rig.engine.edit(id, { login: { username: "a", password: "b" } });
   await rig.delivers(id, FILE);
 });
@@ -133,7 +135,7 @@ test.each([
   const rig = await Rig.start({ overrides: { parallel: 1 } });
   const busy = await serving((exchange) => exchange.reply(429, headers()));
   const free = await serving((exchange) => exchange.send(FILE));
-  const [first, , other] = await rig.engine.add(
+  const [first, second, other] = await rig.engine.add(
     [`${busy.url}/1`, `${busy.url}/2`, free.url].map((url) => ({ url })),
   );
   await rig.delivers(other!.id, FILE);
@@ -141,6 +143,7 @@ test.each([
     kind: "waiting",
     until: expect.closeTo(Date.now() + 3_600_000, -5),
   });
+  expect(rig.get(second!.id).state).toEqual(rig.get(first!.id).state);
   expect(busy.log).toHaveLength(1);
 });
 
@@ -221,4 +224,27 @@ test("a lone connection that goes silent is replaced", async () => {
   );
   await rig.delivers(await rig.add(origin.url, { connections: 1 }), FILE);
   await until(() => origin.open === 0);
+});
+
+test("a forbidden link that starts beside another does not keep that to one connection", async () => {
+  const rig = await Rig.start();
+  const file = new Seeded("large", 64 * MiB);
+  const origin = await serving((exchange) =>
+    exchange.path === "/no" ? exchange.reply(403) : exchange.send(file, { rate: 100 * KiB }),
+  );
+  const [good, bad] = await rig.engine.add([
+    { url: `${origin.url}/yes` },
+    { url: `${origin.url}/no` },
+  ]);
+  expect((await rig.problem(bad!.id)).code).toBe("link-refused");
+  await until(() => rig.get(good!.id).connections > 8);
+});
+
+test("a link that always asks for a wait does not starve the others on its host", async () => {
+  const rig = await Rig.start({ overrides: { parallel: 1 } });
+  const origin = await serving((exchange) =>
+    exchange.path === "/busy" ? exchange.reply(503, { "retry-after": "1" }) : exchange.send(FILE),
+  );
+  await rig.problem(await rig.add(`${origin.url}/busy`));
+  await rig.delivers(await rig.add(`${origin.url}/good`), FILE);
 });
