@@ -2,6 +2,7 @@ import { fileURLToPath } from "node:url";
 import { GiB, MiB } from "../../shared/units";
 import { CLIENTS, type Client, sluiceArguments } from "./clients";
 import { startShaped } from "./origin";
+import { MAX_EXCESS } from "./race";
 import { type Finding, type Section, findingsSection, progress } from "./report";
 import { runOnce } from "./run";
 
@@ -18,7 +19,11 @@ const onSlowDisk: Client = (job) => [
   ...sluiceArguments(job),
 ];
 
-async function peakMiB(size: number, slowDisk: boolean, workDir: string): Promise<number> {
+async function peakOf(
+  size: number,
+  slowDisk: boolean,
+  workDir: string,
+): Promise<{ mib: number; excess: number }> {
   const course = { files: [{ size, seed: 0 }], start: () => startShaped([{ latencyMs: 0 }]) };
   const run = await runOnce(course, slowDisk ? onSlowDisk : CLIENTS.sluice, workDir);
   if (slowDisk && run.seconds < size / SLOW_DISK_RATE) {
@@ -27,20 +32,26 @@ async function peakMiB(size: number, slowDisk: boolean, workDir: string): Promis
   progress(
     `memory, ${size / GiB} GiB${slowDisk ? ", slow disk" : ""}: ${run.seconds.toFixed(1)} s`,
   );
-  return run.peakBytes / MiB;
+  return { mib: run.peakBytes / MiB, excess: run.excess };
 }
 
 /** The peak resident size of `sluice get`, from an origin that is faster than the disk. */
 export async function measureMemory(workDir: string): Promise<Section> {
   const findings: Finding[] = [];
   for (const slowDisk of [false, true]) {
-    const small = await peakMiB(GiB, slowDisk, workDir);
-    const large = await peakMiB(10 * GiB, slowDisk, workDir);
+    const { mib: small } = await peakOf(GiB, slowDisk, workDir);
+    const { mib: large, excess } = await peakOf(10 * GiB, slowDisk, workDir);
     findings.push({
       what: `Peak at 1 and at 10 GiB${slowDisk ? `, disk held to ${SLOW_DISK_RATE / MiB} MiB/s` : ""}`,
       measured: `${small.toFixed(0)} and ${large.toFixed(0)} MiB`,
       bound: `under ${MAX_MIB} MiB, growth ≤ ${MAX_GROWTH}×`,
       passed: Math.max(small, large) < MAX_MIB && large / small <= MAX_GROWTH,
+    });
+    findings.push({
+      what: "Bytes sent twice in those 10 GiB",
+      measured: `${(excess * 100).toFixed(1)}%`,
+      bound: `under ${MAX_EXCESS * 100}%`,
+      passed: excess < MAX_EXCESS,
     });
   }
   return findingsSection("Memory", findings);

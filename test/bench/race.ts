@@ -5,7 +5,7 @@ import type { Course } from "./courses";
 import { type Section, median, progress, table, verdict } from "./report";
 import { type Run, runOnce, totalSize } from "./run";
 
-const MAX_EXCESS = 0.02;
+export const MAX_EXCESS = 0.02;
 
 export interface RaceOptions {
   clients: ClientName[];

@@ -73,7 +73,7 @@ export class Dispatcher {
     const passing = this.#crew().all.filter(
       (connection) => connection.live && connection.isOvertaken(this.#outlet),
     );
-    return Math.min(this.#job.maxConnections, Math.max(target, sources, passing.length + 1));
+    return Math.min(this.#job.maxConnections, Math.max(target, sources) + passing.length);
   }
 
   /** Suppliers that may be asked now, best first: an idle one, then by speed. */

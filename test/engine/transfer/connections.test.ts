@@ -74,3 +74,18 @@ test("connections that bring nothing are given up only as far as an expired link
   await rig.engine.edit(id, { connections: 2 });
   await rig.delivers(id, file);
 });
+
+test("a connection that reads through stored bytes is relieved, even when fewer are wanted", async () => {
+  const rig = await Rig.start();
+  const file = new Seeded("long", 48 * MiB);
+  const origin = await serving((exchange) => exchange.send(file, { rate: 4 * MiB }));
+  const id = await rig.add(`${origin.url}/file.bin`, { connections: 4 });
+  await rig.holds(id, 40 * MiB);
+  await rig.engine.pause([id]);
+  const missing = file.size - rig.get(id).doneBytes;
+  origin.log.length = 0;
+  await rig.engine.edit(id, { speedLimit: 5 * MiB });
+  await rig.engine.resume([id]);
+  await rig.delivers(id, file);
+  expect(origin.sent).toBeLessThan(missing + 8 * MiB);
+});
