@@ -21,7 +21,7 @@ export function storeError(error: unknown, file: string): unknown {
     case SQLITE.locked:
       return new SluiceError(
         "store-in-use",
-        `Another Sluice, the app or "sluice serve", is using ${file}. Quit that one first.`,
+        `Another Sluice is using ${file}. Quit that app, or "sluice serve", first.`,
       );
     case SQLITE.error:
     case SQLITE.corrupt:

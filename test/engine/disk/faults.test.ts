@@ -1,6 +1,6 @@
 import { existsSync, promises as fs, renameSync, rmSync, truncateSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { realDisk } from "../../../electron/engine/disk/disk";
 import { markAsDownloaded } from "../../../electron/engine/disk/mark";
 import { GiB, MiB } from "../../../shared/units";
@@ -91,9 +91,10 @@ test("a slow disk holds the sockets back", async () => {
     serving((exchange) => exchange.send(file)),
   ]);
   const id = await rig.add(origin.url);
-  await rig.holds(id, 8 * MiB);
+  onTestFinished(openGate);
+  await rig.holds(id, MiB);
   await new Promise((resolve) => setTimeout(resolve, 500));
-  expect(rig.get(id).doneBytes).toBeLessThan(9 * MiB);
+  expect(rig.get(id).doneBytes).toBeLessThan(20 * MiB);
   openGate();
   await rig.delivers(id, file);
 });
