@@ -20,10 +20,7 @@ export function pause(queue: Queue, entries: readonly Entry[]): Promise<void> {
   return settle(queue, pausable);
 }
 
-export function requeue(
-  { runner, registry }: Pick<Queue, "runner" | "registry">,
-  entry: Entry,
-): void {
+export function requeue({ runner, registry }: Queue, entry: Entry): void {
   runner.stop(entry);
   registry.setState(entry, { kind: "queued" });
 }

@@ -10,9 +10,7 @@ function chunksOf({ record, job }: Entry): readonly ByteRange[] {
 }
 
 function liveConnections({ job, run }: Entry): Connection[] {
-  return job && run
-    ? [...job.connections].filter(({ live, signal }) => live && !signal.aborted)
-    : [];
+  return job && run ? job.openConnections.filter(({ live }) => live) : [];
 }
 
 const speedOf = ({ live }: Connection): number => live?.meter.calmSpeed() ?? 0;

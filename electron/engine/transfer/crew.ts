@@ -21,8 +21,8 @@ export class Crew {
   readonly #now: number;
   readonly #measured = new Map<Connection, number>();
 
-  constructor(connections: Iterable<Connection>, now: number) {
-    this.#connections = [...connections].filter(({ signal }) => !signal.aborted);
+  constructor(connections: readonly Connection[], now: number) {
+    this.#connections = connections;
     this.#now = now;
     for (const connection of this.#connections) {
       const { live, supplier } = connection;

@@ -50,7 +50,7 @@ export class Dispatcher {
   }
 
   #crew(): Crew {
-    return new Crew(this.#job.connections, performance.now());
+    return new Crew(this.#job.openConnections, performance.now());
   }
 
   #reading(): Reading {

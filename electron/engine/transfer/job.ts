@@ -86,6 +86,11 @@ export class Job {
     return this.tally.changes >= 2;
   }
 
+  /** Without those that have been cancelled and are still winding down. */
+  get openConnections(): Connection[] {
+    return [...this.connections].filter(({ signal }) => !signal.aborted);
+  }
+
   get maxConnections(): number {
     if (this.isSingleStream) return 1;
     return this.record.connections ?? this.services.settings().connections;

@@ -28,7 +28,9 @@ export class Lifeline {
   needsBeyond(connection: Connection): boolean {
     const { supplier, position, frontier, end } = connection;
     if (this.#hasOtherSource(connection)) return false;
-    const ahead = this.#open().filter((other) => other.live && other.position > position);
+    const ahead = this.#job.openConnections.filter(
+      (other) => other.live && other.position > position,
+    );
     const reached = new RangeSet([
       ...this.#part.received.toArray(),
       ...ahead.map((other): ByteRange => [other.position, other.end]),
@@ -41,7 +43,7 @@ export class Lifeline {
 
   /** A request into a gap that no anchor lies before runs to the end of the file, and becomes one. */
   widen([start, end]: ByteRange): ByteRange {
-    const hasAnchor = this.#open().some(
+    const hasAnchor = this.#job.openConnections.some(
       (other) =>
         this.#isAnchorFor(other, start) &&
         this.#part.received.nextMissing(other.frontier) === other.frontier,
@@ -52,7 +54,7 @@ export class Lifeline {
   /** Whether a connection's range could wait for a long time. */
   canSpare(connection: Connection): boolean {
     if (this.#hasOtherSource(connection)) return true;
-    const isAnchored = this.#open().some(
+    const isAnchored = this.#job.openConnections.some(
       (other) => other.live && this.#isAnchorFor(other, connection.frontier),
     );
     return connection.supplier.isReliable && isAnchored;
@@ -62,10 +64,6 @@ export class Lifeline {
   canReplace(connection: Connection): boolean {
     const { isReliable, succeededAt } = connection.supplier;
     return this.canSpare(connection) || (isReliable && performance.now() - succeededAt < RECENT_MS);
-  }
-
-  #open(): Connection[] {
-    return [...this.#job.connections].filter(({ signal }) => !signal.aborted);
   }
 
   #isAnchorFor({ frontier, end }: Connection, position: number): boolean {
@@ -81,7 +79,7 @@ export class Lifeline {
   /** Relief needs a request that is under way, or room for one. A link that has just worked will again. */
   #canBeRelieved({ supplier }: Connection, gap: number): boolean {
     const { maxConnections, services } = this.#job;
-    const open = this.#open();
+    const open = this.#job.openConnections;
     if (open.some(({ live, start }) => !live && start === gap))
       return supplier.succeededAt < performance.now() - RECENT_MS;
     return (
