@@ -52,7 +52,8 @@ const calls = {
 /** A `FileHandle` would do, but costs twice as much for each call, which many small files feel. */
 class OpenFile implements DiskFile {
   readonly #descriptor: number;
-  readonly #underWay = new Set<Promise<unknown>>();
+  #underWay = 0;
+  #onIdle: (() => void) | undefined;
   #closed: Promise<void> | undefined;
 
   constructor(descriptor: number) {
@@ -89,20 +90,22 @@ class OpenFile implements DiskFile {
   }
 
   close(): Promise<void> {
-    return (this.#closed ??= Promise.allSettled(this.#underWay).then(() =>
-      calls.close(this.#descriptor),
-    ));
+    return (this.#closed ??= this.#closeWhenIdle());
+  }
+
+  async #closeWhenIdle(): Promise<void> {
+    if (this.#underWay > 0) await new Promise<void>((resolve) => (this.#onIdle = resolve));
+    await calls.close(this.#descriptor);
   }
 
   /** The system hands a closed descriptor's number to the next file, so no call may outlive it. */
   async #call<Result>(call: (descriptor: number) => Promise<Result>): Promise<Result> {
     if (this.#closed) throw new Error("The file is closed.");
-    const result = call(this.#descriptor);
-    this.#underWay.add(result);
+    this.#underWay++;
     try {
-      return await result;
+      return await call(this.#descriptor);
     } finally {
-      this.#underWay.delete(result);
+      if (--this.#underWay === 0) this.#onIdle?.();
     }
   }
 }

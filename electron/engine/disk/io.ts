@@ -76,7 +76,7 @@ export function writeStream(
   });
 }
 
-const FOLDER_SYNC_MS = 20;
+const FOLDER_SYNC_MS = 5;
 const folderSyncs = new WeakMap<Disk, Map<string, () => Promise<void>>>();
 
 /** Makes a folder's entries durable. Windows and some network drives cannot, and need not. */

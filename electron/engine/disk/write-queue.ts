@@ -1,6 +1,6 @@
 import { KiB } from "../../../shared/units";
 import { Signal } from "../concurrency";
-import { BLOCK_BYTES, giveBack, takeBlock } from "../blocks";
+import { BLOCK_BYTES, blockPool } from "../blocks";
 
 interface Batch {
   start: number;
@@ -23,8 +23,8 @@ export class WriteQueue {
   backlog = 0;
   failure: { error: unknown } | undefined;
   readonly #write: WriteBatch;
-  /** Batches that still grow, by the position at which they end. */
-  readonly #growing = new Map<number, Batch>();
+  /** About one for each connection. A `Map` that changed this often would keep old entries in memory. */
+  readonly #growing: Batch[] = [];
   readonly #ready: Batch[] = [];
   #writing = 0;
   #timer: NodeJS.Timeout | undefined;
@@ -36,11 +36,10 @@ export class WriteQueue {
   /** The bytes are copied, so the caller may use their memory again. */
   put(position: number, bytes: Buffer): void {
     if (this.failure) return;
-    const batch = this.#growing.get(position) ?? { start: position, length: 0, blocks: [] };
-    this.#growing.delete(position);
+    const batch = this.#batchEndingAt(position);
     for (let taken = 0; taken < bytes.length;) {
       const used = batch.length % BLOCK_BYTES;
-      const block = (used > 0 && batch.blocks.at(-1)) || takeBlock();
+      const block = (used > 0 && batch.blocks.at(-1)) || blockPool.take();
       if (used === 0) {
         batch.blocks.push(block);
         this.backlog += BLOCK_BYTES;
@@ -50,20 +49,16 @@ export class WriteQueue {
       batch.length += copied;
     }
     if (batch.length >= BATCH_BYTES) {
-      this.#ready.push(batch);
+      this.#ready.push(...this.#growing.splice(this.#growing.indexOf(batch), 1));
       this.#pump();
-    } else {
-      this.#growing.set(position + bytes.length, batch);
-      this.#timer ??= setTimeout(() => this.hurry(), LINGER_MS);
-    }
+    } else this.#timer ??= setTimeout(() => this.hurry(), LINGER_MS);
   }
 
   /** Starts on all that is held, however little. */
   hurry(): void {
     clearTimeout(this.#timer);
     this.#timer = undefined;
-    this.#ready.push(...this.#growing.values());
-    this.#growing.clear();
+    this.#ready.push(...this.#growing.splice(0));
     this.#pump();
   }
 
@@ -71,6 +66,13 @@ export class WriteQueue {
   async drain(): Promise<void> {
     this.hurry();
     while (this.#writing > 0) await this.settled.next();
+  }
+
+  #batchEndingAt(position: number): Batch {
+    for (const batch of this.#growing) if (batch.start + batch.length === position) return batch;
+    const batch: Batch = { start: position, length: 0, blocks: [] };
+    this.#growing.push(batch);
+    return batch;
   }
 
   #pump(): void {
@@ -82,7 +84,10 @@ export class WriteQueue {
   }
 
   async #run({ blocks, start, length }: Batch): Promise<void> {
-    const buffers = blocks.map((block, index) => block.subarray(0, length - index * BLOCK_BYTES));
+    const buffers = blocks.map((block, index) => {
+      const used = length - index * BLOCK_BYTES;
+      return used < BLOCK_BYTES ? block.subarray(0, used) : block;
+    });
     this.#writing++;
     try {
       await this.#write(buffers, start, start + length);
@@ -91,7 +96,7 @@ export class WriteQueue {
     }
     this.#writing--;
     this.backlog -= blocks.length * BLOCK_BYTES;
-    giveBack(blocks);
+    blockPool.giveBack(blocks);
     this.#pump();
     this.settled.emit();
   }

@@ -56,17 +56,21 @@ export class Dialler {
   }
 
   #connect(url: URL): Promise<Socket> {
+    const { onread, release } = intake(this.#reading);
     const options = {
       host: bareHost(url),
       port: portOf(url),
       noDelay: true,
       autoSelectFamily: true,
       autoSelectFamilyAttemptTimeout: ADDRESS_ATTEMPT_MS,
-      onread: intake(this.#reading),
+      onread,
     };
-    return url.protocol === "https:"
-      ? this.#secure(url, options)
-      : this.#adopt(connect(options), "connect");
+    const connected =
+      url.protocol === "https:"
+        ? this.#secure(url, options)
+        : this.#adopt(connect(options), "connect");
+    this.#socket?.once("close", release);
+    return connected;
   }
 
   #secure(url: URL, transport: ConnectionOptions): Promise<Socket> {

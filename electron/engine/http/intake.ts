@@ -1,5 +1,6 @@
 import type { OnReadOpts, Socket } from "node:net";
-import { KiB } from "../../../shared/units";
+import { KiB, MiB } from "../../../shared/units";
+import { BufferPool } from "../blocks";
 
 /** What the reader of a socket is doing. */
 export interface Reading {
@@ -7,17 +8,31 @@ export interface Reading {
   isPaused(this: void): boolean;
 }
 
-const BUFFER_BYTES = 256 * KiB;
+/** Most heads end within this, so the rest of the read that brought one can be lent. */
+const HEAD_BYTES = 2 * KiB;
+
+const buffers = new BufferPool(256 * KiB, 4 * MiB);
+
+export interface Intake {
+  onread: OnReadOpts;
+  /** Call once the socket has closed. */
+  release(this: void): void;
+}
 
 /**
  * Reads a socket into one buffer, again and again. Left to itself, Node allocates for every read, and
  * collecting those buffers costs more than all the rest of a fast download. While `mayLend` holds,
  * undici is handed the buffer itself, and must be done with it at once; at other times, a copy.
  */
-export function intake({ mayLend, isPaused }: Reading): OnReadOpts {
-  const buffer = Buffer.allocUnsafeSlow(BUFFER_BYTES);
+export function intake({ mayLend, isPaused }: Reading): Intake {
+  const buffer = buffers.take();
   function callback(this: Socket, length: number): boolean {
-    const bytes = buffer.subarray(0, length);
+    const copied = !mayLend() && length > HEAD_BYTES ? HEAD_BYTES : 0;
+    if (copied > 0) {
+      this.push(Buffer.from(buffer.subarray(0, copied)));
+      this.emit("readable");
+    }
+    const bytes = buffer.subarray(copied, length);
     if (!mayLend() || this.readableLength > 0) return this.push(Buffer.from(bytes));
     this.push(bytes);
     this.emit("readable");
@@ -27,5 +42,5 @@ export function intake({ mayLend, isPaused }: Reading): OnReadOpts {
     if (rest instanceof Buffer) this.unshift(Buffer.from(rest));
     return false;
   }
-  return { buffer, callback };
+  return { onread: { buffer, callback }, release: () => buffers.giveBack([buffer]) };
 }

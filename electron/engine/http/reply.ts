@@ -1,5 +1,5 @@
 import { KiB } from "../../../shared/units";
-import { BLOCK_BYTES, giveBack, takeBlock } from "../blocks";
+import { BLOCK_BYTES, blockPool } from "../blocks";
 import { Signal } from "../concurrency";
 
 export type ReplyHeaders = Record<string, string | string[] | undefined>;
@@ -86,6 +86,7 @@ export class Reply {
     const held = this.#held.splice(0);
     this.#heldBytes = 0;
     for (const chunk of held) this.#sink(chunk);
+    blockPool.giveBack(this.#blocks.splice(0));
     if (!this.#pausedByReader) this.resume();
     if (!this.#end) await this.#ended.next();
     if (this.#end?.error) throw this.#end.error;
@@ -94,7 +95,7 @@ export class Reply {
   /** Lends all that is held to `work`, and then frees its memory. */
   async spend<Result>(work: (held: Buffer[]) => Promise<Result>): Promise<Result> {
     const result = await work(this.#held.splice(0));
-    giveBack(this.#blocks.splice(0));
+    blockPool.giveBack(this.#blocks.splice(0));
     return result;
   }
 
@@ -138,7 +139,7 @@ export class Reply {
 
   #hold(bytes: Buffer): void {
     const isWorthBlock = bytes.length >= BLOCK_BYTES / 4;
-    const block = isWorthBlock ? takeBlock() : Buffer.allocUnsafe(bytes.length);
+    const block = isWorthBlock ? blockPool.take() : Buffer.allocUnsafe(bytes.length);
     if (isWorthBlock) this.#blocks.push(block);
     this.#held.push(block.subarray(0, bytes.copy(block)));
   }

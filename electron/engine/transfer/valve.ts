@@ -7,7 +7,7 @@ export class Valve implements Flow {
   /** When a connection was last held back, which makes its speed say nothing of the network. */
   closedAt = -Infinity;
   readonly #isDiskBehind: () => boolean;
-  readonly #waiting = new Set<() => void>();
+  readonly #waiting: (() => void)[] = [];
 
   constructor(limit: () => number, isDiskBehind: () => boolean) {
     this.limit = limit;
@@ -21,15 +21,11 @@ export class Valve implements Flow {
   /** Calls back, first come first served, once bytes may pass again. */
   wait(resume: () => void): void {
     this.closedAt = performance.now();
-    this.#waiting.add(resume);
+    if (!this.#waiting.includes(resume)) this.#waiting.push(resume);
   }
 
   onCredit(): void {
-    if (this.#waiting.size > 0) this.closedAt = performance.now();
-    for (const resume of this.#waiting) {
-      if (!this.isOpen) return;
-      this.#waiting.delete(resume);
-      resume();
-    }
+    if (this.#waiting.length > 0) this.closedAt = performance.now();
+    while (this.#waiting.length > 0 && this.isOpen) this.#waiting.shift()?.();
   }
 }
