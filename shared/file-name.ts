@@ -47,7 +47,7 @@ export function safeFileName(raw: string): string {
 
 /** The last part of a link's path, as a safe name. */
 export function nameFromUrl(url: string): string {
-  const path = URL.canParse(url) ? new URL(url).pathname : "";
+  const path = URL.parse(url)?.pathname ?? "";
   const leaf = path.split("/").findLast(Boolean) ?? "";
   return safeFileName(percentDecode(leaf.replace(/;jsessionid=.*/i, "")));
 }

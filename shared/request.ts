@@ -4,13 +4,20 @@ export const MAX_LINKS = 100_000;
 export const MAX_CONNECTIONS = 64;
 const MAX_URL_LENGTH = 16_384;
 
+/** The link in `text`, or why it cannot be downloaded. */
+export function parseLink(text: string): URL | string {
+  if (text.length > MAX_URL_LENGTH) return `A link may have at most ${MAX_URL_LENGTH} characters.`;
+  const url = URL.parse(text);
+  if (!url) return "That is not a link: it must start with http:// or https://.";
+  const { protocol } = url;
+  if (protocol === "http:" || protocol === "https:") return url;
+  return `${protocol} links are unsupported: Sluice downloads over HTTP and HTTPS.`;
+}
+
 /** Why `text` cannot be downloaded, or undefined when it can. */
 export function linkFault(text: string): string | undefined {
-  if (text.length > MAX_URL_LENGTH) return `A link may have at most ${MAX_URL_LENGTH} characters.`;
-  if (!URL.canParse(text)) return "That is not a link: it must start with http:// or https://.";
-  const { protocol } = new URL(text);
-  if (protocol === "http:" || protocol === "https:") return undefined;
-  return `${protocol} links are unsupported: Sluice downloads over HTTP and HTTPS.`;
+  const link = parseLink(text);
+  return typeof link === "string" ? link : undefined;
 }
 
 const PROXY_SCHEMES = new Set(["http:", "https:", "socks5:", "socks5h:"]);

@@ -3,9 +3,10 @@ import { join } from "node:path";
 import type { Download } from "../../shared/model";
 import { type Problem, SluiceError, toProblem } from "../../shared/problems";
 import type { AddRequest } from "../../shared/request";
-import { MAX_PARALLEL } from "../../shared/settings";
 import type { Engine } from "../engine/api";
 import { withoutLogin } from "../engine/http/address";
+
+const MOST_SLICES = 32;
 
 /** By this a later run of the command knows its downloads again. */
 export const tagOf = (
@@ -72,6 +73,13 @@ async function addMembers(
   return chosen.flatMap(({ problem }) => problem ?? []);
 }
 
+/** The first downloads run while a long list is stored, and their replies never wait long for it. */
+async function addInSlices(engine: Engine, requests: readonly AddRequest[]): Promise<void> {
+  const size = Math.max(2 * engine.settings().parallel, Math.ceil(requests.length / MOST_SLICES));
+  for (let from = 0; from < requests.length; from += size)
+    await engine.add(requests.slice(from, from + size));
+}
+
 /** Puts a command's requests, by tag, into the queue, unless an earlier run already has. */
 export async function enqueue(
   engine: Engine,
@@ -88,9 +96,7 @@ export async function enqueue(
   );
   const fresh = [...requests].filter(([tag]) => !known.has(tag)).map(([, request]) => request);
   if (globs.length === 0) {
-    // The first requests are on their way while the rest of a long list is stored.
-    await engine.add(fresh.slice(0, MAX_PARALLEL));
-    await engine.add(fresh.slice(MAX_PARALLEL));
+    await addInSlices(engine, fresh);
     return [];
   }
   const refusals: Refusal[] = [];

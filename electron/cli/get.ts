@@ -43,16 +43,16 @@ const interrupted = (): Promise<"interrupted"> =>
 
 /** The store outlives the command only while running it again would make use of it. */
 async function leave({ engine, isShared }: CommandStore, hasSucceeded: boolean): Promise<void> {
+  if (hasSucceeded && !isShared) return engine.discard();
   const downloads = engine.list();
   const isSpent =
     hasSucceeded ||
     downloads.every(({ doneBytes, state }) => doneBytes === 0 && "problem" in state);
   if (!isSpent) return engine.close();
-  if (isShared || !hasSucceeded)
-    await engine.remove(
-      downloads.map(({ id }) => id),
-      { deleteData: false },
-    );
+  await engine.remove(
+    downloads.map(({ id }) => id),
+    { deleteData: false },
+  );
   return isShared ? engine.close() : engine.discard();
 }
 

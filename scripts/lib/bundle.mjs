@@ -47,6 +47,9 @@ const forNode = (entry, fileName, build) =>
         external: ["electron", "original-fs", "@photostructure/sqlite", ...builtinModules],
         output: {
           format: "cjs",
+          // Node reads ASCII several times as fast as other text.
+          charset: "ascii",
+          comments: false,
           entryFileNames: fileName,
           chunkFileNames: "[name].cjs",
           dynamicImportInCjs: false,

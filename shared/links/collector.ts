@@ -6,6 +6,7 @@ import {
   addRequestSchema,
   checksumSchema,
   linkFault,
+  parseLink,
 } from "../request";
 import { excerpt } from "../text";
 import { validate } from "../validate";
@@ -37,14 +38,13 @@ function checksumIn(fragment: string): Checksum | undefined {
 }
 
 /** The link as a request will spell it, or why it cannot be one. */
-function parseLink(link: string): URL | string {
+function spelled(link: string): URL | string {
   if (link.includes(UNREADABLE)) return UNKNOWN_ENCODING;
-  const fault = linkFault(link);
-  if (fault) {
+  const url = parseLink(link);
+  if (typeof url === "string") {
     const malformed = /^https?:\/\//i.test(link) && !URL.canParse(link);
-    return malformed ? "The link's host or port is not valid." : fault;
+    return malformed ? "The link's host or port is not valid." : url;
   }
-  const url = new URL(link);
   // Percent-encoding can take a link past the longest allowed.
   return url.href === link ? url : (linkFault(url.href) ?? url);
 }
@@ -95,7 +95,7 @@ export class Collector {
 
   #parse(link: string): URL | undefined {
     this.#weigh(link);
-    const url = parseLink(link);
+    const url = spelled(link);
     if (typeof url !== "string") return url;
     this.note(link, url);
     return undefined;

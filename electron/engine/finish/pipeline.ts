@@ -82,8 +82,10 @@ export class Pipeline {
   async #save(reply: Reply): Promise<JobResult> {
     const job = this.#job;
     const { record } = job;
-    const { disk } = job.services;
+    const { disk, network, rhythm } = job.services;
+    const isLast = network.hosts.areIdle;
     job.onStep("saving", 0);
+    await rhythm.saveTurn(isLast);
     await prepareFolder(disk, record);
     const path = partPathIn(record.dir, record);
     record.part = { path, device: null };

@@ -27,15 +27,23 @@ interface Host {
 /** Each host's budget of connections, shared by all downloads. */
 export class Hosts {
   readonly #hosts = new Map<string, Host>();
+  #open = 0;
+
+  /** No request is under way to any host. */
+  get areIdle(): boolean {
+    return this.#open === 0;
+  }
 
   /** Counts a request until the returned function is called. */
   enter(name: string): () => void {
     const host = this.#host(name);
     if (host.heldUntil > Date.now()) throw new HostHeld(name, host.heldUntil);
     host.open++;
+    this.#open++;
     host.changed.emit();
     return () => {
       host.open--;
+      this.#open--;
       host.changed.emit();
       const isBlank = host.limit === Infinity && host.heldUntil <= Date.now();
       if (host.open + host.waiting.size === 0 && isBlank) this.#hosts.delete(name);

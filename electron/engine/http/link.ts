@@ -123,12 +123,13 @@ export class Link {
   }
 
   async #send(url: URL, ask: Ask): Promise<Reply> {
-    const headers = { ...headersFor(url, this.#options.credentials), ...ask.headers };
+    const headers = Object.assign(headersFor(url, this.#options.credentials), ask.headers);
     const login = loginOf(url);
     if (login) headers.authorization = basicAuth(login);
     const cookie = await this.#cookies.headerFor(url, headers.cookie);
     if (cookie) headers.cookie = cookie;
-    return this.#network.send({ ...ask, url, headers }, this.#options.proxy);
+    const { patienceMs, signal } = ask;
+    return this.#network.send({ url, headers, patienceMs, signal }, this.#options.proxy);
   }
 }
 

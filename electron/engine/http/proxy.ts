@@ -27,11 +27,12 @@ function isExempt(url: URL, entry: string): boolean {
 /** The proxy that `HTTP_PROXY`, `HTTPS_PROXY`, `ALL_PROXY` and `NO_PROXY` name for a link. */
 export function proxyFromEnvironment(url: URL, env: NodeJS.ProcessEnv): string | null {
   const read = (name: string): string => env[name] || env[name.toUpperCase()] || "";
+  const proxy = read(`${url.protocol.slice(0, -1)}_proxy`) || read("all_proxy");
+  if (!proxy) return null;
   const exemptions = read("no_proxy")
     .toLowerCase()
     .split(/[\s,]+/);
-  if (exemptions.some((entry) => isExempt(url, entry))) return null;
-  return read(`${url.protocol.slice(0, -1)}_proxy`) || read("all_proxy") || null;
+  return exemptions.some((entry) => isExempt(url, entry)) ? null : proxy;
 }
 
 /** A proxy that cannot be used is an error: going direct instead could expose the user. */

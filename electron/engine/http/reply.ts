@@ -55,6 +55,18 @@ export class Reply {
     else this.#ended.on(callback);
   }
 
+  /** Resolves once the socket has delivered all that it will, or after `patienceMs`. */
+  async ending(patienceMs: number): Promise<void> {
+    if (this.#end) return;
+    await new Promise<void>((resolve) => {
+      const timer = setTimeout(resolve, patienceMs);
+      this.#ended.on(() => {
+        clearTimeout(timer);
+        resolve();
+      });
+    });
+  }
+
   headers(name: string): string[] {
     const value = this.#headers[name] ?? [];
     return typeof value === "string" ? [value] : value;

@@ -7,6 +7,7 @@ import type { Store } from "../store/store";
 import { ignore } from "../system-error";
 import type { Services } from "../transfer/job";
 import { Limiter } from "../transfer/limiter";
+import { Rhythm } from "../transfer/rhythm";
 import { expandMetalink } from "./add";
 import type { Queue } from "./context";
 import { requeue, tryAgain } from "./control";
@@ -42,6 +43,7 @@ export function assemble(
     disk,
     store,
     limiter,
+    rhythm: new Rhythm(),
     settings,
     giveUpMs,
     log: options.log ?? ignore,

@@ -13,7 +13,7 @@ import type { Tables } from "./tables";
 import type { Sql } from "./sql";
 
 const LINGER_MS = 50;
-const GROUP_MS = 20;
+const GROUP_MS = 5;
 const RETRY_MS = 2 * SECOND;
 const FIRST_UPKEEP_MS = 2 * SECOND;
 const UPKEEP_MS = 20 * SECOND;

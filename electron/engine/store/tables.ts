@@ -25,6 +25,15 @@ type Saved = Pick<DownloadRecord, "chunks" | "secrets">;
 
 const UNSAVED: Saved = { chunks: [], secrets: NO_SECRETS };
 
+const rowOf = (record: DownloadRecord): string =>
+  JSON.stringify({
+    ...record,
+    state: record.state.kind === "finishing" ? { kind: "active" } : record.state,
+    id: undefined,
+    chunks: undefined,
+    secrets: undefined,
+  });
+
 /** Turns records into rows and back. */
 export class Tables {
   /** A secret was deleted, and copies of it may linger in the journal. */
@@ -78,15 +87,11 @@ export class Tables {
 
   #saveRecords(records: readonly DownloadRecord[]): void {
     const savedOf = (record: DownloadRecord): Saved => this.#saved.get(record) ?? UNSAVED;
-    this.#forRows(
-      `INSERT INTO downloads SELECT value ->> '$.id', json_remove(value, '$.id') FROM json_each(arg(0)) WHERE true
+    if (records.length === 0) return;
+    this.#db.run(
+      `INSERT INTO downloads SELECT key, value FROM json_each(arg(0)) WHERE true
        ON CONFLICT DO UPDATE SET record = excluded.record`,
-      records.map((record) => ({
-        ...record,
-        state: record.state.kind === "finishing" ? { kind: "active" } : record.state,
-        chunks: undefined,
-        secrets: undefined,
-      })),
+      `{${records.map((record) => `${JSON.stringify(record.id)}:${rowOf(record)}`).join()}}`,
     );
     const rechunked = records.filter((record) => savedOf(record).chunks !== record.chunks);
     this.#forRows(

@@ -9,6 +9,7 @@ import type { Store } from "../store/store";
 import type { Connection } from "./connection";
 import type { Limiter } from "./limiter";
 import { Meter } from "./meter";
+import type { Rhythm } from "./rhythm";
 import type { Supplier } from "./supplier";
 
 /** What all downloads share. */
@@ -17,6 +18,7 @@ export interface Services {
   disk: Disk;
   store: Pick<Store, "save" | "committed" | "durable">;
   limiter: Limiter;
+  rhythm: Rhythm;
   settings(): Settings;
   log(line: string): void;
   /** How long a download may go without progress; Infinity waits as long as it takes. */

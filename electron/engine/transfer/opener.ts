@@ -87,6 +87,8 @@ export class Opener {
         services.network.hosts.stepDown(answer.reply.url.host, this.#refusedAt);
       let opening: Opening | undefined;
       try {
+        await services.rhythm.replyTurn();
+        signal.throwIfAborted();
         opening = await this.#consider(answer, from, range[0] === 0 || supplier.rangeLimit === 0);
       } finally {
         if (!opening) answer.reply.cancel();

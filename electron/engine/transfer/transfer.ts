@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import { setTimeout as sleep } from "node:timers/promises";
 import { SluiceError, recoveryFor } from "../../../shared/problems";
 import { MINUTE, SECOND } from "../../../shared/units";
 import { backoff } from "../backoff";
@@ -22,6 +22,8 @@ const QUICK_RETRIES = 5;
 const QUICK_RETRY_MS = 8 * SECOND;
 /** A page or a refusal from a link that has worked may be one node's hiccup. */
 const SECOND_CHANCES = 2;
+/** A small file that takes longer is treated as a large one, so that its progress shows and is kept. */
+const SMALL_FILE_MS = 200;
 
 /** Brings every byte of one version of a file into the part file. */
 export class Transfer {
@@ -105,13 +107,13 @@ export class Transfer {
     }
   }
 
-  /** A small file is often all there with its head, and needs none of the machinery for large ones. */
+  /** A small file is often all there in a moment, and needs none of the machinery for large ones. */
   async #hasArrivedWhole({ body }: Opening): Promise<boolean> {
     const { services, part, record } = this.#job;
-    const isWhole = body.start === 0 && body.end === body.seen.size && body.end <= READ_AHEAD;
+    const isWhole = body.start === 0 && body.end === body.seen.size && body.end < READ_AHEAD;
     const isLimited = services.limiter.limitOf(this.#context.workspace.valve) > 0;
     if (!isWhole || isLimited || part || record.member || !this.#staysInMemory()) return false;
-    if (!body.reply.isComplete) await nextTurn();
+    await body.reply.ending(SMALL_FILE_MS);
     return body.reply.isComplete && body.reply.heldBytes === body.end;
   }
 
