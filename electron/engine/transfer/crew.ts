@@ -1,6 +1,7 @@
 import type { ByteRange } from "../../../shared/ranges";
 import { KiB, MiB, SECOND } from "../../../shared/units";
 import type { Connection } from "./connection";
+import type { Job } from "./job";
 import type { Newcomer, Runner } from "./planner";
 import type { Supplier } from "./supplier";
 
@@ -15,16 +16,21 @@ const STRAGGLER_FACTOR = 4;
 const median = (values: readonly number[]): number | undefined =>
   values.toSorted((a, b) => a - b)[values.length >> 1];
 
-/** A download's connections at one moment: how fast they are, and which are worth keeping. */
+/** A download's open connections: how fast they were when last measured, and which are worth keeping. */
 export class Crew {
-  readonly #connections: readonly Connection[];
-  readonly #now: number;
-  readonly #measured = new Map<Connection, number>();
+  readonly #job: Pick<Job, "openConnections">;
+  #now = 0;
+  #measured = new Map<Connection, number>();
 
-  constructor(connections: readonly Connection[], now: number) {
-    this.#connections = connections;
+  constructor(job: Pick<Job, "openConnections">) {
+    this.#job = job;
+  }
+
+  /** Reads each connection's speed, and tells the suppliers theirs. */
+  measure(now: number): void {
     this.#now = now;
-    for (const connection of this.#connections) {
+    this.#measured = new Map();
+    for (const connection of this.all) {
       const { live, supplier } = connection;
       // Bytes come in bursts, so on a slow line it takes longer to tell slow from unlucky.
       const burstsMs = Math.min(2 * SECOND, (BURSTS / (supplier.pace || Infinity)) * SECOND);
@@ -32,7 +38,7 @@ export class Crew {
         this.#measured.set(connection, live.meter.speed(now));
       }
     }
-    for (const supplier of new Set(this.#connections.map((connection) => connection.supplier))) {
+    for (const supplier of new Set(this.all.map((connection) => connection.supplier))) {
       const speeds = this.of(supplier).flatMap(
         (connection) => this.#measured.get(connection) ?? [],
       );
@@ -46,11 +52,11 @@ export class Crew {
   }
 
   get all(): readonly Connection[] {
-    return this.#connections;
+    return this.#job.openConnections;
   }
 
   of(supplier: Supplier): Connection[] {
-    return this.#connections.filter((connection) => connection.supplier === supplier);
+    return this.all.filter((connection) => connection.supplier === supplier);
   }
 
   newcomer({ pace, latencyMs }: Supplier): Newcomer {
@@ -72,10 +78,11 @@ export class Crew {
 
   /** Connections that a new one would outrun by far. The last one to a mirror stays. */
   stragglers(workOf: (connection: Connection) => ByteRange): Connection[] {
-    const best = Math.max(...this.#connections.map(({ supplier }) => supplier.pace));
+    const best = Math.max(...this.all.map(({ supplier }) => supplier.pace));
     return [...this.#measured]
       .filter(([connection, speed]) => {
-        const { live, supplier } = connection;
+        const { live, supplier, signal } = connection;
+        if (signal.aborted) return false;
         const age = this.#now - (live?.since ?? this.#now);
         const usual = this.of(supplier).length > 1 ? best : 0;
         if (age < JUDGED_AFTER_MS + supplier.latencyMs || (usual * age) / SECOND < 512 * KiB)

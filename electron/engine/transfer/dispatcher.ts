@@ -24,6 +24,7 @@ export class Dispatcher {
   readonly #lead: Supplier;
   readonly #launch: (supplier: Supplier, range: ByteRange) => void;
   readonly #governor: Governor;
+  readonly #crew: Crew;
   readonly #startedAt = performance.now();
   #replacedUntil = -Infinity;
 
@@ -39,18 +40,16 @@ export class Dispatcher {
     this.#lifeline = lifeline;
     this.#lead = lead;
     this.#launch = launch;
+    this.#crew = new Crew(job);
     this.#governor = new Governor(this.#reading(), lead.latencyMs);
   }
 
   dispatch(): void {
+    this.#crew.measure(performance.now());
     const target = this.#target();
     const readersOwn = this.#serveReaders();
     this.#prune(target, readersOwn);
     this.#fill(target);
-  }
-
-  #crew(): Crew {
-    return new Crew(this.#job.openConnections, performance.now());
   }
 
   #reading(): Reading {
@@ -70,14 +69,15 @@ export class Dispatcher {
     const sources = this.#job.suppliers.filter(({ isTrusted }) => isTrusted).length;
     const target = this.#governor.target(this.#reading());
     // One that reads through stored bytes brings nothing, and is waiting to be relieved.
-    const passing = this.#crew().all.filter(
+    const passing = this.#crew.all.filter(
       (connection) => connection.live && connection.isOvertaken(this.#outlet),
     );
     return Math.min(this.#job.maxConnections, Math.max(target, sources) + passing.length);
   }
 
   /** Suppliers that may be asked now, best first: an idle one, then by speed. */
-  #available(crew: Crew): Supplier[] {
+  #available(): Supplier[] {
+    const crew = this.#crew;
     const now = performance.now();
     const rank = (supplier: Supplier): number =>
       crew.of(supplier).length === 0 ? Number.MAX_VALUE : crew.shareOf(supplier);
@@ -100,11 +100,11 @@ export class Dispatcher {
     const blocks = blocksAhead(positions, part.received, size);
     const delay = this.#lead.latencyMs / SECOND;
     for (const block of blocks.slice(0, Math.max(readers.size, Math.ceil(maxConnections / 2)))) {
-      const crew = this.#crew();
+      const crew = this.#crew;
       let server = crew.all.find((connection) =>
         isAbout(crew.runner(connection), block, part.received, delay),
       );
-      const [supplier] = this.#available(crew);
+      const [supplier] = this.#available();
       if (!server && supplier) {
         if (crew.all.length >= maxConnections || this.#room(supplier) === 0) {
           const spare = crew.spare(
@@ -128,12 +128,12 @@ export class Dispatcher {
       const isIdle = !isUsedUp && connection.isOvertaken(outlet) && !outlet.needsBeyond(connection);
       if (isIdle || !connection.supplier.isTrusted) connection.cancel();
     }
-    const crew = this.#crew();
+    const crew = this.#crew;
     const { hosts } = this.#job.services.network;
     const dispensable = crew.all.filter(
       (connection) => !readersOwn.has(connection) && this.#lifeline.canSpare(connection),
     );
-    const hasIdleMirror = this.#available(crew).some(
+    const hasIdleMirror = this.#available().some(
       (supplier) => crew.of(supplier).length === 0 && this.#room(supplier) > 0,
     );
     const isOverTarget = crew.all.length - readersOwn.size + Number(hasIdleMirror) > target;
@@ -151,7 +151,7 @@ export class Dispatcher {
       const step = SECOND / REPLACEMENTS.perSecond;
       this.#replacedUntil = Math.max(this.#replacedUntil, now - REPLACEMENTS.atOnce * step);
       if (this.#replacedUntil > now) return;
-      if (!this.#lifeline.canReplace(straggler) || this.#crew().of(straggler.supplier).length < 2)
+      if (!this.#lifeline.canReplace(straggler) || this.#crew.of(straggler.supplier).length < 2)
         continue;
       this.#replacedUntil += step;
       straggler.cancel();
@@ -161,24 +161,22 @@ export class Dispatcher {
   #fill(target: number): void {
     const isEarly = performance.now() - this.#startedAt < RESERVE_MS + 4 * this.#lead.latencyMs;
     const untried = isEarly ? untriedMirrors(this.#job, this.#lead).length : 0;
-    const suppliers = this.#available(this.#crew());
+    const suppliers = this.#available();
     const isMeasured = untried === 0 && suppliers.every(({ pace }) => pace > 0);
     if (suppliers.length > 1 && isMeasured) {
       // One at a time, since each changes which mirror is best for the next.
-      while (
-        this.#available(this.#crew()).some((supplier) => this.#add(supplier, 1, target, true))
-      );
+      while (this.#available().some((supplier) => this.#add(supplier, 1, target, true)));
       return;
     }
     const share = Math.ceil(target / (suppliers.length + untried));
     for (const supplier of suppliers)
-      this.#add(supplier, share - this.#crew().of(supplier).length, target, false);
+      this.#add(supplier, share - this.#crew.of(supplier).length, target, false);
   }
 
   /** Opens up to `wanted` connections to a supplier where they help; returns whether it opened any. */
   #add(supplier: Supplier, wanted: number, target: number, sharesLine: boolean): boolean {
     const { part, size, valve } = this.#outlet;
-    const crew = this.#crew();
+    const crew = this.#crew;
     // One at a time finds out whether a server has stopped refusing.
     const probes = crew.of(supplier).some(({ live }) => !live) ? 0 : 1;
     const count = Math.min(
