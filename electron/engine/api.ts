@@ -77,6 +77,8 @@ export interface Engine {
   list(): Download[];
   get(id: DownloadId): Download | undefined;
   details(id: DownloadId): DownloadDetails;
+  /** Bytes a second over all downloads, those too that are over before they show a speed. */
+  speed(): number;
   /** Batches of changes, a few a second; a change of state is sent at once. */
   onDelta(listener: (delta: QueueDelta) => void): Unsubscribe;
   /** Each change of state as it happens; `from` is null for a new download. */

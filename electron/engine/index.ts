@@ -9,7 +9,7 @@ import { pause, resume, startNow, startOver, wake } from "./queue/control";
 import { edit } from "./queue/edit";
 import { Entry } from "./queue/entry";
 import { Removals } from "./queue/removals";
-import { detailsOf, viewOf } from "./queue/view";
+import { detailsOf, totalSpeed, viewOf } from "./queue/view";
 import type { DownloadRecord } from "./record";
 import { openStore } from "./store/open";
 import { ignore } from "./system-error";
@@ -74,6 +74,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     list: () => registry.all.map(viewOf),
     get: (id) => registry.pick([id]).map(viewOf)[0],
     details: (id) => detailsOf(registry.require(id)),
+    speed: () => totalSpeed(queue),
     onDelta: (listener) => registry.feed.deltas.on(listener),
     onTransition: (listener) => registry.transitions.on(listener),
 

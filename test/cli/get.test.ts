@@ -154,6 +154,27 @@ test("reads a list as Windows saves it, and standard input", async () => {
   expect(Object.keys(digests()).toSorted()).toEqual(["b.bin", "é.bin"]);
 });
 
+test.each(["SIGINT", "SIGKILL"] as const)(
+  "a long list that %s stops while it is being stored is finished by the same command",
+  async (signal) => {
+    const { start, get, digests } = place();
+    const names = Array.from({ length: 400 }, (_, index) => `${index + 1}.bin`);
+    const origin = await serving((exchange) => {
+      if (exchange.number === 12) run.child.kill(signal);
+      return exchange.send(Buffer.from(exchange.path));
+    });
+    const args = [`${origin.url}/[1-400].bin`, "--json"];
+    const run = start(args);
+    expect((await run.ended).stderr).toMatch(/^(sluice: Stopped\..*\n)?$/);
+    const { code, stdout } = await get(...args);
+    expect(code).toBe(0);
+    expect(stdout.trim().split("\n")).toHaveLength(names.length);
+    expect(digests()).toEqual(
+      Object.fromEntries(names.map((name) => [name, sha256(Buffer.from(`/${name}`))])),
+    );
+  },
+);
+
 test.each([
   ["SIGINT", 130],
   ["SIGKILL", null],

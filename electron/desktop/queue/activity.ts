@@ -5,12 +5,14 @@ import type { Engine } from "../../engine/api";
 /** Sums up the queue at a cost that follows the changes, not the length of the list. */
 export class ActivityTracker {
   current: Activity;
+  readonly #engine: Engine;
   readonly #running = new Map<DownloadId, Download>();
   readonly #inLine = new Set<DownloadId>();
   readonly #paused = new Set<DownloadId>();
   readonly #listeners: ((activity: Activity) => void)[] = [];
 
   constructor(engine: Engine) {
+    this.#engine = engine;
     this.current = this.#apply({ changed: engine.list(), removed: [] });
     engine.onDelta((delta) => {
       this.current = this.#apply(delta);
@@ -33,11 +35,9 @@ export class ActivityTracker {
       else if (state.kind === "queued" || state.kind === "waiting") this.#inLine.add(id);
       else if (state.kind === "paused") this.#paused.add(id);
     }
-    let speed = 0;
     let done = 0;
     let total = 0;
     for (const download of this.#running.values()) {
-      speed += download.speed;
       if (download.size === null) continue;
       done += download.doneBytes;
       total += download.size;
@@ -46,7 +46,7 @@ export class ActivityTracker {
       running: this.#running.size,
       pending: this.#running.size + this.#inLine.size,
       paused: this.#paused.size,
-      speed,
+      speed: this.#engine.speed(),
       fraction: total > 0 ? done / total : null,
     };
   }

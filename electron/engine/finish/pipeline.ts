@@ -82,14 +82,15 @@ export class Pipeline {
   async #save(reply: Reply): Promise<JobResult> {
     const job = this.#job;
     const { record } = job;
-    const { disk, network, rhythm } = job.services;
+    const { disk, network, rhythm, smallFiles } = job.services;
+    const size = reply.heldBytes;
+    smallFiles.count(size);
     const isLast = network.hosts.areIdle;
     job.onStep("saving", 0);
     await rhythm.saveTurn(isLast);
     await prepareFolder(disk, record);
     const path = partPathIn(record.dir, record);
     record.part = { path, device: null };
-    const size = reply.heldBytes;
     await reply.spend((buffers) =>
       withFile(disk, path, "w", async (file) => {
         await writeAll(file, buffers, 0);

@@ -7,6 +7,7 @@ import type { Store } from "../store/store";
 import { ignore } from "../system-error";
 import type { Services } from "../transfer/job";
 import { Limiter } from "../transfer/limiter";
+import { SmallFileMeter } from "../transfer/meter";
 import { Rhythm } from "../transfer/rhythm";
 import { expandMetalink } from "./add";
 import type { Queue } from "./context";
@@ -44,6 +45,7 @@ export function assemble(
     store,
     limiter,
     rhythm: new Rhythm(),
+    smallFiles: new SmallFileMeter(),
     settings,
     giveUpMs,
     log: options.log ?? ignore,

@@ -40,6 +40,10 @@ export class Scheduler {
     parts.registry.moved.on((entry) => this.#file(entry));
   }
 
+  get active(): ReadonlySet<Entry> {
+    return this.#active;
+  }
+
   /** Starts no further download from a host during a hold. Other hosts go on. */
   holdHost(host: string, hold: Hold): void {
     this.#parked.set(host, { hold, entries: this.#parked.get(host)?.entries ?? new Set() });

@@ -2,6 +2,7 @@ import type { Download, DownloadDetails, SourceDetails } from "../../../shared/m
 import { type ByteRange, totalLength } from "../../../shared/ranges";
 import { transferSize } from "../record";
 import type { Connection } from "../transfer/connection";
+import type { Queue } from "./context";
 import type { Entry } from "./entry";
 
 function chunksOf({ record, job }: Entry): readonly ByteRange[] {
@@ -15,8 +16,19 @@ function liveConnections({ job, run }: Entry): Connection[] {
 
 const speedOf = ({ live }: Connection): number => live?.meter.calmSpeed() ?? 0;
 
+const speedOfEntry = ({ record, job }: Entry): number =>
+  record.state.kind === "active" ? (job?.meter.calmSpeed() ?? 0) : 0;
+
+export const totalSpeed = ({ scheduler, services }: Queue): number =>
+  scheduler.active.size === 0
+    ? 0
+    : [...scheduler.active].reduce(
+        (sum, entry) => sum + speedOfEntry(entry),
+        services.smallFiles.speed(),
+      );
+
 export function viewOf(entry: Entry): Download {
-  const { record, job, chore } = entry;
+  const { record, chore } = entry;
   const { id, url, name, dir, state, position, createdAt, startAt, resumable, notice, tag } =
     record;
   const chunks = chunksOf(entry);
@@ -29,7 +41,7 @@ export function viewOf(entry: Entry): Download {
     size: state.kind === "done" ? record.finalSize : (transferSize(record) ?? record.expectedSize),
     doneBytes: totalLength(chunks),
     chunks,
-    speed: state.kind === "active" ? (job?.meter.calmSpeed() ?? 0) : 0,
+    speed: speedOfEntry(entry),
     connections: liveConnections(entry).length,
     position,
     createdAt,

@@ -8,7 +8,7 @@ import { type DownloadRecord, addHistory } from "../record";
 import type { Store } from "../store/store";
 import type { Connection } from "./connection";
 import type { Limiter } from "./limiter";
-import { Meter } from "./meter";
+import { Meter, type SmallFileMeter } from "./meter";
 import type { Rhythm } from "./rhythm";
 import type { Supplier } from "./supplier";
 
@@ -19,6 +19,7 @@ export interface Services {
   store: Pick<Store, "save" | "committed" | "durable">;
   limiter: Limiter;
   rhythm: Rhythm;
+  smallFiles: SmallFileMeter;
   settings(): Settings;
   log(line: string): void;
   /** How long a download may go without progress; Infinity waits as long as it takes. */

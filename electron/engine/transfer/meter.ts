@@ -28,3 +28,26 @@ export class Meter {
     return this.#ms > 0 ? (this.#bytes / this.#ms) * 1000 : 0;
   }
 }
+
+const SMALL_FILES_MS = 1500;
+
+/** The joint speed of files that are over too soon for a speed of their own. */
+export class SmallFileMeter {
+  #meter = new Meter(SMALL_FILES_MS);
+  #countedAt = -Infinity;
+
+  count(bytes: number): void {
+    if (this.#hasLapsed) this.#meter = new Meter(SMALL_FILES_MS);
+    this.#countedAt = performance.now();
+    this.#meter.total += bytes;
+    this.#meter.speed(this.#countedAt);
+  }
+
+  speed(): number {
+    return this.#hasLapsed ? 0 : this.#meter.calmSpeed();
+  }
+
+  get #hasLapsed(): boolean {
+    return performance.now() - this.#countedAt > SMALL_FILES_MS;
+  }
+}

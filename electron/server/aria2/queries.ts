@@ -49,7 +49,7 @@ const getGlobalStat: Method = (session) => {
     String(tasks.filter(({ status }) => statuses.includes(status)).length);
   const numStopped = numberOf(STOPPED);
   return {
-    downloadSpeed: String(Math.round(tasks.reduce((sum, { download }) => sum + download.speed, 0))),
+    downloadSpeed: String(session.engine.speed()),
     numActive: numberOf(["active"]),
     numStopped,
     numStoppedTotal: numStopped,

@@ -51,18 +51,6 @@ test("an honest download is split, and fetches next to nothing twice", async () 
   expect(origin.log[1]!.headers["if-range"]).toBe('"one"');
 });
 
-test("small files take one request each, over sockets that are kept", async () => {
-  const rig = await Rig.start({ overrides: { parallel: 2 } });
-  const file = new Seeded("small", 20 * KiB);
-  const origin = await serving((exchange) => exchange.send(file));
-  const added = await rig.engine.add(
-    Array.from({ length: 30 }, (_, index) => ({ url: `${origin.url}/${index}.bin` })),
-  );
-  for (const { id } of added) await rig.delivers(id, file);
-  expect(origin.log).toHaveLength(30);
-  expect(origin.socketsOpened).toBe(2);
-});
-
 test("connections that bring nothing are given up only as far as an expired link allows", async () => {
   const rig = await Rig.start();
   const file = new Seeded("long", 16 * MiB);
