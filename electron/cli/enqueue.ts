@@ -16,7 +16,7 @@ export const tagOf = (
 ): string => JSON.stringify([withoutLogin(url), root, dir ?? "", subfolders, name ?? "", globs]);
 
 /** A link that could not even be queued. */
-export interface Refusal {
+interface Refusal {
   url: string;
   problem: Problem;
 }
@@ -80,12 +80,11 @@ async function addInSlices(engine: Engine, requests: readonly AddRequest[]): Pro
     await engine.add(requests.slice(from, from + size));
 }
 
-/** Puts a command's requests, by tag, into the queue, unless an earlier run already has. */
-export async function enqueue(
+/** Goes on with those of a command's requests, by tag, that an earlier run queued. Returns the rest. */
+export async function takeUpEarlier(
   engine: Engine,
   requests: ReadonlyMap<string | null, AddRequest>,
-  globs: readonly string[],
-): Promise<Refusal[]> {
+): Promise<AddRequest[]> {
   const earlier = engine.list();
   const known = new Set(earlier.map(({ tag }) => tag));
   await Promise.all(
@@ -94,7 +93,15 @@ export async function enqueue(
       return request ? takeUp(engine, download, request) : [];
     }),
   );
-  const fresh = [...requests].filter(([tag]) => !known.has(tag)).map(([, request]) => request);
+  return [...requests].filter(([tag]) => !known.has(tag)).map(([, request]) => request);
+}
+
+/** Queues requests, or with `globs` those members of each archive. */
+export async function enqueue(
+  engine: Engine,
+  fresh: readonly AddRequest[],
+  globs: readonly string[],
+): Promise<Refusal[]> {
   if (globs.length === 0) {
     await addInSlices(engine, fresh);
     return [];

@@ -1,7 +1,9 @@
+import type { AddRequest } from "../../shared/request";
 import { SECOND } from "../../shared/units";
 import type { Engine } from "../engine/api";
+import { Signal } from "../engine/concurrency";
 import { dataDir, defaultDownloadDir, typedPath } from "../engine/paths";
-import { type Refusal, enqueue, tagOf } from "./enqueue";
+import { enqueue, tagOf, takeUpEarlier } from "./enqueue";
 import type { GetFlags } from "./flags";
 import { Reporter } from "./reporter";
 import { networkSettings, requestsOf } from "./requests";
@@ -11,29 +13,31 @@ import { EXIT, warn } from "./terminal";
 export const GIVE_UP_SECONDS = 60;
 export const GIVE_UP_UNSTARTED_SECONDS = 15;
 
-/** Resolves when every download has ended, one way or the other. */
-function follow(engine: Engine, reporter: Reporter, refusals: readonly Refusal[]): Promise<void> {
-  for (const { url, problem } of refusals) reporter.fail(url, problem);
-  const downloads = engine.list();
-  let total = downloads.length;
-  return new Promise((finish) => {
-    const check = (): void => {
-      if (reporter.endedCount === total) finish();
-    };
-    engine.onTransition((download, from) => {
-      if (from === null) total++;
-      reporter.update(download);
-      check();
-    });
-    if (reporter.showsProgress) {
-      engine.onDelta(({ changed }) => {
-        for (const download of changed) reporter.update(download);
-        reporter.draw(total);
-      });
-    }
-    for (const download of downloads) reporter.update(download);
-    check();
+/** Queues the requests and reports on them, until every download has ended one way or the other. */
+async function fetchAll(
+  engine: Engine,
+  reporter: Reporter,
+  requests: ReadonlyMap<string | null, AddRequest>,
+  globs: readonly string[],
+): Promise<void> {
+  const fresh = await takeUpEarlier(engine, requests);
+  const earlier = engine.list();
+  const allEnded = new Signal();
+  let total = earlier.length;
+  engine.onTransition((download, from) => {
+    if (from === null) total++;
+    reporter.update(download);
+    if (reporter.endedCount === total) allEnded.emit();
   });
+  if (reporter.showsProgress) {
+    engine.onDelta((delta) => {
+      for (const download of delta.changed) reporter.update(download);
+      reporter.draw(total);
+    });
+  }
+  for (const download of earlier) reporter.update(download);
+  for (const { url, problem } of await enqueue(engine, fresh, globs)) reporter.fail(url, problem);
+  if (reporter.endedCount < total) await allEnded.next();
 }
 
 const interrupted = (): Promise<"interrupted"> =>
@@ -75,9 +79,7 @@ export async function get(links: readonly string[], flags: GetFlags): Promise<nu
   const reporter = new Reporter(flags.json ?? false);
   let code: number = EXIT.failed;
   try {
-    const work = enqueue(store.engine, requests, globs).then((refusals) =>
-      follow(store.engine, reporter, refusals),
-    );
+    const work = fetchAll(store.engine, reporter, requests, globs);
     const end = await Promise.race([work, interrupted()]);
     code = end === "interrupted" ? EXIT.interrupted : reporter.failures > 0 ? EXIT.failed : EXIT.ok;
   } finally {
