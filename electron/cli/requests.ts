@@ -1,10 +1,11 @@
 import { closeSync, existsSync, openSync, readSync } from "node:fs";
 import { expandPattern } from "../../shared/links/pattern";
 import { SluiceError } from "../../shared/problems";
-import { type AddRequest, MAX_LINKS, linkFault } from "../../shared/request";
+import { type AddRequest, MAX_LINKS, addRequestsSchema, linkFault } from "../../shared/request";
 import type { SettingsPatch } from "../../shared/settings";
 import { excerpt } from "../../shared/text";
 import { KiB } from "../../shared/units";
+import { validate } from "../../shared/validate";
 import { unreadable } from "../engine/system-error";
 import type { GetFlags, RequestFlags } from "./flags";
 import { warn } from "./terminal";
@@ -82,11 +83,13 @@ export async function requestsOf(links: readonly string[], flags: GetFlags): Pro
   }
   if (out && /[/\\]/.test(out)) throw usage("--out takes a file name. Name the folder with --dir.");
   if (mirror && member) throw usage("--mirror does not go with --member.");
-  return requests.map((request) => ({
+  const flagged = requests.map((request) => ({
     ...withFlags(request, flags),
     name: out ?? request.name,
     checksum: checksum ?? request.checksum,
     mirrors: [...(request.mirrors ?? []), ...(mirror ?? [])],
     paused: false,
   }));
+  // Links and flags are each valid, but their headers together may be too many.
+  return flags.header ? validate(addRequestsSchema, flagged) : flagged;
 }

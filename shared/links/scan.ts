@@ -4,9 +4,10 @@ const SCHEME = String.raw`https?:\/\/|magnet:\?|(?<![a-z\d])(?:blob:https?|[a-z]
 const START = new RegExp(SCHEME, "gi");
 const STARTS_HERE = new RegExp(SCHEME, "iy");
 const CJK_PUNCTUATION = "，。、；：！？「」『』【】《》";
+const WIDE_MARKS = "（）“”«»„";
 /** Every character at which a link might end. */
 const BOUNDARY = new RegExp(
-  String.raw`[\s\p{Cc}<>"'\x60\\|,;?()[\]{}（）“”«»„${CJK_PUNCTUATION}]`,
+  String.raw`[\s\p{Cc}<>"'\x60\\|,;?()[\]{}${WIDE_MARKS}${CJK_PUNCTUATION}]`,
   "gu",
 );
 const OPENERS = "([{（";

@@ -137,6 +137,21 @@ test("--help and --version answer, and a mistyped command does not open the app"
   expect(await run("gte")).toMatchObject({ code: 2, stderr: expect.stringContaining("gte") });
 });
 
+test("a list whose last link has too many headers is refused before anything is fetched", async () => {
+  const { get, home } = place();
+  const origin = await serving((exchange) => exchange.send(Buffer.from("x")));
+  const headers = " header=X-A: b\n".repeat(256);
+  writeFileSync(
+    join(home, "list.txt"),
+    `${origin.url}/[1-40].bin\n${origin.url}/last.bin\n${headers}`,
+  );
+  expect(await get("--input", "list.txt", "--header", "X-B: c")).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/headers.*256/),
+  });
+  expect(origin.log).toEqual([]);
+});
+
 test("reads a list as Windows saves it, and standard input", async () => {
   const { start, home, digests } = place();
   const origin = await serving((exchange) => exchange.send(Buffer.from("x")));
@@ -165,7 +180,12 @@ test.each(["SIGINT", "SIGKILL"] as const)(
     });
     const args = [`${origin.url}/[1-400].bin`, "--json"];
     const run = start(args);
-    expect((await run.ended).stderr).toMatch(/^(sluice: Stopped\..*\n)?$/);
+    const first = await run.ended;
+    expect(first.stderr).toMatch(/^(sluice: Stopped\..*\n)?$/);
+    if (signal === "SIGINT")
+      expect(first.stdout.match(/"done",/g) ?? []).toHaveLength(
+        Object.keys(digests()).filter((name) => name.endsWith(".bin")).length,
+      );
     const { code, stdout } = await get(...args);
     expect(code).toBe(0);
     expect(stdout.trim().split("\n")).toHaveLength(names.length);

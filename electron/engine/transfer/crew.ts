@@ -51,6 +51,7 @@ export class Crew {
     }
   }
 
+  /** Those that are open now, measured or not. */
   get all(): readonly Connection[] {
     return this.#job.openConnections;
   }

@@ -25,6 +25,7 @@ export interface Newcomer {
 }
 
 const MIN_SHARE = 64 * KiB;
+export const SMALLEST_SPLIT = 2 * MIN_SHARE;
 const MIN_GAIN_SECONDS = 0.05;
 /** A connection that will work for this long is worth opening, whatever it gains by itself. */
 const WORTHWHILE_SECONDS = 0.25;

@@ -11,6 +11,7 @@ import { Audit, SamplesDiffer } from "./audit";
 import type { Job } from "./job";
 import { Outvoted, isDropped } from "./mirrors";
 import { Opener, type OpenerContext, type Opening } from "./opener";
+import { SMALLEST_SPLIT } from "./planner";
 import { Repairs } from "./repairs";
 import { Supplier } from "./supplier";
 import { Swarm } from "./swarm";
@@ -22,7 +23,7 @@ const QUICK_RETRIES = 5;
 const QUICK_RETRY_MS = 8 * SECOND;
 /** A page or a refusal from a link that has worked may be one node's hiccup. */
 const SECOND_CHANCES = 2;
-/** A small file that takes longer is treated as a large one, so that its progress shows and is kept. */
+/** A file too small to split may take this long to arrive whole; then its progress must show and be kept. */
 const SMALL_FILE_MS = 200;
 
 /** Brings every byte of one version of a file into the part file. */
@@ -110,11 +111,13 @@ export class Transfer {
   /** A small file is often all there in a moment, and needs none of the machinery for large ones. */
   async #hasArrivedWhole({ body }: Opening): Promise<boolean> {
     const { services, part, record } = this.#job;
+    // At exactly the read-ahead, the socket pauses before the reply can end.
     const isWhole = body.start === 0 && body.end === body.seen.size && body.end < READ_AHEAD;
     const isLimited = services.limiter.limitOf(this.#context.workspace.valve) > 0;
     if (!isWhole || isLimited || part || record.member || !this.#staysInMemory()) return false;
-    await body.reply.ending(SMALL_FILE_MS);
-    return body.reply.isComplete && body.reply.heldBytes === body.end;
+    await body.reply.ending(body.end < SMALLEST_SPLIT ? SMALL_FILE_MS : 0);
+    // A checksum may have been added meanwhile.
+    return body.reply.isComplete && body.reply.heldBytes === body.end && this.#staysInMemory();
   }
 
   /** Tries each source in turn. The first one's error speaks for all, unless another may yet work. */

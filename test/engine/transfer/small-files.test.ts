@@ -68,6 +68,17 @@ test("one that stalls shows what has come, and keeps it over a restart", async (
   expect(origin.log.at(-1)!.start).toBeGreaterThan(30 * KiB);
 });
 
+test("a checksum that is added while one arrives is checked", async () => {
+  const rig = await Rig.start();
+  const origin = await serving((exchange) => exchange.send(FILE, { stallAt: 30 * KiB }));
+  const id = await rig.add(`${origin.url}/file.bin`);
+  await until(() => rig.get(id).size === FILE.size);
+  const edited = rig.engine.edit(id, { checksum: { algorithm: "md5", hex: "0".repeat(32) } });
+  origin.log[0]!.response.end(bytesOf(FILE, 30 * KiB, FILE.size));
+  await edited;
+  expect(await rig.problem(id)).toMatchObject({ code: "checksum-mismatch" });
+});
+
 test("they are saved while another download goes on without end", async () => {
   const rig = await Rig.start();
   const origin = await serving((exchange) =>
