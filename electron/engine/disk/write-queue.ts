@@ -1,4 +1,4 @@
-import { KiB } from "../../../shared/units";
+import { MiB } from "../../../shared/units";
 import { Signal } from "../concurrency";
 import { BLOCK_BYTES, blockPool } from "../blocks";
 
@@ -10,7 +10,8 @@ interface Batch {
 
 export type WriteBatch = (buffers: Buffer[], start: number, end: number) => Promise<void>;
 
-const BATCH_BYTES = 1024 * KiB;
+/** In Electron's main process each finished write is relayed by another thread, so fewer pay off. */
+const BATCH_BYTES = process.type === "browser" ? 2 * MiB : MiB;
 const LINGER_MS = 50;
 /** The second write is waiting in the thread pool when the first ends. */
 const WRITES_AT_ONCE = 2;
