@@ -26,8 +26,8 @@ export class Reporter {
     process.stderr.isTTY && process.env.TERM !== "dumb" ? new Bars(process.stderr) : undefined;
   readonly #shown = new Map<DownloadId, Download>();
   readonly #told = new Set<string>();
-  /** Whether each download that has ended is done. */
-  readonly #ended = new Map<DownloadId, boolean>();
+  readonly #ended = new Set<DownloadId>();
+  #doneCount = 0;
 
   constructor(isJson: boolean) {
     this.#isJson = isJson;
@@ -50,9 +50,10 @@ export class Reporter {
     if (hasEnded || state.kind === "queued") this.#shown.delete(id);
     else this.#shown.set(id, download);
     if (!hasEnded || this.#ended.has(id)) return;
-    this.#ended.set(id, state.kind === "done");
+    this.#ended.add(id);
     this.#bars?.erase();
     if (state.kind !== "done") return this.fail(download.url, state.problem, download);
+    this.#doneCount++;
     const path = join(download.dir, name);
     print(this.#isJson ? resultLine(download.url, null, download) : plain(path));
   }
@@ -67,10 +68,10 @@ export class Reporter {
   }
 
   draw(total: number): void {
-    const failed = [...this.#ended.values()].filter((isDone) => !isDone).length;
+    const failed = this.#ended.size - this.#doneCount;
     const summary =
       total > 1
-        ? `${this.#ended.size - failed} done, ${failed} failed, ${total - this.#ended.size} left`
+        ? `${this.#doneCount} done, ${failed} failed, ${total - this.#ended.size} left`
         : undefined;
     this.#bars?.draw([...this.#shown.values()], summary);
   }
