@@ -25,7 +25,7 @@ const PROXY_SCHEMES = new Set(["http:", "https:", "socks5:", "socks5h:"]);
 /** Reads a proxy's address; without a scheme it is an HTTP proxy. */
 export function parseProxy(text: string): URL | undefined {
   const address = text.includes("://") ? text : `http://${text}`;
-  const url = URL.canParse(address) ? new URL(address) : undefined;
+  const url = URL.parse(address);
   return url?.hostname && PROXY_SCHEMES.has(url.protocol) ? url : undefined;
 }
 

@@ -68,8 +68,7 @@ function gather(source: string, xmlMode: boolean): { references: Reference[]; ba
   return { references, base: resolve(base ?? "", resolve(address ?? "")) };
 }
 
-const resolve = (href: string, base?: string): string | undefined =>
-  URL.canParse(href, base) ? new URL(href, base).href : undefined;
+const resolve = (href: string, base?: string): string | undefined => URL.parse(href, base)?.href;
 
 /** Reads a page, a selection of one, bookmarks or a feed. Images count only where nothing else does. */
 export function readMarkup(source: string, xmlMode: boolean, into: Collector): void {

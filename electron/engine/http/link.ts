@@ -139,7 +139,7 @@ function resolveLocation(location: string, base: URL): URL {
     /[\u0080-\u00ff]/g,
     (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
   );
-  const url = URL.canParse(escaped, base.href) ? new URL(escaped, base) : undefined;
+  const url = URL.parse(escaped, base.href);
   if (url && linkFault(url.href) === undefined) return url;
   throw new SluiceError("bad-redirect", `${base.host} redirects to something that is no web link.`);
 }

@@ -80,19 +80,18 @@ export class Crew {
   /** Connections that a new one would outrun by far. The last one to a mirror stays. */
   stragglers(workOf: (connection: Connection) => ByteRange): Connection[] {
     const best = Math.max(...this.all.map(({ supplier }) => supplier.pace));
-    return [...this.#measured]
-      .filter(([connection, speed]) => {
-        const { live, supplier, signal } = connection;
-        if (signal.aborted) return false;
-        const age = this.#now - (live?.since ?? this.#now);
-        const usual = this.of(supplier).length > 1 ? best : 0;
-        if (age < JUDGED_AFTER_MS + supplier.latencyMs || (usual * age) / SECOND < 512 * KiB)
-          return false;
-        const [start, end] = workOf(connection);
-        const secondsLeft = (end - start) / speed;
-        return speed * STRAGGLER_FACTOR < usual && secondsLeft > (4 * supplier.latencyMs) / SECOND;
-      })
-      .map(([connection]) => connection);
+    return this.all.filter((connection) => {
+      const speed = this.#measured.get(connection);
+      if (speed === undefined) return false;
+      const { live, supplier } = connection;
+      const age = this.#now - (live?.since ?? this.#now);
+      const usual = this.of(supplier).length > 1 ? best : 0;
+      if (age < JUDGED_AFTER_MS + supplier.latencyMs || (usual * age) / SECOND < 512 * KiB)
+        return false;
+      const [start, end] = workOf(connection);
+      const secondsLeft = (end - start) / speed;
+      return speed * STRAGGLER_FACTOR < usual && secondsLeft > (4 * supplier.latencyMs) / SECOND;
+    });
   }
 
   /** The connection that would be missed least. The last one to a supplier is the last choice. */

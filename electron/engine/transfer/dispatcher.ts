@@ -99,8 +99,8 @@ export class Dispatcher {
     const positions = [...readers].map(({ position }) => position);
     const blocks = blocksAhead(positions, part.received, size);
     const delay = this.#lead.latencyMs / SECOND;
+    const crew = this.#crew;
     for (const block of blocks.slice(0, Math.max(readers.size, Math.ceil(maxConnections / 2)))) {
-      const crew = this.#crew;
       let server = crew.all.find((connection) =>
         isAbout(crew.runner(connection), block, part.received, delay),
       );
@@ -151,8 +151,7 @@ export class Dispatcher {
       const step = SECOND / REPLACEMENTS.perSecond;
       this.#replacedUntil = Math.max(this.#replacedUntil, now - REPLACEMENTS.atOnce * step);
       if (this.#replacedUntil > now) return;
-      if (!this.#lifeline.canReplace(straggler) || this.#crew.of(straggler.supplier).length < 2)
-        continue;
+      if (!this.#lifeline.canReplace(straggler) || crew.of(straggler.supplier).length < 2) continue;
       this.#replacedUntil += step;
       straggler.cancel();
     }

@@ -38,9 +38,7 @@ export class Repairs {
       job.note("The link gave no samples to compare the finished file with.");
     if (finding.kind !== "differs") return true;
     const liars = job.suppliers.filter(
-      (supplier) =>
-        supplier !== lead &&
-        finding.ranges.some(([start, end]) => supplier.delivered.nextPresent(start) < end),
+      (supplier) => supplier !== lead && supplier.hasDeliveredAnyOf(finding.ranges),
     );
     // Ranges would fail in the same way again, so the next try is the one stream.
     if (hasEchoes && liars.length === 0) job.tally.changes ||= 1;
@@ -105,9 +103,8 @@ export class Repairs {
   #dropSendersOf(ranges: readonly ByteRange[], reason: string): void {
     const job = this.#job;
     for (const supplier of job.suppliers.toReversed()) {
-      const hasSent = ranges.some(([start, end]) => supplier.delivered.nextPresent(start) < end);
       const isLast = job.suppliers.every((other) => other === supplier || isDropped(job, other));
-      if (hasSent && !isLast) drop(job, supplier, reason);
+      if (supplier.hasDeliveredAnyOf(ranges) && !isLast) drop(job, supplier, reason);
       for (const [start, end] of ranges) supplier.delivered.delete(start, end);
     }
   }

@@ -1,4 +1,4 @@
-import { RangeSet } from "../../../shared/ranges";
+import { type ByteRange, RangeSet } from "../../../shared/ranges";
 import { SECOND } from "../../../shared/units";
 import { backoff } from "../backoff";
 import { Source } from "../remote/source";
@@ -38,6 +38,10 @@ export class Supplier extends Source {
     const isHopeless =
       this.succeededAt < 0 && this.#passesOverRanges && this.failures >= RANGE_PROBES;
     return this.isTrusted && this.rangeLimit > 0 && this.restsUntil <= now && !isHopeless;
+  }
+
+  hasDeliveredAnyOf(ranges: readonly ByteRange[]): boolean {
+    return ranges.some(([start, end]) => this.delivered.nextPresent(start) < end);
   }
 
   /** Some servers that answer `bytes=0-` with the whole file still send other ranges. */

@@ -34,7 +34,7 @@ const getServers: Method = (session, [gid]) => {
   const { download, status } = session.find(gid);
   if (status !== "active") throw refused(`No active download for GID#${download.id}`);
   const { connections, sources, redirects } = session.engine.details(download.id);
-  const serves = (host: string) => (url: string) => URL.canParse(url) && new URL(url).host === host;
+  const serves = (host: string) => (url: string) => URL.parse(url)?.host === host;
   const servers = connections.map(({ host, speed }) => {
     const uri = sources.map(({ url }) => url).find(serves(host)) ?? download.url;
     const currentUri = redirects.findLast(serves(host)) ?? uri;
