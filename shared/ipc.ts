@@ -4,6 +4,7 @@ import type {
   Download,
   DownloadDetails,
   DownloadId,
+  PageLink,
   QueueDelta,
   Verification,
 } from "./model";
@@ -40,11 +41,14 @@ export const CALLS = {
   undoRemove: ids,
   move: z.object({ ids, before: z.nullable(id) }),
   edit: z.object({ id, changes: downloadEditSchema }),
+  relink: z.object({ id, changes: downloadEditSchema }),
   details: id,
   verify: z.object({ id, expected: z.optional(checksumSchema) }),
   checkFiles: ids,
   listArchive: addRequestSchema,
   addMembers: z.object({ request: addRequestSchema, paths: z.array(z.string()) }),
+  listPage: id,
+  addFromPage: z.object({ id, urls: z.array(z.string()) }),
   updateSettings: settingsPatchSchema,
   wake: nothing,
   open: id,
@@ -69,6 +73,8 @@ interface Results {
   verify: Verification;
   listArchive: ArchiveEntry[];
   addMembers: DownloadId[];
+  listPage: PageLink[];
+  addFromPage: DownloadId[];
   updateSettings: Settings;
   streamUrl: string;
   /** Empty unless the clipboard holds a link from elsewhere, and nothing more. */

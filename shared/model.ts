@@ -50,6 +50,8 @@ export interface Download {
   missing: boolean;
   /** The path inside the archive at `url`, when only that member is fetched. */
   member: string | null;
+  /** The link is asked with a POST, so another download of it need not be the same file. */
+  isPost: boolean;
   tag: string | null;
 }
 
@@ -114,6 +116,12 @@ export interface ArchiveEntry {
   modifiedAt: number | null;
   /** Why it cannot be fetched on its own, if it cannot. */
   problem: Problem | null;
+}
+
+/** A link on a web page. */
+export interface PageLink {
+  url: string;
+  name: string;
 }
 
 /** How long a removal can be undone. */

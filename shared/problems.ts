@@ -8,6 +8,10 @@ export type Remedy =
   | "sign-in"
   | "change-folder"
   | "network-settings"
+  | "site-settings"
+  | "choose-from-page"
+  | "take-over"
+  | "send-again"
   | "start-over"
   | "whole-file";
 
@@ -29,12 +33,16 @@ const RECOVERIES = {
   "proxy-unreachable": recovery("waiting", "network-settings"),
   "proxy-refused": recovery("needs-you", "network-settings"),
   certificate: recovery("needs-you", "network-settings"),
+  "client-certificate": recovery("needs-you", "site-settings"),
   "not-found": recovery("needs-you", "new-link"),
   "link-refused": recovery("needs-you", "new-link"),
   "link-expired": recovery("needs-you", "new-link"),
   "web-page": recovery("needs-you", "new-link"),
   "bad-redirect": recovery("needs-you", "new-link"),
   "sign-in": recovery("needs-you", "sign-in"),
+  "page-or-links": recovery("needs-you", "choose-from-page"),
+  "already-begun": recovery("needs-you", "take-over"),
+  "form-sent": recovery("needs-you", "send-again"),
   "different-file": recovery("needs-you", "start-over"),
   "disk-full": recovery("waiting", "change-folder"),
   "file-too-large": recovery("waiting", "change-folder"),
@@ -69,26 +77,40 @@ export const PROBLEM_CODES: ProblemCode[] = Object.keys(RECOVERIES).filter(isPro
 
 export const recoveryFor = (code: ProblemCode): Recovery => RECOVERIES[code];
 
+/** What a remedy needs to know. */
+export interface Particulars {
+  /** The server that wants a sign-in or a client certificate, or whose own is not trusted. */
+  origin?: string;
+  /** Of the certificate that `origin` showed: SHA-256, in lower-case hex. */
+  fingerprint?: string;
+}
+
 /** An error as data. `message` is plain language, in whole sentences, and holds no secret. */
-export interface Problem {
+export interface Problem extends Particulars {
   code: ProblemCode;
   message: string;
 }
 
 export class SluiceError extends Error {
   readonly code: ProblemCode;
+  readonly particulars: Particulars;
 
-  constructor(code: ProblemCode, message: string) {
+  constructor(code: ProblemCode, message: string, particulars: Particulars = {}) {
     super(message);
     this.name = "SluiceError";
     this.code = code;
+    this.particulars = particulars;
   }
 }
+
+/** Has the code of trouble that may pass, but a cause that waiting will not change. */
+export class LastingError extends SluiceError {}
 
 export const messageOf = (error: unknown): string =>
   error instanceof Error ? error.message : String(error);
 
 export function toProblem(error: unknown): Problem {
-  const code = error instanceof SluiceError ? error.code : "internal";
-  return { code, message: messageOf(error) };
+  return error instanceof SluiceError
+    ? { code: error.code, message: error.message, ...error.particulars }
+    : { code: "internal", message: messageOf(error) };
 }

@@ -2,6 +2,7 @@ import * as z from "zod/mini";
 
 export const MAX_LINKS = 100_000;
 export const MAX_CONNECTIONS = 64;
+export const MAX_BODY_LENGTH = 1_048_576;
 const MAX_URL_LENGTH = 16_384;
 
 /** The link in `text`, or why it cannot be downloaded. */
@@ -41,17 +42,19 @@ export const proxySchema = z.string().check(
   }),
 );
 
+export const headerValueSchema = z.string().check(
+  z.refine((value) => !/(?![\t\u0080-\u009f])\p{Cc}/u.test(value), {
+    error: "A header's value must be one line of text.",
+  }),
+);
+
 const headerSchema = z.tuple([
   z.string().check(
     z.refine((name) => /^[\w!#$%&'*+.^`|~-]+$/.test(name), {
       error: "A header's name may hold only letters, digits and hyphens.",
     }),
   ),
-  z.string().check(
-    z.refine((value) => !/(?![\t\u0080-\u009f])\p{Cc}/u.test(value), {
-      error: "A header's value must be one line of text.",
-    }),
-  ),
+  headerValueSchema,
 ]);
 export type Header = z.infer<typeof headerSchema>;
 
@@ -123,7 +126,14 @@ const editable = {
   /** One file name; it is made safe, so it cannot lead out of the folder. */
   name: z.string(),
   headers: z.array(headerSchema).check(z.maxLength(256)),
-  login: z.nullable(z.object({ username: z.string(), password: z.string() })),
+  /** For the link's own origin, unless it names another that the link leads to. */
+  login: z.nullable(
+    z.object({ username: z.string(), password: z.string(), origin: z.optional(linkSchema) }),
+  ),
+  /** Makes the request a POST, which is sent once. */
+  body: z.nullable(
+    z.string().check(z.maxLength(MAX_BODY_LENGTH, "The data of a POST may have at most 1 MiB.")),
+  ),
   /** Empty means the proxy of the settings. */
   proxy: proxySchema,
   checksum: z.nullable(checksumSchema),
@@ -134,6 +144,16 @@ const editable = {
   speedLimit: rateSchema,
   /** Milliseconds since 1970. */
   startAt: z.nullable(z.int()),
+  /** What becomes of an ordinary web page. By default it is saved, with a notice. */
+  onPage: z.enum(["ask", "save"]),
+  /** Whether to go on from a stalled download's bytes. By default only where that is sure to be right. */
+  takeOver: z.enum(["ask", "always", "never"]),
+  /** Ends at once if the folder has the file already. */
+  skipExisting: z.boolean(),
+  /** Gives the file the server's date. */
+  remoteTime: z.boolean(),
+  /** Keeps `.netrc` out of it. */
+  noNetrc: z.boolean(),
 };
 
 export const downloadEditSchema = z.partial(z.object(editable));
@@ -144,6 +164,8 @@ export const addRequestSchema = z.object({
   url: linkSchema,
   /** Folders below `dir`, outermost first; each is made safe as a name is. */
   subfolders: z.optional(z.array(z.string())),
+  /** Saves below the folders of the link's path. This, `skipExisting` and `remoteTime` default to the settings. */
+  keepFolders: z.optional(z.boolean()),
   /** The name of a hash that came with the link and cannot be checked. */
   uncheckedHash: z.optional(z.string()),
   paused: z.optional(z.boolean()),

@@ -2,6 +2,7 @@ import * as z from "zod/mini";
 import { DEFAULT_CATEGORIES, categorySchema } from "./categories";
 import { connectionsSchema, pathSchema, proxySchema, rateSchema } from "./request";
 import { scheduleRuleSchema } from "./schedule";
+import { sitesSchema } from "./sites";
 
 export const MAX_PARALLEL = 64;
 
@@ -14,6 +15,14 @@ const settingsSchema = z.object({
   proxy: proxySchema,
   /** A PEM file of further certificate authorities, or empty. */
   caFile: z.string(),
+  sites: sitesSchema,
+  /** A Netscape cookies.txt, or empty. */
+  cookiesFile: z.string(),
+  /** Empty means `~/.netrc`. */
+  netrcFile: z.string(),
+  keepFolders: z.boolean(),
+  skipExisting: z.boolean(),
+  remoteTime: z.boolean(),
   categories: z.array(categorySchema).check(z.maxLength(100)),
   useCategoryFolders: z.boolean(),
   schedule: z.array(scheduleRuleSchema).check(z.maxLength(100)),
@@ -38,6 +47,12 @@ export const DEFAULT_SETTINGS: Omit<Settings, "downloadDir"> = {
   speedLimit: 0,
   proxy: "",
   caFile: "",
+  sites: [],
+  cookiesFile: "",
+  netrcFile: "",
+  keepFolders: false,
+  skipExisting: false,
+  remoteTime: false,
   categories: DEFAULT_CATEGORIES,
   useCategoryFolders: false,
   schedule: [],

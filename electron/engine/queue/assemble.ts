@@ -72,11 +72,12 @@ export function assemble(
   preferences.changed.on((_settings, patch) => {
     if (patch.parallel !== undefined) scheduler.trimToSlots();
     scheduler.plan();
-    if (patch.proxy === undefined && patch.caFile === undefined) return;
+    const { proxy, caFile, sites, cookiesFile, netrcFile } = patch;
+    if ((proxy ?? caFile ?? sites ?? cookiesFile ?? netrcFile) === undefined) return;
     services.protocols.reset();
     for (const entry of registry.all) {
       const { state } = entry.record;
-      const isAboutNetwork = "problem" in state && /^(proxy-|certificate)/.test(state.problem.code);
+      const isAboutNetwork = "problem" in state && /^proxy-|certificate$/.test(state.problem.code);
       if (isAboutNetwork) tryAgain(queue, entry);
     }
   });

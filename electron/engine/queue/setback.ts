@@ -1,5 +1,5 @@
 import type { DownloadState } from "../../../shared/model";
-import { type ProblemCode, recoveryFor, toProblem } from "../../../shared/problems";
+import { LastingError, type ProblemCode, recoveryFor, toProblem } from "../../../shared/problems";
 import { MINUTE, SECOND } from "../../../shared/units";
 import { backoff } from "../backoff";
 import { HostHeld } from "../net/errors";
@@ -26,6 +26,9 @@ export function stateAfter(
   const problem = toProblem(error);
   const { outcome } = recoveryFor(problem.code);
   if (outcome !== "waiting") return { kind: outcome, problem };
+
+  // A server that has sent bytes before may have had no more than a hiccup.
+  if (error instanceof LastingError && stats.mostBytes === 0) return { kind: "needs-you", problem };
 
   const isHeld = error instanceof HostHeld;
   const isUnstarted = stats.mostBytes === 0 && !isHeld && problem.code !== "connection-lost";

@@ -50,6 +50,7 @@ export function viewOf(entry: Entry): Download {
     notice,
     missing: entry.isMissing,
     member,
+    isPost: false,
     tag,
   };
 }

@@ -7,7 +7,12 @@ import { SECOND } from "../../../shared/units";
 import { stampSchema } from "../disk/stamp";
 import { detailSchema } from "./details";
 
-const problem = z.object({ code: z.custom<ProblemCode>(isProblemCode), message: z.string() });
+const problem = z.object({
+  code: z.custom<ProblemCode>(isProblemCode),
+  message: z.string(),
+  origin: z.optional(z.string()),
+  fingerprint: z.optional(z.string()),
+});
 
 const stateSchema: z.ZodMiniType<DownloadState> = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("queued") }),

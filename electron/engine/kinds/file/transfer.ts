@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { SluiceError, recoveryFor } from "../../../../shared/problems";
+import { LastingError, SluiceError, recoveryFor } from "../../../../shared/problems";
 import { MINUTE, SECOND } from "../../../../shared/units";
 import { backoff } from "../../backoff";
 import { HostFull, HostHeld } from "../../net/errors";
@@ -141,6 +141,7 @@ const mayPass = ({ code }: SluiceError): boolean => recoveryFor(code).outcome ==
 
 function mayRetry(error: SluiceError, failures: number): boolean {
   if (error instanceof HostHeld || error instanceof HostFull) return false;
-  if (error.code === "web-page" || error.code === "link-expired") return failures <= SECOND_CHANCES;
+  if (error instanceof LastingError || error.code === "web-page" || error.code === "link-expired")
+    return failures <= SECOND_CHANCES;
   return mayPass(error) && failures < QUICK_RETRIES;
 }

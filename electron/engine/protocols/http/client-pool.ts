@@ -15,7 +15,8 @@ export class ClientPool {
     const route = await this.network.route(request.url, ownProxy);
     const { key } = route;
     request.signal.throwIfAborted();
-    const kept = this.#idle.get(key)?.pop();
+    // A kept socket may fail in a way that needs a second request, which a POST must not have.
+    const kept = request.post ? undefined : this.#idle.get(key)?.pop();
     if (kept) {
       const sentAt = performance.now();
       try {

@@ -13,7 +13,11 @@ import { proxyHeaders, tunnel } from "./tunnel";
 
 export interface Request {
   url: URL;
+  /** The path and query as they go out. */
+  target: string;
   headers: Record<string, string>;
+  /** Makes it a POST. `onSent` is called as its first byte is about to leave. */
+  post?: { body: Buffer; onSent(): void };
   /** How long the socket may stay silent, at any stage. */
   patienceMs: number;
   signal: AbortSignal;
@@ -54,12 +58,13 @@ export class HttpClient {
 
   /** `onFree` is called when the reply has ended in a way that leaves the socket usable. */
   send(
-    { url, headers, patienceMs, signal, closesSocket }: Request,
+    { url, target, headers, post, patienceMs, signal, closesSocket }: Request,
     onFree: () => void,
   ): Promise<Reply> {
     const options = {
-      method: "GET",
-      path: (this.#forwarder ? url.origin : "") + url.pathname + url.search,
+      method: post ? "POST" : "GET",
+      body: post?.body,
+      path: (this.#forwarder ? url.origin : "") + target,
       headers: this.#forwarder ? { ...headers, ...proxyHeaders(this.#forwarder) } : headers,
       headersTimeout: patienceMs,
       bodyTimeout: patienceMs,
@@ -81,7 +86,10 @@ export class HttpClient {
       const abort = (): void => end(STOPPED);
       signal.addEventListener("abort", abort);
       this.#client.dispatch(options, {
-        onRequestStart: () => (sentAt = performance.now()),
+        onRequestStart: () => {
+          sentAt = performance.now();
+          post?.onSent();
+        },
         onResponseStart: (controller, status, replyHeaders) => {
           if (status < 200) return;
           const stream = new ByteStream({

@@ -15,7 +15,7 @@ import type { Offer, Reply } from "./reply";
 import { basicAuth, headersFor } from "./request-headers";
 import { retryTime } from "./retry-after";
 
-type Ask = Omit<Request, "url">;
+type Ask = Omit<Request, "url" | "target">;
 
 const MAX_REDIRECTS = 20;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
@@ -128,7 +128,10 @@ export class Redirects {
     if (login) headers.authorization = basicAuth(login);
     const cookie = await this.#cookies.headerFor(url, headers.cookie);
     if (cookie) headers.cookie = cookie;
-    return this.clients.send({ ...ask, url, headers }, this.link.proxy);
+    return this.clients.send(
+      { ...ask, url, target: url.pathname + url.search, headers },
+      this.link.proxy,
+    );
   }
 }
 
