@@ -1,6 +1,6 @@
 import type { Problem } from "./problems";
 import type { ByteRange } from "./ranges";
-import type { Checksum, Header } from "./request";
+import type { Checksum, Choices, Header } from "./request";
 
 /** Sixteen lower-case hex digits. */
 export type DownloadId = string;
@@ -94,6 +94,7 @@ export interface DownloadDetails {
   /** Null means the number in the settings. */
   maxConnections: number | null;
   speedLimit: number;
+  choices: Choices;
 }
 
 /** What has changed since the last batch. */

@@ -118,6 +118,22 @@ export const pathSchema = z.string().check(
   }),
 );
 
+const choices = {
+  /** What becomes of an ordinary web page. By default it is saved, with a notice. */
+  onPage: z.enum(["ask", "save"]),
+  /** Whether to go on from a stalled download's bytes. By default only where that is sure to be right. */
+  takeOver: z.enum(["ask", "always", "never"]),
+  /** Ends at once if the folder has the file already. */
+  skipExisting: z.boolean(),
+  /** Gives the file the server's date. */
+  remoteTime: z.boolean(),
+  /** Keeps `.netrc` out of it. */
+  noNetrc: z.boolean(),
+};
+
+export const choicesSchema = z.partial(z.object(choices));
+export type Choices = z.infer<typeof choicesSchema>;
+
 const editable = {
   url: linkSchema,
   mirrors: z.array(linkSchema).check(z.maxLength(256)),
@@ -132,7 +148,13 @@ const editable = {
   ),
   /** Makes the request a POST, which is sent once. */
   body: z.nullable(
-    z.string().check(z.maxLength(MAX_BODY_LENGTH, "The data of a POST may have at most 1 MiB.")),
+    z
+      .string()
+      .check(
+        z.refine((body) => body.length <= MAX_BODY_LENGTH, {
+          error: "The data of a POST may have at most 1 MiB.",
+        }),
+      ),
   ),
   /** Empty means the proxy of the settings. */
   proxy: proxySchema,
@@ -144,16 +166,7 @@ const editable = {
   speedLimit: rateSchema,
   /** Milliseconds since 1970. */
   startAt: z.nullable(z.int()),
-  /** What becomes of an ordinary web page. By default it is saved, with a notice. */
-  onPage: z.enum(["ask", "save"]),
-  /** Whether to go on from a stalled download's bytes. By default only where that is sure to be right. */
-  takeOver: z.enum(["ask", "always", "never"]),
-  /** Ends at once if the folder has the file already. */
-  skipExisting: z.boolean(),
-  /** Gives the file the server's date. */
-  remoteTime: z.boolean(),
-  /** Keeps `.netrc` out of it. */
-  noNetrc: z.boolean(),
+  ...choices,
 };
 
 export const downloadEditSchema = z.partial(z.object(editable));

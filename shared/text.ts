@@ -23,14 +23,40 @@ function decodeStrictly(bytes: Uint8Array, charset: string): string | undefined 
   }
 }
 
+/** What programs wrote before UTF-8, by language (HTML, 13.2.3.2). All others used Windows-1252. */
+const LEGACY_CHARSETS: [RegExp, string][] = [
+  [/^zh-(Hant|TW|HK|MO)/, "big5"],
+  [/^zh\b/, "gb18030"],
+  [/^ja\b/, "shift_jis"],
+  [/^ko\b/, "euc-kr"],
+  [/^(ru|uk|be|bg|sr|mk|kk|ky|tg|tt|ba)\b/, "windows-1251"],
+  [/^(cs|hr|sk|pl|hu|sl|ro|bs)\b/, "windows-1250"],
+  [/^el\b/, "windows-1253"],
+  [/^(tr|az)\b/, "windows-1254"],
+  [/^he\b/, "windows-1255"],
+  [/^(ar|fa|ur)\b/, "windows-1256"],
+  [/^(et|lt|lv)\b/, "windows-1257"],
+  [/^vi\b/, "windows-1258"],
+  [/^th\b/, "windows-874"],
+];
+
+let locale: string | undefined;
+
+/** The charset of the user's language, unless that is a Western one. */
+export function localCharset(): string | undefined {
+  const own = (locale ??= new Intl.NumberFormat().resolvedOptions().locale);
+  return LEGACY_CHARSETS.find(([languages]) => languages.test(own))?.[1];
+}
+
 /**
- * Tries the declared charset, then UTF-8, then Windows-1252. A claim of Latin-1 is tried last:
+ * Tries the declared charset, then UTF-8, the user's own where none is declared, and Windows-1252. A claim of Latin-1 is tried last:
  * it is often false, and real Latin-1 is almost never valid UTF-8.
  */
 export function decodeBytes(bytes: Uint8Array, charset?: string): string {
   return (
     (charset ? decodeStrictly(bytes, charset) : undefined) ??
     decodeStrictly(bytes, "utf-8") ??
+    (charset ? undefined : decodeStrictly(bytes, localCharset() ?? "latin1")) ??
     decodeWindows1252(bytes)
   );
 }

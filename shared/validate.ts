@@ -19,3 +19,10 @@ export function validate<Schema extends z.ZodMiniType>(
         : "";
   throw new SluiceError("bad-input", `The value of ${field} is not valid${bound}.`);
 }
+
+/** Without the fields that are undefined, which would overwrite others when spread. */
+export function definedIn<Fields extends object>(fields: Fields): Partial<Fields> {
+  const defined: Partial<Fields> = {};
+  for (const key in fields) if (fields[key] !== undefined) defined[key] = fields[key];
+  return defined;
+}

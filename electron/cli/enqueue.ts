@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -6,7 +7,7 @@ import { type Problem, SluiceError, recoveryFor, toProblem } from "../../shared/
 import type { AddRequest } from "../../shared/request";
 import { SECOND } from "../../shared/units";
 import type { Engine } from "../engine/api";
-import { withoutLogin } from "../engine/net/address";
+import { canonical, withoutLogin } from "../engine/net/address";
 import { ignore } from "../engine/system-error";
 import { warn } from "./terminal";
 
@@ -14,10 +15,20 @@ const MOST_SLICES = 32;
 
 /** By this a later run of the command knows its downloads again. */
 export const tagOf = (
-  { url, dir, subfolders = [], name }: AddRequest,
+  { url, dir, subfolders = [], name, body }: AddRequest,
   root: string,
   globs: readonly string[],
-): string => JSON.stringify([withoutLogin(url), root, dir ?? "", subfolders, name ?? "", globs]);
+): string =>
+  JSON.stringify([
+    canonical(url),
+    root,
+    dir ?? "",
+    subfolders,
+    name ?? "",
+    globs,
+    // Tags are stored in the open, and a body is a secret.
+    ...(typeof body === "string" ? [createHash("sha256").update(body).digest("hex")] : []),
+  ]);
 
 /** A link that could not even be queued. */
 interface Refusal {
@@ -59,11 +70,16 @@ async function refreshMetalink(engine: Engine, request: AddRequest, tries = 3): 
 /** Goes on with a download of an earlier run, as this run's flags would have it. */
 async function takeUp(engine: Engine, download: Download, request: AddRequest): Promise<void> {
   const { id, state, url } = download;
-  const isSameLink = url === withoutLogin(request.url);
+  const isSameLink = canonical(url) === canonical(request.url);
   const { headers, login, checksum = null, mirrors, size = null, pieces = null } = request;
-  const changes = isSameLink
-    ? { url: request.url, headers, login, checksum, mirrors, size, pieces }
-    : {};
+  const { body, skipExisting, remoteTime, noNetrc = false, takeOver } = request;
+  const changes = {
+    ...(isSameLink && { url: request.url, headers, login, body, checksum, mirrors, size, pieces }),
+    skipExisting,
+    remoteTime,
+    noNetrc,
+    takeOver,
+  };
   if (state.kind === "done") {
     if (await isStillThere(engine, download, request)) return;
     await Promise.all([engine.startOver([id]), engine.edit(id, changes)]);
@@ -134,11 +150,11 @@ export async function takeUpEarlier(
   requests: ReadonlyMap<string | null, AddRequest>,
   globs: readonly string[],
 ): Promise<{ fresh: AddRequest[]; refusals: Refusal[] }> {
-  const links = new Map(engine.list().map(({ tag, url }) => [tag, url]));
+  const links = new Map(engine.list().map(({ tag, url }) => [tag, canonical(url)]));
   const earlier = [...requests.values()].filter(({ tag = null }) => links.has(tag));
   const refusals = globs.length > 0 ? await addArchives(engine, earlier, globs) : [];
   for (const request of earlier.filter(
-    ({ tag = null, url }) => links.get(tag) !== withoutLogin(url),
+    ({ tag = null, url }) => links.get(tag) !== canonical(url),
   )) {
     refusals.push(...(await refreshMetalink(engine, request)));
   }

@@ -8,11 +8,30 @@ import {
   parseHeaderLine,
   parseProxy,
 } from "../../shared/request";
+import { parseFingerprint, parseSite } from "../../shared/sites";
 import { parseRate } from "../../shared/units";
 import type { Login } from "../engine/net/address";
 
+/** Whom Sluice signs in as; shared by every command. */
+export interface SiteFlags {
+  cookies?: string;
+  netrcFile?: string;
+  userAgent?: string;
+  cert?: string;
+  key?: string;
+  keyPassword?: string;
+  certHost?: string[];
+  pin?: Pin[];
+}
+
+export interface Pin {
+  site: string | undefined;
+  fingerprint: string;
+}
+
 /** How a server is reached and asked; shared by `get` and `ls`. */
-export interface RequestFlags {
+export interface RequestFlags extends SiteFlags {
+  netrc?: boolean;
   header?: Header[];
   user?: Login;
   proxy?: string;
@@ -32,6 +51,11 @@ export interface GetFlags extends RequestFlags {
   member?: string[];
   limitRate?: number;
   timeout?: number;
+  data?: string[];
+  keepFolders?: boolean;
+  skipExisting?: boolean;
+  remoteTime?: boolean;
+  takeOver?: boolean;
 }
 
 function required<Value>(value: Value | undefined, otherwise: string): Value {
@@ -64,6 +88,20 @@ export const rate = (text: string): number =>
 
 export const proxy = (text: string): string =>
   required(parseProxy(text) && text, "It must look like http://host:3128 or socks5://host:1080.");
+
+export const site = (text: string): string =>
+  required(parseSite(text), "It must look like example.org, *.example.org or *.");
+
+export function pin(text: string): Pin {
+  const bare = parseFingerprint(text);
+  if (bare) return { site: undefined, fingerprint: bare };
+  const [, host = "", digits = ""] = /^(.*?)=(.*)$/.exec(text) ?? [];
+  const fingerprint = required(
+    parseFingerprint(digits),
+    "It must be a certificate's SHA-256 fingerprint: 64 hex digits, with or without colons.",
+  );
+  return { site: site(host), fingerprint };
+}
 
 export function link(text: string): string {
   const fault = linkFault(text);

@@ -3,6 +3,7 @@ import { SECOND } from "../../shared/units";
 import type { Engine } from "../engine/api";
 import { Signal } from "../engine/concurrency";
 import { dataDir, defaultDownloadDir, typedPath } from "../engine/paths";
+import { ignore } from "../engine/system-error";
 import { enqueue, tagOf, takeUpEarlier } from "./enqueue";
 import type { GetFlags } from "./flags";
 import { Reporter } from "./reporter";
@@ -26,6 +27,13 @@ async function fetchAll(
   let total = earlier.length;
   engine.onTransition((download, from) => {
     if (from === null) total++;
+    const { id, state } = download;
+    if (state.kind === "needs-you" && state.problem.code === "already-begun") {
+      const answered = reporter.confirm(`${state.problem.message} Go on from there?`);
+      return void answered
+        .then((isYes) => engine.edit(id, { takeOver: isYes ? "always" : "never" }))
+        .catch(ignore);
+    }
     reporter.update(download);
     if (reporter.endedCount === total) allEnded.emit();
   });
@@ -74,7 +82,12 @@ export async function get(links: readonly string[], flags: GetFlags): Promise<nu
   const store = await openCommandStore(dataDir(flags.dataDir), new Set(requests.keys()), {
     defaultDownloadDir: dir,
     restoresFolders: true,
-    overrides: { ...networkSettings(flags), connections, parallel, speedLimit },
+    overrides: {
+      ...networkSettings(flags, [...requests.values()]),
+      connections,
+      parallel,
+      speedLimit,
+    },
     giveUpMs: (timeout ?? GIVE_UP_SECONDS) * SECOND || Infinity,
     giveUpUnstartedMs: (timeout ?? GIVE_UP_UNSTARTED_SECONDS) * SECOND || Infinity,
   });

@@ -11,7 +11,7 @@ function* blocksFrom(descriptor: number): Generator<Buffer> {
     yield Buffer.from(block.subarray(0, length));
 }
 
-export function* fileBlocks(path: string): Generator<Buffer> {
+function* fileBlocks(path: string): Generator<Buffer> {
   const descriptor = openSync(path, "r");
   try {
     yield* blocksFrom(descriptor);
@@ -45,3 +45,19 @@ export const standardInput = (
   inElectron: boolean,
   descriptor = 0,
 ): Blocks => (platform === "win32" && inElectron ? inheritedBlocks(descriptor) : process.stdin);
+
+/** A file, or standard input for `-`. Reading stops just past `limit`, which is enough to refuse it. */
+export async function readAtMost(path: string, limit: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let length = 0;
+  const blocks =
+    path === "-"
+      ? standardInput(process.platform, "electron" in process.versions)
+      : fileBlocks(path);
+  for await (const chunk of blocks) {
+    if (!(chunk instanceof Buffer)) continue;
+    chunks.push(chunk);
+    if ((length += chunk.length) > limit) break;
+  }
+  return Buffer.concat(chunks);
+}

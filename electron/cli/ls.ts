@@ -8,7 +8,7 @@ import { EXIT, plain, print, warn } from "./terminal";
 export async function ls(url: string, flags: RequestFlags): Promise<number> {
   const { engine } = await openCommandStore(dataDir(flags.dataDir), new Set(), {
     defaultDownloadDir: process.cwd(),
-    overrides: networkSettings(flags),
+    overrides: networkSettings(flags, [{ url }]),
   });
   try {
     const entries = await engine.listArchive(withFlags({ url }, flags));

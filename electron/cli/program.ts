@@ -15,14 +15,35 @@ const DATA_DIR = [
   flag.someText,
 ] as const;
 
-function withRequestFlags(command: Command): Command {
+function withSiteFlags(command: Command): Command {
   return command
+    .option("--cookies <file>", "send the cookies of a Netscape cookies.txt", flag.someText)
+    .option("--netrc-file <file>", "where logins are looked up (default: ~/.netrc)", flag.someText)
+    .option("-A, --user-agent <text>", "what Sluice calls itself", flag.someText)
+    .option("--cert <file>", "a client certificate, as PEM or PKCS #12", flag.someText)
+    .option("--key <file>", "its private key, if that is in a file of its own", flag.someText)
+    .option("--key-password <text>", "the password of that key")
+    .option(
+      "--cert-host <host>",
+      "who is shown it, if not the links' hosts (repeatable)",
+      flag.repeatable(flag.site),
+    )
+    .option(
+      "--pin <[host=]sha256>",
+      "trust only the certificate with this fingerprint (repeatable)",
+      flag.repeatable(flag.pin),
+    );
+}
+
+function withRequestFlags(command: Command): Command {
+  return withSiteFlags(command)
     .option(
       "-H, --header <'Name: value'>",
       "send a header to the link's origin (repeatable)",
       flag.repeatable(flag.header),
     )
-    .option("-u, --user <name:password>", "sign in with Basic authentication", flag.login)
+    .option("-u, --user <name:password>", "sign in, by Basic or Digest authentication", flag.login)
+    .option("--no-netrc", "look up no logins")
     .option(
       "--proxy <url>",
       "an HTTP or SOCKS5 proxy (default: HTTP_PROXY and its kin)",
@@ -69,6 +90,15 @@ function describeGet(command: Command): Command {
       "take only these files out of a ZIP archive (repeatable)",
       flag.repeatable(flag.someText),
     )
+    .option(
+      "--data <text>",
+      "send a POST with this data, or with that of @FILE (repeatable)",
+      flag.repeatable(String),
+    )
+    .option("--keep-folders", "save below the folders of each link's path")
+    .option("--skip-existing", "pass over a file that is already there and matches")
+    .option("--remote-time", "give each file the server's date")
+    .option("--take-over", "go on from an unfinished download here that seems to be the same file")
     .option("--limit-rate <speed>", "the most bytes a second in all, such as 2M", flag.rate)
     .option(
       "--timeout <seconds>",
@@ -117,8 +147,7 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
       code = await (await import("./ls")).ls(link, flags);
     });
 
-  program
-    .command("serve")
+  withSiteFlags(program.command("serve"))
     .summary("run the queue and the local server with no window")
     .option(
       "--port <n>",

@@ -1,20 +1,32 @@
 import { join } from "node:path";
 import type { Download, DownloadId } from "../../shared/model";
 import { type Problem, recoveryFor } from "../../shared/problems";
+import { formatFingerprint } from "../../shared/sites";
+import { isHome } from "../engine/net/address";
 import { Bars } from "./bars";
-import { plain, print, warn } from "./terminal";
+import { askYesOrNo, plain, print, warn } from "./terminal";
 
 /** What to type next, for problems that the app would offer a button for. */
-function hintFor({ code }: Problem, doneBytes: number): string {
+function hintFor({ code, origin, fingerprint }: Problem, url: string, doneBytes: number): string {
   const { remedy } = recoveryFor(code);
   if (remedy === "whole-file") return " Without --member, sluice get fetches the whole archive.";
-  if (remedy === "sign-in") return " Give a name and password with --user.";
+  if (remedy === "send-again") return " The same command sends it again.";
+  if (remedy === "sign-in" && origin && !isHome(new URL(origin), new URL(url)))
+    return ` Add "machine ${new URL(origin).hostname} login NAME password SECRET" to ~/.netrc.`;
+  if (remedy === "sign-in") return " Give a name and password with --user, or in ~/.netrc.";
+  if (code === "client-certificate")
+    return " Give one with --cert and --key; --cert-host names a host that the link leads to.";
+  if (origin && fingerprint) {
+    const { hostname } = new URL(origin);
+    const host = hostname === new URL(url).hostname ? "" : `${hostname}=`;
+    return ` If you know this fingerprint to be right, trust it with --pin ${host}${formatFingerprint(fingerprint)}. To trust another authority, use --ca.`;
+  }
   if (code === "certificate") return " To trust another authority, use --ca.";
   if (code === "checksum-mismatch")
     return " The .part file is kept, in case the checksum was mistyped.";
   if (doneBytes === 0 || remedy === "start-over") return "";
   return remedy === "new-link"
-    ? " What has arrived is kept: add --mirror NEW-LINK to the same command to go on."
+    ? " What has arrived is kept: sluice get --take-over NEW-LINK in the same folder goes on from there."
     : " What has arrived is kept: the same command goes on from there.";
 }
 
@@ -28,6 +40,7 @@ export class Reporter {
   readonly #told = new Set<string>();
   readonly #ended = new Set<DownloadId>();
   #doneCount = 0;
+  #question: Promise<boolean> | undefined;
 
   constructor(isJson: boolean) {
     this.#isJson = isJson;
@@ -62,12 +75,24 @@ export class Reporter {
     this.failures++;
     this.#bars?.erase();
     warn(
-      `${download?.name ?? url}: ${problem.message}${hintFor(problem, download?.doneBytes ?? 0)}`,
+      `${download?.name ?? url}: ${problem.message}${hintFor(problem, url, download?.doneBytes ?? 0)}`,
     );
     if (this.#isJson) print(resultLine(url, problem, download));
   }
 
+  /** Asks at the terminal, one question at a time. */
+  confirm(question: string): Promise<boolean> {
+    const asked = Promise.resolve(this.#question).then(async () => {
+      this.#bars?.erase();
+      const isYes = await askYesOrNo(question);
+      if (this.#question === asked) this.#question = undefined;
+      return isYes;
+    });
+    return (this.#question = asked);
+  }
+
   draw(total: number): void {
+    if (this.#question) return;
     const failed = this.#ended.size - this.#doneCount;
     const summary =
       total > 1
@@ -90,7 +115,7 @@ export class Reporter {
 
 function resultLine(url: string, error: Problem | null, download: Download | undefined): string {
   return JSON.stringify({
-    url,
+    url: new URL(url).href,
     state: error ? "failed" : "done",
     name: download?.name ?? null,
     path: download && !error ? join(download.dir, download.name) : null,

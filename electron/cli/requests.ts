@@ -1,13 +1,21 @@
 import { existsSync } from "node:fs";
+import { isatty } from "node:tty";
 import { expandPattern } from "../../shared/links/pattern";
 import { SluiceError } from "../../shared/problems";
-import { type AddRequest, MAX_LINKS, addRequestsSchema, linkFault } from "../../shared/request";
+import {
+  type AddRequest,
+  MAX_BODY_LENGTH,
+  MAX_LINKS,
+  addRequestsSchema,
+  linkFault,
+} from "../../shared/request";
 import type { SettingsPatch } from "../../shared/settings";
 import { excerpt } from "../../shared/text";
 import { validate } from "../../shared/validate";
 import { unreadable } from "../engine/system-error";
 import type { GetFlags, RequestFlags } from "./flags";
-import { fileBlocks, standardInput } from "./input";
+import { readAtMost } from "./input";
+import { siteSettings } from "./sites";
 import { warn } from "./terminal";
 
 const usage = (message: string): SluiceError => new SluiceError("bad-input", message);
@@ -16,19 +24,9 @@ async function readInput(path: string): Promise<AddRequest[]> {
   const { MAX_INPUT_BYTES, readLinks } = await import("../../shared/links");
   const label = path === "-" ? "Standard input" : path;
   try {
-    const chunks: Buffer[] = [];
-    let length = 0;
-    const blocks =
-      path === "-"
-        ? standardInput(process.platform, "electron" in process.versions)
-        : fileBlocks(path);
-    for await (const chunk of blocks) {
-      if (!(chunk instanceof Buffer)) continue;
-      chunks.push(chunk);
-      // One byte past the limit is enough for the reader to refuse it.
-      if ((length += chunk.length) > MAX_INPUT_BYTES) break;
-    }
-    const { requests, skipped } = readLinks(Buffer.concat(chunks), { fileName: path });
+    const { requests, skipped } = readLinks(await readAtMost(path, MAX_INPUT_BYTES), {
+      fileName: path,
+    });
     for (const { text, reason } of skipped) warn(`Skipped ${text}: ${reason}`);
     if (requests.length === 0) throw new Error("it holds no link that can be downloaded.");
     return requests;
@@ -50,12 +48,39 @@ export const withFlags = (request: AddRequest, flags: RequestFlags): AddRequest 
   ...request,
   headers: [...(request.headers ?? []), ...(flags.header ?? [])],
   login: flags.user ?? request.login,
+  noNetrc: flags.netrc === false || request.noNetrc,
 });
 
-export const networkSettings = ({ proxy, ca }: RequestFlags): SettingsPatch => ({
-  proxy,
-  caFile: ca,
+export const networkSettings = (
+  flags: RequestFlags,
+  requests: readonly AddRequest[],
+): SettingsPatch => ({
+  proxy: flags.proxy,
+  caFile: flags.ca,
+  ...siteSettings(
+    flags,
+    requests.flatMap(({ url, mirrors = [] }) => [url, ...mirrors]),
+  ),
 });
+
+/** As in curl, `@` names a file, whose line ends are left out. */
+async function readData(text: string): Promise<string> {
+  if (!text.startsWith("@")) return text;
+  const path = text.slice(1);
+  try {
+    const bytes = await readAtMost(path, MAX_BODY_LENGTH);
+    if (bytes.length > MAX_BODY_LENGTH)
+      throw new Error("the data of a POST may have at most 1 MiB.");
+    const { toText } = await import("../../shared/links/decode");
+    return toText(bytes).replaceAll("\n", "");
+  } catch (error) {
+    throw usage(`${path}: ${unreadable(error)}`);
+  }
+}
+
+/** Someone is at a terminal, whose keyboard is not giving the links. */
+const canAsk = ({ json, input }: GetFlags): boolean =>
+  !json && !input?.includes("-") && isatty(0) && isatty(2);
 
 /** What a `get` command asks for. Throws `bad-input` for wrong usage. */
 export async function requestsOf(links: readonly string[], flags: GetFlags): Promise<AddRequest[]> {
@@ -75,13 +100,20 @@ export async function requestsOf(links: readonly string[], flags: GetFlags): Pro
   }
   if (out && /[/\\]/.test(out)) throw usage("--out takes a file name. Name the folder with --dir.");
   if (mirror && member) throw usage("--mirror does not go with --member.");
-  const flagged = requests.map((request) => ({
+  const body = flags.data && (await Promise.all(flags.data.map(readData))).join("&");
+  const takeOver = flags.takeOver ? "always" : canAsk(flags) ? "ask" : undefined;
+  const flagged = requests.map((request): AddRequest => ({
     ...withFlags(request, flags),
     name: out ?? request.name,
     checksum: checksum ?? request.checksum,
     mirrors: [...(request.mirrors ?? []), ...(mirror ?? [])],
+    body: body ?? request.body,
+    skipExisting: flags.skipExisting ?? request.skipExisting ?? false,
+    remoteTime: flags.remoteTime ?? request.remoteTime ?? false,
+    keepFolders: flags.keepFolders,
+    takeOver,
     paused: false,
   }));
   // Links and flags are each valid, but their headers together may be too many.
-  return flags.header ? validate(addRequestsSchema, flagged) : flagged;
+  return flags.header || flags.data ? validate(addRequestsSchema, flagged) : flagged;
 }

@@ -4,9 +4,11 @@ import { openEngine } from "../engine";
 import type { Engine } from "../engine/api";
 import { dataDir, defaultDownloadDir, queueFile } from "../engine/paths";
 import { newSecret, startServer } from "../server";
+import type { SiteFlags } from "./flags";
+import { siteSettings } from "./sites";
 import { EXIT, print, warn } from "./terminal";
 
-export interface ServeOptions {
+export interface ServeOptions extends SiteFlags {
   port?: number;
   secret?: string;
   dir?: string;
@@ -46,7 +48,7 @@ export async function serve(options: ServeOptions): Promise<number> {
     const engine = await openEngine({
       storeFile: queueFile(dataDir(options.dataDir)),
       defaultDownloadDir: defaultDownloadDir(),
-      overrides: options.dir ? { downloadDir: resolve(options.dir) } : {},
+      overrides: { ...siteSettings(options, []), downloadDir: options.dir && resolve(options.dir) },
     });
     for (const notice of engine.notices) warn(notice);
     await serveUntilStopped(engine, options).finally(() => engine.close());

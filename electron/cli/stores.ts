@@ -86,7 +86,13 @@ export async function openCommandStore(
     const { file, matches, total } = candidates.shift() ?? { file: fresh, matches: 0, total: 0 };
     const includes = (tag: string | null): boolean => tags.has(tag);
     const engine = await unlessBusy(
-      () => openEngine({ ...options, storeFile: file, includes }),
+      () =>
+        openEngine({
+          ...options,
+          storeFile: file,
+          includes,
+          otherStores: named(sameFolder).filter((other) => other !== file),
+        }),
       BUSY_TRIES,
     );
     if (engine) return { engine, isShared: total > matches };

@@ -11,3 +11,14 @@ export function print(line: string): void {
 }
 
 export const EXIT = { ok: 0, failed: 1, usage: 2, interrupted: 130 } as const;
+
+export async function askYesOrNo(question: string): Promise<boolean> {
+  process.stderr.write(`sluice: ${plain(question)} [y/N] `);
+  const { createInterface } = process.getBuiltinModule("node:readline");
+  const lines = createInterface({ input: process.stdin, terminal: false });
+  const answer = await new Promise<string>((resolve) =>
+    lines.once("line", resolve).once("close", () => resolve("")),
+  );
+  lines.close();
+  return /^\s*y/i.test(answer);
+}

@@ -3,6 +3,7 @@ import type {
   Download,
   DownloadDetails,
   DownloadId,
+  PageLink,
   QueueDelta,
   StateKind,
   Verification,
@@ -29,6 +30,8 @@ export interface EngineOptions {
   overrides?: SettingsPatch;
   /** Whether a stored download belongs to this run; by default all do. */
   includes?: (tag: string | null) => boolean;
+  /** Stores whose unfinished downloads a fresh link may go on from, while nobody runs them. */
+  otherStores?: readonly string[];
   /** Whether a stored download whose folder was deleted gets it back. By default it waits for it. */
   restoresFolders?: boolean;
   vault?: Vault;
@@ -103,6 +106,8 @@ export interface Engine {
   move(ids: readonly DownloadId[], before: DownloadId | null): Promise<void>;
   /** Keeps all progress. A download that was stopped by a problem tries again. */
   edit(id: DownloadId, changes: DownloadEdit): Promise<void>;
+  /** Resolves once a new link has proved to have the file. Otherwise it throws, and nothing has changed. */
+  relink(id: DownloadId, changes: DownloadEdit): Promise<void>;
   /** Hashes a finished file, against `expected` or else the checksum that it came with. */
   verify(id: DownloadId, expected?: Checksum): Promise<Verification>;
   /** Looks whether finished files are still there, and updates `missing`. */
@@ -114,6 +119,10 @@ export interface Engine {
   listArchive(request: AddRequest): Promise<ArchiveEntry[]>;
   /** Adds one download for each of `paths` in a remote ZIP archive, or updates those with the request's tag. */
   addMembers(request: AddRequest, paths: readonly string[]): Promise<Download[]>;
+  /** The links on the page that a download has turned out to be. */
+  listPage(id: DownloadId): Promise<PageLink[]>;
+  /** Puts downloads of some of those links in the page's place. */
+  addFromPage(id: DownloadId, urls: readonly string[]): Promise<Download[]>;
   /** Reads a Metalink again, and makes the downloads with the request's tag into those that it lists now. */
   refreshMetalink(request: AddRequest): Promise<void>;
 

@@ -1,5 +1,6 @@
 import type { DownloadId } from "../../shared/model";
 import type { Engine, EngineOptions } from "./api";
+import { listPage } from "./kinds";
 import { add, restoreFolders } from "./queue/add";
 import { assemble } from "./queue/assemble";
 import { checkFiles, verifyAgain } from "./queue/finished-files";
@@ -9,10 +10,13 @@ import { pause, resume, startNow, startOver, wake } from "./queue/control";
 import { edit } from "./queue/edit";
 import { Entry } from "./queue/entry";
 import { Listings } from "./queue/listings";
+import { addFromPage } from "./queue/page-links";
+import { relink } from "./queue/relink";
 import { Removals } from "./queue/removals";
 import { detailsOf, totalSpeed, viewOf } from "./queue/view";
 import type { DownloadRecord } from "./store/record";
 import { openStore } from "./store/open";
+import { OtherStores } from "./store/others";
 import { ignore } from "./system-error";
 
 /** What was running goes on first, and a removal that was interrupted is carried through. */
@@ -48,9 +52,14 @@ async function shutDown(queue: Queue, removals: Removals): Promise<void> {
 export async function openEngine(options: EngineOptions): Promise<Engine> {
   const { store, records, settings, notices } = openStore(options.storeFile, options.vault);
   const closing = new AbortController();
+  const isOwn = ({ tag }: DownloadRecord): boolean => options.includes?.(tag) ?? true;
+  const others = new OtherStores(
+    { store, records: records.filter((record) => !isOwn(record)) },
+    options.otherStores ?? [],
+  );
   let queue: Queue;
   try {
-    queue = assemble(options, store, settings, closing.signal);
+    queue = assemble(options, store, settings, others, closing.signal);
   } catch (error) {
     await store.close();
     throw error;
@@ -65,7 +74,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     listings.renew(entries);
     return entries;
   };
-  const own = records.filter(({ tag }) => options.includes?.(tag) ?? true);
+  const own = records.filter(isOwn);
   if (options.restoresFolders) await restoreFolders(services, own);
   restore(queue, removals, own);
   scheduler.plan();
@@ -96,12 +105,20 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
       await store.durable();
     },
     edit: async (id, changes) => edit(queue, registry.require(id), changes),
+    relink: async (id, changes) => relink(queue, registry.require(id), changes),
     verify: async (id, expected) => verifyAgain(queue, registry.require(id), expected),
     checkFiles: (ids) => checkFiles(queue, registry.pick(ids)),
 
     openContent: async (id, signal) => openContent(queue, registry.require(id), signal),
     listArchive: (request) => listings.listArchive(request),
     addMembers: (request, paths) => listings.addMembers(request, paths),
+    listPage: async (id) => listPage(services, registry.require(id).record, closing.signal),
+    async addFromPage(id, urls) {
+      const page = registry.require(id);
+      const added = await addFromPage(queue, page, urls);
+      await removals.remove([page], { deleteData: false });
+      return added;
+    },
     refreshMetalink: (request) => listings.refreshMetalink(request),
 
     settings: () => preferences.current,

@@ -2,6 +2,7 @@ import { parseChecksum } from "../checksum";
 import { SluiceError } from "../problems";
 import { type Header, MAX_CONNECTIONS, parseHeaderLine, parseProxy } from "../request";
 import { parseRate } from "../units";
+import { definedIn } from "../validate";
 import type { Fields } from "./collector";
 import { placeOf } from "./paths";
 
@@ -38,6 +39,20 @@ export function optionRate(options: Aria2Options, name: string): number | undefi
   if (rate === undefined) throw refusal(name, "a speed such as 500K or 2M");
   return rate;
 }
+
+function optionSwitch(options: Aria2Options, name: string): boolean | undefined {
+  const text = optionText(options, name)?.toLowerCase();
+  if (text && text !== "true" && text !== "false") throw refusal(name, "true or false");
+  return text ? text === "true" : undefined;
+}
+
+/** These hold for one download, or for all as settings. */
+export const savingOptions = (
+  options: Aria2Options,
+): Pick<Fields, "remoteTime" | "skipExisting"> => ({
+  remoteTime: optionSwitch(options, "remote-time"),
+  skipExisting: optionSwitch(options, "conditional-get"),
+});
 
 function headersOf(options: Aria2Options): Header[] {
   const headers = [options.header]
@@ -93,8 +108,10 @@ export function fieldsFromAria2(options: Aria2Options, sources = 1): Fields {
   if (proxy && !parseProxy(proxy))
     throw refusal("all-proxy", "an address such as http://host:3128");
   if (proxy !== undefined) fields.proxy = proxy;
-  const pause = optionText(options, "pause")?.toLowerCase();
-  if (pause && pause !== "true" && pause !== "false") throw refusal("pause", "true or false");
-  if (pause) fields.paused = pause === "true";
-  return fields;
+  const switches = {
+    paused: optionSwitch(options, "pause"),
+    noNetrc: optionSwitch(options, "no-netrc"),
+    ...savingOptions(options),
+  };
+  return { ...fields, ...definedIn(switches) };
 }

@@ -8,6 +8,7 @@ import {
   linkFault,
   parseLink,
 } from "../request";
+import { asTyped } from "../spelling";
 import { excerpt } from "../text";
 import { validate } from "../validate";
 import { UNREADABLE } from "./decode";
@@ -103,12 +104,15 @@ export class Collector {
 
   #keep(link: string, parsed: URL, fields: Fields, others: string[]): void {
     this.#weigh(JSON.stringify(fields));
-    const [url = ""] = parsed.href.split("#", 1);
-    const key = [url, ...(fields.subfolders ?? []), fields.name].join("\n");
+    const [url = ""] = asTyped(link, parsed).split("#", 1);
+    const key = [url, ...(fields.subfolders ?? []), fields.name, fields.body].join("\n");
     if (this.#seen.has(key)) return this.note(link, "It is listed more than once.");
     this.#seen.add(key);
     const checksum = checksumIn(parsed.hash);
-    const mirrors = others.slice(0, MAX_MIRRORS).flatMap((other) => this.#parse(other)?.href ?? []);
+    const mirrors = others.slice(0, MAX_MIRRORS).flatMap((other) => {
+      const mirror = this.#parse(other);
+      return mirror ? asTyped(other, mirror) : [];
+    });
     this.requests.push({
       url,
       ...(mirrors.length > 0 && { mirrors }),

@@ -2,6 +2,7 @@ import { SluiceError } from "../problems";
 import { type Header, parseHeaderLine } from "../request";
 import { parseRate } from "../units";
 import type { Collector, Fields } from "./collector";
+import { type Option, encodedData, postOf } from "./curl-data";
 import { placeOf, relativeParts } from "./paths";
 import { expandPattern } from "./pattern";
 import { NOT_A_LINK, resemblesLink, startsLink } from "./scan";
@@ -27,9 +28,6 @@ const SHORT_NAMES: Record<string, string> = {
 const SHORT_WITH_VALUE = "AbCcDdEeFHKmoPQrTtUuwXxYyz";
 const LONG_WITH_VALUE =
   /^(?:user-agent|cookie(?:-jar)?|data(?:-\w+)?|json|form(?:-string)?|referer|header|output(?:-dir)?|upload-file|user|request|proxy(?:-user|-header)?|url|oauth2-bearer|limit-rate|range|continue-at|max-\w+|connect-timeout|retry(?:-delay|-max-time)?|cacert|cert|key|resolve|write-out|dump-header|config|proto|doh-url|preproxy)$/;
-const SENDS_BODY = /^(?:data|json|form|upload-file)/;
-
-type Option = [name: string, value: string];
 
 /** Options by their long names. A word that belongs to none is a `url`, as it is to curl. */
 function optionsOf(words: string[]): Option[] {
@@ -87,18 +85,22 @@ function headersOf(options: Option[]): Header[] {
 
 function fieldsOf(options: Option[], output: string | undefined): Fields {
   const last = (name: string): string | undefined => valuesOf(options, name).at(-1);
-  const hasBody = last("get") === undefined && options.some(([name]) => SENDS_BODY.test(name));
-  const method = last("request")?.toUpperCase() ?? (hasBody ? "POST" : "GET");
-  if (method !== "GET") {
+  const post = last("get") === undefined ? postOf(options) : undefined;
+  const implied = last("upload-file") === undefined ? (post ? "POST" : "GET") : "PUT";
+  const method = last("request")?.toUpperCase() ?? implied;
+  if (method !== "GET" && method !== "POST") {
     throw new SluiceError(
       "bad-input",
-      `The command sends a ${method.slice(0, 20)} request; Sluice downloads with GET.`,
+      `The command sends a ${method.slice(0, 20)} request; Sluice downloads with GET and POST.`,
     );
   }
   // The folder in a pasted command is another machine's, so only the name is kept.
   const path = output && !relativeParts(output) ? output.split(/[/\\]/).at(-1) : output;
   const fields: Fields = path && !/^(?:-|null|\.\.|~)$|#\d/.test(path) ? placeOf(path) : {};
   const headers = headersOf(options);
+  if (method === "POST") fields.body = post?.body ?? "";
+  if (method === "POST" && post?.type && !headers.some(([name]) => /^content-type$/i.test(name)))
+    headers.push(["Content-Type", post.type]);
   if (headers.length > 0) fields.headers = headers;
   const [username, ...password] = last("user")?.split(":") ?? [];
   if (username) fields.login = { username, password: password.join(":") };
@@ -107,19 +109,6 @@ function fieldsOf(options: Option[], output: string | undefined): Fields {
   const speedLimit = parseRate(last("limit-rate") ?? "");
   if (speedLimit) fields.speedLimit = speedLimit;
   return fields;
-}
-
-/** With `--get`, the data goes into the query. */
-function queryOf(options: Option[]): string {
-  if (valuesOf(options, "get").length === 0) return "";
-  return options
-    .filter(([name]) => name.startsWith("data"))
-    .map(([name, value]) => {
-      if (name !== "data-urlencode") return value;
-      const at = value.indexOf("=") + 1;
-      return value.slice(0, at) + new URLSearchParams([["", value.slice(at)]]).toString().slice(1);
-    })
-    .join("&");
 }
 
 function addCommand({ words, complete }: Command, into: Collector): void {
@@ -131,7 +120,8 @@ function addCommand({ words, complete }: Command, into: Collector): void {
   }
   const options = optionsOf(words.slice(1));
   const outputs = valuesOf(options, "output");
-  const query = queryOf(options);
+  // With `--get`, the data goes into the query.
+  const query = valuesOf(options, "get").length > 0 ? encodedData(options) : "";
   const literal = valuesOf(options, "globoff").length > 0;
   for (const given of valuesOf(options, "url")) {
     if (resemblesLink(given) && !startsLink(given)) into.skip(given, NOT_A_LINK);

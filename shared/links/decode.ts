@@ -1,5 +1,5 @@
 import { SluiceError } from "../problems";
-import { decodeBytes, utf8Bytes } from "../text";
+import { decodeBytes, localCharset, utf8Bytes } from "../text";
 import { MAX_INPUT_BYTES, checkSize } from "./limits";
 
 const DECLARED_CHARSET =
@@ -34,9 +34,11 @@ function decodeLines(bytes: Uint8Array): string {
   const lines = text.split("\n");
   const legacy = decodeBytes(bytes).split("\n");
   const isLegacy = (index: number): boolean => lines[index]?.includes(UNREADABLE) ?? false;
-  // Western text has no such runs. Which other code page it is would be a guess, so none is made.
-  const western = !legacy.some((line, index) => isLegacy(index) && /\P{ASCII}{5}/u.test(line));
-  const decoded = (line = ""): string => (western ? line : line.replace(/\P{ASCII}/gu, UNREADABLE));
+  // Western text has no such runs. Which other code page it is would be a guess, unless the user's language says.
+  const isKnown =
+    localCharset() !== undefined ||
+    !legacy.some((line, index) => isLegacy(index) && /\P{ASCII}{5}/u.test(line));
+  const decoded = (line = ""): string => (isKnown ? line : line.replace(/\P{ASCII}/gu, UNREADABLE));
   return lines.map((line, index) => (isLegacy(index) ? decoded(legacy[index]) : line)).join("\n");
 }
 

@@ -2,7 +2,7 @@ import { nameFromUrl } from "../file-name";
 import type { Download } from "../model";
 
 /** Links in which a reader of running text could find a pattern, or an earlier end. */
-const AMBIGUOUS = /[[\]{}()|,;\\`]|[.:!?]$/;
+const AMBIGUOUS = /[[\]{}()|,;\\`"'<>]|[.:!?]$/;
 
 /** The link of an archive member is the whole archive, which must not get the member's name. */
 const ownName = ({ name, member }: Download): string => (member === null ? name : "");

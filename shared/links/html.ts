@@ -1,3 +1,4 @@
+import { resolveLink } from "../spelling";
 import type { Collector } from "./collector";
 import { linesOf } from "./decode";
 import { checkCount } from "./limits";
@@ -35,11 +36,15 @@ function linkOf(tag: string, attributes: Attributes): string | undefined {
   return attributes.get(LINK_ATTRIBUTES.get(tag) ?? "");
 }
 
-function gather(source: string, xmlMode: boolean): { references: Reference[]; base?: string } {
+function gather(
+  source: string,
+  xmlMode: boolean,
+  known?: string,
+): { references: Reference[]; base?: string } {
   const links: Reference[] = [];
   const images: Reference[] = [];
   let base: string | undefined;
-  let address: string | undefined;
+  let address = known;
   /** The tag whose text is not to be searched: a link's label is often that link, cut short. */
   let muted: string | undefined;
   walkMarkup(source, xmlMode, {
@@ -65,19 +70,22 @@ function gather(source: string, xmlMode: boolean): { references: Reference[]; ba
     comment: (text) => (address ??= SAVED_FROM.exec(text)?.[1]),
   });
   const references = links.length > 0 ? links : images;
-  return { references, base: resolve(base ?? "", resolve(address ?? "")) };
+  return { references, base: resolveLink(base ?? "", resolveLink(address ?? "")) };
 }
 
-const resolve = (href: string, base?: string): string | undefined => URL.parse(href, base)?.href;
-
 /** Reads a page, a selection of one, bookmarks or a feed. Images count only where nothing else does. */
-export function readMarkup(source: string, xmlMode: boolean, into: Collector): void {
-  const { references, base } = gather(source, xmlMode);
+export function readMarkup(
+  source: string,
+  xmlMode: boolean,
+  into: Collector,
+  address?: string,
+): void {
+  const { references, base } = gather(source, xmlMode, address);
   for (const { href, name } of references) {
     const absolute = /^[a-z][a-z\d+.-]*:/i.test(href);
     const link = absolute
       ? href
-      : resolve(href, base ?? (href.startsWith("//") ? "https://host" : undefined));
+      : resolveLink(href, base ?? (href.startsWith("//") ? "https://host" : undefined));
     if (link) into.add([link], () => (name ? { name } : {}));
     else into.skip(href, "It is relative, and the page does not say where it came from.");
   }

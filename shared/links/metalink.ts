@@ -1,5 +1,6 @@
 import { algorithmNamed } from "../checksum";
 import { SluiceError } from "../problems";
+import { resolveLink } from "../spelling";
 import {
   ALGORITHMS,
   type AddRequest,
@@ -72,7 +73,7 @@ function linksOf(file: Element, base: string | undefined): string[] {
   const links = childrenOf(file, "url", "resources")
     .filter(({ text, attributes }) => attributes.get("type") !== "bittorrent" && text !== "")
     .toSorted((a, b) => rankOf(a) - rankOf(b))
-    .map(({ text }) => URL.parse(text, base)?.href ?? "")
+    .map(({ text }) => resolveLink(text, base) ?? "")
     .filter((link) => !linkFault(link));
   return [...new Set(links)].slice(0, MAX_MIRRORS + 1);
 }

@@ -40,6 +40,7 @@ export interface Disk {
   link(from: string, to: string): Promise<void>;
   rename(from: string, to: string): Promise<void>;
   unlink(path: string): Promise<void>;
+  utimes(path: string, accessed: Date, modified: Date): Promise<void>;
 }
 
 // Electron's own `fs` takes any path that ends in `.asar` for a folder.
@@ -143,4 +144,5 @@ export const realDisk: Disk = {
   link: promisify(fs.link),
   rename: promisify(fs.rename),
   unlink: promisify(fs.unlink),
+  utimes: promisify(fs.utimes),
 };

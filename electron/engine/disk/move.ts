@@ -5,10 +5,16 @@ import type { Disk, FileFacts } from "./disk";
 import { ifMissing } from "./errors";
 import { type Watch, readBlocks, syncFolder, withFile, writeStream } from "./io";
 
-/** `name`, or a numbered form of it that nothing in `dir` has at this moment. */
-export async function freeName(disk: Disk, dir: string, name: string): Promise<string> {
+/** `name`, or a numbered form of it that is not reserved and that nothing in `dir` has at this moment. */
+export async function freeName(
+  disk: Disk,
+  dir: string,
+  name: string,
+  reserved: ReadonlySet<string> = new Set(),
+): Promise<string> {
   const candidate = (number: number): string => (number === 0 ? name : numberedName(name, number));
   const isTaken = async (number: number): Promise<boolean> =>
+    reserved.has(candidate(number)) ||
     (await disk.lstat(join(dir, candidate(number))).catch(ifMissing)) !== undefined;
   // Galloping keeps a thousand files of one name from costing half a million look-ups.
   let taken = -1;

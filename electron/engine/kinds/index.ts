@@ -6,6 +6,7 @@ import type { Description, Difference, Kind, Outcome } from "./kind";
 import { metalink } from "./listing/metalink";
 
 export { type ArchiveListing, listArchive } from "./archive/list";
+export { listPage } from "./file/document";
 export { fetchListing } from "./listing/metalink";
 
 const KINDS: { [Name in Detail["kind"]]: Kind<DetailOf<Name>> } = {

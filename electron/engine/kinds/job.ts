@@ -12,6 +12,16 @@ import { type DownloadRecord, addHistory } from "../store/record";
 import type { Store } from "../store/store";
 import type { Batching } from "./batching";
 
+/** Downloads that hold bytes and get no further. */
+export interface Stalled {
+  withSize(size: number): Promise<DownloadRecord[]>;
+  /** Lets `receive` take a download's part file, and then removes it. False when it has moved on meanwhile. */
+  handOver(
+    record: DownloadRecord,
+    receive: (current: DownloadRecord) => Promise<void>,
+  ): Promise<boolean>;
+}
+
 /** What all downloads share. */
 export interface Services {
   protocols: Protocols;
@@ -21,6 +31,9 @@ export interface Services {
   limiter: RateLimiter;
   batching: Batching;
   smallFiles: SmallFileMeter;
+  stalled: Stalled;
+  /** The name to try next, which leaves lower numbers to namesakes that are earlier in the list. */
+  nameFor(record: DownloadRecord, isRefused: boolean, signal: AbortSignal): Promise<string>;
   settings(): Settings;
   log(line: string): void;
   /** How long a download may go without progress; Infinity waits as long as it takes. */
@@ -96,6 +109,10 @@ export class Job implements PartOwner {
   saveDurably(): Promise<void> {
     this.save();
     return this.services.store.durable();
+  }
+
+  nextName(isRefused: boolean): Promise<string> {
+    return this.services.nameFor(this.record, isRefused, this.signal);
   }
 
   /** Adds a line to the download's history. */

@@ -1,4 +1,5 @@
 import { unescape } from "node:querystring";
+import { asTyped } from "../../../shared/spelling";
 
 export interface Login {
   username: string;
@@ -21,8 +22,11 @@ export const loginOf = ({ username, password }: URL): Login | null =>
 export function withoutLogin(link: string): string {
   const url = new URL(link);
   if (url.username || url.password) url.username = url.password = "";
-  return url.href;
+  return asTyped(link, url);
 }
+
+/** One spelling for all the ways to type a link. */
+export const canonical = (link: string): string => new URL(withoutLogin(link)).href;
 
 /** A link that is safe to show and to log: queries hold signatures. */
 export const withoutSecrets = (url: URL): string => url.origin + url.pathname;

@@ -12,6 +12,8 @@ export interface PartOwner {
   saveBeforeCrash(): Promise<void>;
   /** Resolves once it would survive a power cut. */
   saveDurably(): Promise<void>;
+  /** The final name to try; `isRefused` when a file has the last one. */
+  nextName(isRefused: boolean): Promise<string>;
   /** Tells the user something that must not go unnoticed. */
   announce(text: string): void;
   /** Null when the download is back on the network. */

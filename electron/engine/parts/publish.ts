@@ -3,9 +3,11 @@ import { SluiceError } from "../../../shared/problems";
 import { ifMissing } from "../disk/errors";
 import { syncFolder, withFile, writeAll } from "../disk/io";
 import { markAsDownloaded } from "../disk/mark";
-import { freeName, isSameInode, renameIfFree } from "../disk/move";
+import { isSameInode, renameIfFree } from "../disk/move";
 import { ownership, stampOf } from "../disk/stamp";
+import { remoteDateOf } from "../store/details";
 import { errorCode } from "../system-error";
+import { identicalFile, settleFor } from "./existing";
 import { deletePart, partPathIn, prepareFolder, relocatePart, requireDrive } from "./folder";
 import type { PartOwner } from "./owner";
 
@@ -44,6 +46,9 @@ export async function publish(
 ): Promise<void> {
   const { record, disk, signal } = owner;
   let { path } = whole;
+  const twin =
+    record.choices.skipExisting && !record.sealed && (await identicalFile(owner, path, whole.size));
+  if (twin) return settleFor(owner, twin);
   let name = record.sealed?.name ?? record.name;
   const seal = (): Promise<void> => {
     record.sealed = { path, name };
@@ -64,12 +69,22 @@ export async function publish(
   }
   // The mark changes the file's date on Windows, so it comes before the stamp.
   await markAsDownloaded(disk, path, new URL(record.url).origin);
+  if (record.choices.remoteTime) await keepDate(owner, path);
   record.stamp = await stampOf(disk, path, content);
-  for (; ; name = await freeName(disk, record.dir, record.name)) {
+  if (name === record.name) name = await owner.nextName(false);
+  for (; ; name = await owner.nextName(true)) {
     await seal();
     if (await renameIfFree(disk, path, join(record.dir, name)).catch(explainRefusal))
       return tidyUp(owner, name);
   }
+}
+
+async function keepDate(owner: PartOwner, path: string): Promise<void> {
+  const modified = remoteDateOf(owner.record.detail);
+  if (modified === null) return;
+  await owner.disk
+    .utimes(path, new Date(), new Date(modified))
+    .catch(() => owner.announce("This drive does not let the file have the server's date."));
 }
 
 /** Virus scanners and indexers on Windows hold a new file for a while. */
@@ -109,7 +124,9 @@ export async function resumePublishing(owner: PartOwner): Promise<boolean> {
       stamp &&
       target?.isFile &&
       target.size === 0 &&
-      BigInt(target.modifiedNs) >= BigInt(stamp.modifiedNs);
+      BigInt(target.modifiedNs) >= BigInt(stamp.modifiedNs) &&
+      // The whole file may have the server's date, which is any time ago.
+      (!record.choices.remoteTime || Number(target.modifiedNs) / 1e6 >= record.createdAt);
     if (isClaim) await disk.unlink(targetPath);
     await publish(owner, { path: sealed.path, size });
     return true;

@@ -1,4 +1,5 @@
 import { SluiceError } from "../../../shared/problems";
+import type { Credentials } from "../net/credentials";
 import type { Network } from "../net/network";
 import { httpProtocol } from "./http";
 import type { Link, Protocol, RemoteFile } from "./protocol";
@@ -7,8 +8,11 @@ import type { Link, Protocol, RemoteFile } from "./protocol";
 export class Protocols {
   readonly #all: Protocol[];
 
-  constructor(private readonly network: Network) {
-    this.#all = [httpProtocol(network)];
+  constructor(
+    private readonly network: Network,
+    credentials: Credentials,
+  ) {
+    this.#all = [httpProtocol(network, credentials)];
   }
 
   locate(link: Link): RemoteFile {

@@ -3,11 +3,33 @@ import type { ByteRange } from "../../../shared/ranges";
 import type { Checksum, Header } from "../../../shared/request";
 import type { Login } from "../net/address";
 import type { ByteStream } from "./byte-stream";
+import type { Refresh } from "./refresh";
 
 /** What a link has learnt, kept so that a one-time link can go on after a restart. */
 export interface Session {
   target: string | null;
   cookies: [url: string, cookie: string][];
+  /** The page that led to the target. */
+  referer?: string;
+  /** What the link's POST redirected to. */
+  result?: string;
+}
+
+/** An address to ask, and the page that named it. */
+export interface Way {
+  address: string;
+  referer?: string;
+}
+
+/** Data that goes with a link's first request, and that only its user can have sent again. */
+export interface Post {
+  isDue(): boolean;
+  /** Resolves to the data, once no crash can hide that it has been sent. */
+  take(): Promise<string>;
+  /** Not a byte of it has left after all. */
+  putBack(): void;
+  /** It has led somewhere, which must not be forgotten. */
+  keep(session: Session | null): void;
 }
 
 /** A file's address, and what its user supplied to get at it. */
@@ -16,7 +38,10 @@ export interface Link {
   /** The link that `headers` were given for; another for a mirror. */
   home: URL;
   headers: readonly Header[];
-  login: Login | null;
+  /** By origin. */
+  logins: Readonly<Record<string, Login>>;
+  usesNetrc: boolean;
+  post?: Post;
   proxy: string;
   session: Session | null;
   /** Bytes have come from the session's target, so that is asked first. */
@@ -43,6 +68,7 @@ export interface Facts {
   name: string | null;
   /** The server says that this is to be saved, and so is no page. */
   isAttachment: boolean;
+  refresh: Refresh | null;
   mirrors: string[];
 }
 
@@ -54,6 +80,8 @@ export interface Body {
   end: number;
   /** False for the whole file from a server that sent no range. */
   isRange: boolean;
+  /** It answers a POST, so no other request can bring these bytes. */
+  isPosted: boolean;
   facts: Facts;
   /** From sending the request to the start of the reply. */
   latencyMs: number;
@@ -71,6 +99,7 @@ export type RefusalReason =
   | "forbidden"
   | "gone"
   | "sign-in"
+  | "bot-check"
   | "range-refused"
   /** The server failed on this request, perhaps because of its range. */
   | "failed"
@@ -94,6 +123,8 @@ export interface OpenRequest {
   range?: ByteRange;
   /** The version that is wanted. A protocol may tell the server, and its caller still checks. */
   expected?: Pick<Facts, "size" | "tag" | "modified">;
+  /** Asks there instead, as if the link had led there. */
+  via?: Way;
   /** The next request is to get another connection, and with it perhaps another node. */
   closesSocket?: boolean;
   /** How long the server may stay silent, at any stage. */
@@ -129,6 +160,12 @@ export class Mislabelled extends SluiceError {
     super("bad-reply", `${host} sent other bytes than it announced.`);
   }
 }
+
+/** Takes the place of an error that only sending a POST again could get past. */
+export const formSent = (cause: string): Problem => ({
+  code: "form-sent",
+  message: `${cause} Going on means sending its form again, which Sluice never does unasked.`,
+});
 
 export function unplaced(host: string): Refusal {
   const message = `${host} does not say which part of the file it sends.`;

@@ -3,6 +3,7 @@ import type { SettingsPatch } from "../../../shared/settings";
 import type { EngineOptions } from "../api";
 import { realDisk } from "../disk/disk";
 import { Network } from "../net/network";
+import type { OtherStores } from "../store/others";
 import type { Store } from "../store/store";
 import { ignore } from "../system-error";
 import type { Services } from "../kinds/job";
@@ -13,16 +14,19 @@ import { Protocols } from "../protocols";
 import type { Queue } from "./context";
 import { requeue, tryAgain } from "./control";
 import { expand } from "./listings";
+import { Numbering } from "./numbering";
 import { Preferences } from "./preferences";
 import { Registry } from "./registry";
 import { Runner } from "./runner";
 import { Scheduler } from "./scheduler";
+import { StalledDownloads } from "./stalled";
 
 /** Builds the parts of the queue and connects them. */
 export function assemble(
   options: EngineOptions,
   store: Store,
   stored: SettingsPatch,
+  others: OtherStores,
   closing: AbortSignal,
 ): Queue {
   const {
@@ -40,19 +44,24 @@ export function assemble(
   const settings: Services["settings"] = () => preferences.current;
   const network = new Network({ settings, systemProxy: options.systemProxy });
   const limiter = new RateLimiter();
+  const registry = new Registry(store);
+  const stalled = new StalledDownloads(() => queue, others);
+  const numbering = new Numbering(registry, () => scheduler.active, disk);
+  registry.moved.on((entry) => stalled.note(entry));
   const services: Services = {
-    protocols: new Protocols(network),
+    protocols: new Protocols(network, preferences.credentials),
     hosts: network.hosts,
     disk,
     store,
     limiter,
     batching: new Batching(),
     smallFiles: new SmallFileMeter(),
+    stalled,
+    nameFor: (record, isRefused, signal) => numbering.nameFor(record, isRefused, signal),
     settings,
     giveUpMs,
     log: options.log ?? ignore,
   };
-  const registry = new Registry(store);
   const runner = new Runner({
     registry,
     services,

@@ -1,5 +1,5 @@
 import { recoveryFor } from "../../../shared/problems";
-import { addHistory, forgetProgress, refuteProgress } from "../store/record";
+import { addHistory, allowPost, forgetProgress, refuteProgress } from "../store/record";
 import type { Queue } from "./context";
 import type { Entry } from "./entry";
 import { hasProblem, isRunning, mayChange } from "./states";
@@ -54,6 +54,11 @@ export function resume(queue: Queue, entries: readonly Entry[]): Promise<void> {
   for (const entry of entries) {
     const { state } = entry.record;
     if (state.kind !== "paused" && !hasProblem(state.kind) && !entry.hold) continue;
+    if (state.kind === "needs-you" || state.kind === "failed")
+      allowPost(
+        entry.record,
+        /new-link|send-again|start-over/.test(recoveryFor(state.problem.code).remedy),
+      );
     // The same bytes would only fail in the same way.
     const isSpoilt =
       state.kind === "failed" && recoveryFor(state.problem.code).remedy === "start-over";
@@ -84,6 +89,7 @@ export async function startOver(queue: Queue, entries: readonly Entry[]): Promis
       if (isRunning(record.state.kind)) await pause(queue, [entry]);
       await entry.inTurn(async () => {
         forgetProgress(record);
+        allowPost(record, true);
         Object.assign(record, { notice: null, resumable: true });
         addHistory(record, "Started again from zero.");
         entry.isMissing = false;

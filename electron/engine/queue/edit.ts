@@ -1,40 +1,54 @@
 import { safeFileName } from "../../../shared/file-name";
-import { type DownloadEdit, downloadEditSchema } from "../../../shared/request";
-import { validate } from "../../../shared/validate";
-import { isHome, withoutLogin } from "../net/address";
+import { type DownloadEdit, choicesSchema, downloadEditSchema } from "../../../shared/request";
+import { definedIn, validate } from "../../../shared/validate";
+import { canonical, isHome, withoutLogin } from "../net/address";
 import { typedPath } from "../paths";
-import { type DownloadRecord, addHistory, setExpectations } from "../store/record";
+import { type DownloadRecord, addHistory, allowPost, setExpectations } from "../store/record";
 import { relocatePart } from "../parts/folder";
 import { withProgress } from "./finished-files";
 import type { Queue } from "./context";
 import { requeue, tryAgain, whileStopped } from "./control";
 import type { Entry } from "./entry";
 import { moveFinished } from "./move-finished";
-import { loginsIn, mirrorsBeside } from "./new-record";
+import { loginsIn, mirrorsBeside, setLogin } from "./new-record";
 import { createFolder } from "./preferences";
 import { hasProblem } from "./states";
 
-const requestOf = ({ url, mirrors, secrets }: DownloadRecord): string =>
-  JSON.stringify([url, mirrors, secrets]);
+const howAsked = ({
+  url,
+  mirrors,
+  secrets: { headers, logins, proxy, body },
+  choices,
+}: DownloadRecord): string =>
+  JSON.stringify([url, mirrors, headers, logins, proxy, body, !!choices.noNetrc]);
 
 /** Changes how the file is asked for. What was meant for the old origin does not go to a new one. */
-function editRequest(record: DownloadRecord, changes: DownloadEdit): void {
-  const url = changes.url === undefined ? record.url : withoutLogin(changes.url);
+export function editRequest(record: DownloadRecord, changes: DownloadEdit): void {
+  const given = changes.url === undefined ? record.url : withoutLogin(changes.url);
+  // Another spelling of a link that has worked is no new link.
+  const url =
+    record.chunks.length > 0 && canonical(given) === canonical(record.url) ? record.url : given;
   const home = new URL(url);
   const { secrets } = record;
   const logins = {
     ...secrets.logins,
     ...loginsIn([...(changes.mirrors ?? []), changes.url ?? ""]),
   };
-  if (changes.login) logins[home.origin] = changes.login;
+  if (changes.login) setLogin(logins, url, changes.login);
   else if (changes.login === null) delete logins[home.origin];
+  const body =
+    changes.body === undefined && url === record.url ? secrets.body : (changes.body ?? undefined);
+  if (changes.body !== undefined || url !== record.url)
+    record.post = body === undefined ? undefined : "due";
+  record.choices = { ...record.choices, noNetrc: changes.noNetrc ?? record.choices.noNetrc };
   record.secrets = {
     headers: changes.headers ?? (isHome(home, new URL(record.url)) ? secrets.headers : []),
     logins,
     proxy: changes.proxy ?? secrets.proxy,
-    session: url === record.url ? secrets.session : null,
+    body,
+    session: url === record.url && body === secrets.body ? secrets.session : null,
   };
-  if (url !== record.url) {
+  if (url !== record.url || body !== secrets.body) {
     addHistory(record, "The link was replaced.");
     record.relinked = true;
   }
@@ -49,7 +63,8 @@ function editInPlace(record: DownloadRecord, changes: DownloadEdit): void {
     speedLimit = record.speedLimit,
     startAt = record.startAt,
   } = changes;
-  Object.assign(record, { connections, speedLimit, startAt });
+  const choices = { ...record.choices, ...definedIn(choicesSchema.parse(changes)) };
+  Object.assign(record, { connections, speedLimit, startAt, choices });
 }
 
 function editTarget(record: DownloadRecord, changes: DownloadEdit, dir: string): void {
@@ -81,7 +96,7 @@ export async function edit(queue: Queue, entry: Entry, input: DownloadEdit): Pro
 
   const edited = { ...record };
   editRequest(edited, changes);
-  const isRelinked = requestOf(edited) !== requestOf(record);
+  const isRelinked = howAsked(edited) !== howAsked(record);
   const isRetargeted =
     dir !== record.dir ||
     (changes.name ?? record.name) !== record.name ||
@@ -97,6 +112,9 @@ export async function edit(queue: Queue, entry: Entry, input: DownloadEdit): Pro
   else if (isRelinked || isRetargeted)
     await whileStopped(queue, entry, () => editAtRest(queue, entry, changes, dir));
   if (!registry.has(entry)) return;
+  const isAskedAgain =
+    typeof changes.body === "string" || (changes.login && record.state.kind === "needs-you");
+  if (isAskedAgain && record.state.kind !== "done") allowPost(record, false);
   if (hasProblem(record.state.kind)) tryAgain(queue, entry);
   else if (record.state.kind === "active" && (changes.startAt ?? 0) > Date.now())
     requeue(queue, entry);

@@ -19,6 +19,8 @@ export class Entry {
   /** Why a queued download is passed over: its host is being waited for. */
   hold: Hold | undefined;
   isMissing = false;
+  /** A new link is on trial. */
+  isRelinking = false;
   /** Its listing is being read again, which its next run waits for. */
   renewal: Promise<void> | undefined;
   #watch: { readers: Set<Reader>; changed: Signal } | undefined;

@@ -28,6 +28,7 @@ async function update(queue: Queue, entry: Entry, fresh: DownloadRecord): Promis
     checksum: fresh.checksum ?? (record.tag ? null : record.checksum),
   };
   const difference = differenceOf(record.detail, listed.detail);
+  if (record.tag) record.choices = listed.choices;
   if (!difference && requestOf(record) === requestOf(listed)) return;
   await whileStopped(queue, entry, async () => {
     const isDone = record.state.kind === "done";

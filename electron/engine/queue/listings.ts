@@ -64,6 +64,9 @@ function metalinkRecords(
       ...(isSingle && parent.checksum && { checksum: parent.checksum }),
       dir: parent.root,
       subfolders: [...folders, ...subfolders],
+      ...parent.choices,
+      onPage: undefined,
+      keepFolders: false,
       proxy,
       connections: parent.connections,
       speedLimit: parent.speedLimit,
@@ -95,6 +98,7 @@ function memberRecords(
       name: (isSingle && request.name) || ownName,
       checksum: isSingle ? request.checksum : null,
       subfolders: [...(request.subfolders ?? []), ...subfolders],
+      keepFolders: false,
       mirrors: [],
     });
     const secrets = { ...record.secrets, session: listing.session };
@@ -199,6 +203,8 @@ export class Listings {
     earlier = this.#tagged(request).find(({ record }) => record.secrets.session)?.record,
   ): Promise<ArchiveListing> {
     const record = recordFor(this.queue, request);
+    if (record.post)
+      throw new SluiceError("bad-input", "An archive behind a POST can only be downloaded whole.");
     record.secrets = { ...record.secrets, session: earlier?.secrets.session ?? null };
     return listArchive(this.queue.services, record, this.queue.closing);
   }

@@ -3,7 +3,7 @@ import { SluiceError } from "../../../shared/problems";
 import { syncFolder } from "../disk/io";
 import { freeName, isSameFolder, moveAcrossVolumes, renameIfFree } from "../disk/move";
 import { stampOf } from "../disk/stamp";
-import { errorCode } from "../system-error";
+import { errorCode, ignore } from "../system-error";
 import { withProgress, finalPath, requireFile } from "./finished-files";
 import type { Queue } from "./context";
 import type { Entry } from "./entry";
@@ -43,7 +43,11 @@ export async function moveFinished(
     await place(from).catch((error: unknown) => {
       if (errorCode(error) !== "EXDEV") throw error;
       const draft = join(dir, `${record.id}.moving`);
-      return moveAcrossVolumes(disk, from, draft, watch, () => place(draft));
+      return moveAcrossVolumes(disk, from, draft, watch, async () => {
+        const modified = new Date(Number((await disk.lstat(from)).modifiedNs) / 1e6);
+        await disk.utimes(draft, new Date(), modified).catch(ignore);
+        await place(draft);
+      });
     });
   });
 }

@@ -1,6 +1,7 @@
 import { nameFromUrl, safeFileName } from "../../../shared/file-name";
-import type { AddRequest } from "../../../shared/request";
+import type { AddRequest, Choices } from "../../../shared/request";
 import type { Settings } from "../../../shared/settings";
+import { percentDecode } from "../../../shared/text";
 import { type Login, loginOf, withoutLogin } from "../net/address";
 import { typedPath } from "../paths";
 import { type DownloadRecord, NO_SECRETS } from "../store/record";
@@ -14,6 +15,40 @@ export function loginsIn(links: readonly string[]): Record<string, Login> {
     if (login) logins[url.origin] = login;
   }
   return logins;
+}
+
+export function setLogin(
+  logins: Record<string, Login>,
+  url: string,
+  { username, password, origin = url }: Login & { origin?: string },
+): void {
+  logins[new URL(origin).origin] = { username, password };
+}
+
+/** The folders in a link's path, without the part that names its file. */
+const foldersOf = (url: string): string[] =>
+  new URL(url).pathname
+    .split("/")
+    .filter(Boolean)
+    .slice(0, -1)
+    .map((folder) => percentDecode(folder));
+
+/** What is off is left out, since it is stored with every download. */
+function choicesOf(request: AddRequest, settings: Settings): Choices {
+  const {
+    onPage,
+    takeOver,
+    noNetrc,
+    skipExisting = settings.skipExisting,
+    remoteTime = settings.remoteTime,
+  } = request;
+  return {
+    onPage,
+    takeOver,
+    noNetrc: noNetrc || undefined,
+    skipExisting: skipExisting || undefined,
+    remoteTime: remoteTime || undefined,
+  };
 }
 
 export const mirrorsBeside = (url: string, mirrors: readonly string[]): string[] =>
@@ -30,11 +65,15 @@ export function newRecord(
   settings: Settings,
   position: number,
 ): DownloadRecord {
-  const { mirrors = [], headers = [], proxy = "", subfolders = [] } = request;
+  const { mirrors = [], headers = [], proxy = "" } = request;
   const url = withoutLogin(request.url);
+  const keepsFolders = request.keepFolders ?? settings.keepFolders;
+  const subfolders = [...(request.subfolders ?? []), ...(keepsFolders ? foldersOf(url) : [])];
   const logins = loginsIn([...mirrors, request.url]);
-  if (request.login) logins[new URL(url).origin] = request.login;
-  const hasSecrets = headers.length > 0 || proxy !== "" || Object.keys(logins).length > 0;
+  if (request.login) setLogin(logins, url, request.login);
+  const body = request.body ?? undefined;
+  const hasSecrets =
+    body !== undefined || headers.length > 0 || proxy !== "" || Object.keys(logins).length > 0;
   const root = request.dir ? typedPath(request.dir, settings.downloadDir) : settings.downloadDir;
   const name = request.name?.trim();
   const record: DownloadRecord = {
@@ -54,6 +93,8 @@ export function newRecord(
     connections: request.connections ?? null,
     speedLimit: request.speedLimit ?? 0,
     checksum: request.checksum ?? null,
+    choices: choicesOf(request, settings),
+    post: body === undefined ? undefined : "due",
     group: null,
     listedAs: null,
     detail: {
@@ -81,7 +122,7 @@ export function newRecord(
     history: [],
     removal: null,
     chunks: [],
-    secrets: hasSecrets ? { headers, logins, proxy, session: null } : NO_SECRETS,
+    secrets: hasSecrets ? { headers, logins, proxy, body, session: null } : NO_SECRETS,
   };
   sortByCategory(record, settings);
   return record;

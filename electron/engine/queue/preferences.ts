@@ -6,23 +6,27 @@ import {
   type SettingsPatch,
   settingsPatchSchema,
 } from "../../../shared/settings";
-import { validate } from "../../../shared/validate";
+import { definedIn, validate } from "../../../shared/validate";
 import { Signal } from "../concurrency";
 import type { Disk } from "../disk/disk";
 import { diskError } from "../disk/errors";
 import { makeFolder } from "../disk/io";
+import { Credentials } from "../net/credentials";
 import { readAuthorities } from "../net/trust";
 import { typedPath } from "../paths";
 import type { Store } from "../store/store";
 
-function checked(input: SettingsPatch): SettingsPatch {
-  const entries = Object.entries(validate(settingsPatchSchema, input));
-  const patch: SettingsPatch = Object.fromEntries(
-    entries.filter(([, value]) => value !== undefined),
-  );
-  if (patch.downloadDir) patch.downloadDir = typedPath(patch.downloadDir);
+function checked(input: SettingsPatch, credentials: Credentials): SettingsPatch {
+  const patch = definedIn(validate(settingsPatchSchema, input));
+  for (const name of ["downloadDir", "caFile", "cookiesFile", "netrcFile"] as const)
+    if (patch[name]) patch[name] = typedPath(patch[name]);
+  for (const site of patch.sites ?? []) {
+    site.certFile &&= typedPath(site.certFile);
+    site.keyFile &&= typedPath(site.keyFile);
+  }
+  credentials.check(patch);
   try {
-    if (patch.caFile) readAuthorities((patch.caFile = typedPath(patch.caFile)));
+    if (patch.caFile) readAuthorities(patch.caFile);
   } catch (error) {
     throw new SluiceError("bad-input", messageOf(error));
   }
@@ -38,6 +42,7 @@ export async function createFolder(disk: Disk, dir: string): Promise<void> {
 /** The settings in force: the defaults, under what is stored, under what holds for this run. */
 export class Preferences {
   readonly changed = new Signal<[settings: Settings, patch: SettingsPatch]>();
+  readonly credentials = new Credentials(() => this.current);
   current: Settings;
   /** A folder that the user picked existed then; if it is gone now, so is its drive. */
   isFolderPicked: boolean;
@@ -50,7 +55,7 @@ export class Preferences {
     layers: { downloadDir: string; stored: SettingsPatch; overrides: SettingsPatch },
   ) {
     const { downloadDir, stored } = layers;
-    const overrides = checked(layers.overrides);
+    const overrides = checked(layers.overrides, this.credentials);
     this.#store = store;
     this.#disk = disk;
     this.current = {
@@ -58,12 +63,13 @@ export class Preferences {
       downloadDir: resolve(downloadDir),
       ...stored,
       ...overrides,
+      sites: [...(overrides.sites ?? []), ...(stored.sites ?? [])],
     };
     this.isFolderPicked = this.current.downloadDir === stored.downloadDir;
   }
 
   async update(input: SettingsPatch): Promise<Settings> {
-    const patch = checked(input);
+    const patch = checked(input, this.credentials);
     if (patch.downloadDir) {
       await createFolder(this.#disk, patch.downloadDir);
       this.isFolderPicked = true;

@@ -87,6 +87,8 @@ export class Removals {
       await deletePart(this.queue.services.disk, entry.record);
     if (!removal?.deleteData || state.kind !== "done") return;
     const found = await checkFile(this.queue, entry);
+    if (found !== "gone" && entry.record.wasThere)
+      throw new SluiceError("not-available", "It was there before this download.");
     if (found === "ours" && !isSuperseded(this.queue, entry)) await this.trash(finalPath(entry));
     if (found === "edited")
       throw new SluiceError("not-available", "It has changed since it was downloaded.");

@@ -2,7 +2,7 @@ import type { StateKind } from "../../../shared/model";
 
 /** A run that is stopped just as it renames its file has still finished, hence so many ways to done. */
 const LEGAL_CHANGES: Record<StateKind, readonly StateKind[]> = {
-  queued: ["active", "paused", "failed", "done"],
+  queued: ["active", "paused", "waiting", "needs-you", "failed", "done"],
   active: ["finishing", "queued", "paused", "waiting", "needs-you", "failed", "done"],
   finishing: ["active", "queued", "paused", "waiting", "needs-you", "failed", "done"],
   paused: ["queued", "done"],

@@ -50,7 +50,7 @@ export function viewOf(entry: Entry): Download {
     notice,
     missing: entry.isMissing,
     member,
-    isPost: false,
+    isPost: record.post !== undefined,
     tag,
   };
 }
@@ -88,5 +88,6 @@ export function detailsOf(entry: Entry): DownloadDetails {
     proxy,
     maxConnections: record.connections,
     speedLimit: record.speedLimit,
+    choices: record.choices,
   };
 }

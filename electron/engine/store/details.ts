@@ -41,6 +41,7 @@ export const memberSchema = z.object({
   compressedSize: count,
   crc32: count,
   method: count,
+  modifiedAt: z.optional(z.nullable(z.number())),
 });
 export type Member = z.infer<typeof memberSchema>;
 
@@ -64,3 +65,9 @@ export const detailSchema = z.discriminatedUnion("kind", [
 ]);
 export type Detail = z.infer<typeof detailSchema>;
 export type DetailOf<Name extends Detail["kind"]> = Extract<Detail, { kind: Name }>;
+
+/** When the server, or the archive, says that the file was last changed. */
+export const remoteDateOf = (detail: Detail): number | null =>
+  detail.kind === "archive"
+    ? (detail.member.modifiedAt ?? null)
+    : Date.parse(detail.identity?.date.values[0] ?? "") || null;

@@ -2,7 +2,7 @@ import * as z from "zod/mini";
 import type { DownloadState } from "../../../shared/model";
 import { type ProblemCode, isProblemCode } from "../../../shared/problems";
 import type { ByteRange } from "../../../shared/ranges";
-import { type DownloadEdit, checksumSchema } from "../../../shared/request";
+import { type DownloadEdit, checksumSchema, choicesSchema } from "../../../shared/request";
 import { SECOND } from "../../../shared/units";
 import { stampSchema } from "../disk/stamp";
 import { detailSchema } from "./details";
@@ -37,10 +37,14 @@ export const secretsSchema = z.object({
   /** By origin: the link's, and those of mirrors that came with their own. */
   logins: z.record(z.string(), z.object({ username: z.string(), password: z.string() })),
   proxy: z.string(),
+  /** The data of a POST. */
+  body: z.optional(z.string()),
   session: z.nullable(
     z.object({
       target: z.nullable(z.string()),
       cookies: z.array(z.tuple([z.string(), z.string()])),
+      referer: z.optional(z.string()),
+      result: z.optional(z.string()),
     }),
   ),
 });
@@ -65,6 +69,8 @@ export const storedFieldsSchema = z.object({
   connections: z.nullable(z.number()),
   speedLimit: z.number(),
   checksum: z.nullable(checksumSchema),
+  choices: z.prefault(choicesSchema, {}),
+  post: z.optional(z.enum(["due", "sent"])),
   listedAs: z.nullable(z.string()),
   detail: detailSchema,
   version: z.number(),
@@ -77,6 +83,7 @@ export const storedFieldsSchema = z.object({
   sealed: z.nullable(z.object({ path: z.string(), name: z.string() })),
   finalSize: z.nullable(z.number()),
   stamp: z.nullable(stampSchema),
+  wasThere: z.optional(z.boolean()),
   verified: z.boolean(),
   notice: z.nullable(z.string()),
   redirects: z.array(z.string()),
@@ -112,8 +119,18 @@ export function forgetProgress(record: DownloadRecord): void {
   if (detail.kind === "file") detail.identity = null;
   detail.doubted = detail.overruled = record.verified = record.relinked = false;
   record.chunks = [];
+  record.wasThere = undefined;
   record.refuted = record.sealed = record.finalSize = record.stamp = null;
   nextVersion(record);
+}
+
+/** Its user has asked for the file once more. `isWayLost` drops what an earlier POST led to. */
+export function allowPost(record: DownloadRecord, isWayLost: boolean): void {
+  if (!record.post) return;
+  record.post = "due";
+  const { session } = record.secrets;
+  if (isWayLost && session)
+    record.secrets = { ...record.secrets, session: { target: null, cookies: session.cookies } };
 }
 
 /** The stored bytes are wrong. They stay until a server has begun to send the file in their place. */

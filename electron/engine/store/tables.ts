@@ -3,6 +3,7 @@ import { messageOf } from "../../../shared/problems";
 import { type ByteRange, mergeRanges } from "../../../shared/ranges";
 import { parseProxy } from "../../../shared/request";
 import { type SettingsPatch, settingsPatchSchema } from "../../../shared/settings";
+import { sitesSchema } from "../../../shared/sites";
 import type { Vault } from "../api";
 import { withoutLogin } from "../net/address";
 import {
@@ -21,6 +22,7 @@ const secretRows = z.array(z.tuple([z.string(), z.int(), z.string()]));
 const namedRows = z.array(z.tuple([z.string(), z.string()]));
 
 const PROXY_OWNER = "settings.proxy";
+const SITES_OWNER = "settings.sites";
 
 export interface Contents {
   records: DownloadRecord[];
@@ -150,6 +152,19 @@ export class Tables {
       this.#saveSecret(PROXY_OWNER, proxy?.password ? patch.proxy : null);
       if (proxy?.password) open.proxy = withoutLogin(proxy.href);
     }
+    if (patch.sites) {
+      const hasSecrets = patch.sites.some(
+        ({ username, password, keyPassword }) => username || password || keyPassword,
+      );
+      this.#saveSecret(SITES_OWNER, hasSecrets ? JSON.stringify(patch.sites) : null);
+      // A name goes too: signing in with it alone could lock its account.
+      open.sites = patch.sites.map((site) => ({
+        ...site,
+        username: "",
+        password: "",
+        keyPassword: "",
+      }));
+    }
     for (const [name, value] of Object.entries(open)) {
       this.#db.run(
         "INSERT OR REPLACE INTO settings VALUES (arg(0), arg(1))",
@@ -209,7 +224,12 @@ export class Tables {
     const entries = rows.map(([name, value]): [string, unknown] => [name, JSON.parse(value)]);
     const settings = settingsPatchSchema.parse(Object.fromEntries(entries));
     const proxy = secrets.get(PROXY_OWNER);
-    return proxy ? { ...settings, proxy } : settings;
+    const sites = secrets.get(SITES_OWNER);
+    return {
+      ...settings,
+      ...(proxy && { proxy }),
+      ...(sites && { sites: sitesSchema.parse(JSON.parse(sites)) }),
+    };
   }
 
   /** Null when the secret came from a backup, or from a key that is not at hand. */

@@ -4,6 +4,7 @@ import {
   fieldsFromAria2,
   optionCount,
   optionRate,
+  savingOptions,
 } from "../../../shared/links/aria2-options";
 import type { Header } from "../../../shared/request";
 import { MAX_PARALLEL, type SettingsPatch } from "../../../shared/settings";
@@ -25,9 +26,8 @@ const getOption: Method = (session, [gid]) => {
   const { download, status } = session.find(gid);
   const place = { dir: download.dir, out: download.name };
   if (status === "removed") return place;
-  const { headers, checksum, username, proxy, maxConnections, speedLimit } = engine.details(
-    download.id,
-  );
+  const { headers, checksum, username, proxy, maxConnections, speedLimit, choices } =
+    engine.details(download.id);
   const lines = headers.filter((header) => !hasOwnOption(header)).map((pair) => pair.join(": "));
   const set = {
     ...Object.fromEntries(headers.filter(hasOwnOption).map((pair) => [nameOf(pair), pair[1]])),
@@ -35,6 +35,9 @@ const getOption: Method = (session, [gid]) => {
     checksum: checksum && `${algorithmName(checksum.algorithm).toLowerCase()}=${checksum.hex}`,
     "http-user": username,
     "all-proxy": proxy,
+    "remote-time": choices.remoteTime && "true",
+    "conditional-get": choices.skipExisting && "true",
+    "no-netrc": choices.noNetrc && "true",
   };
   return {
     ...place,
@@ -72,13 +75,16 @@ const changeOption: Method = async (session, [gid, given]) => {
 };
 
 const getGlobalOption: Method = ({ engine }) => {
-  const { downloadDir, parallel, connections, speedLimit } = engine.settings();
+  const { downloadDir, parallel, connections, speedLimit, remoteTime, skipExisting } =
+    engine.settings();
   return {
     dir: downloadDir,
     ...connectionOptions(connections),
     "max-concurrent-downloads": String(parallel),
     "max-download-limit": "0",
     "max-overall-download-limit": String(speedLimit),
+    "remote-time": String(remoteTime),
+    "conditional-get": String(skipExisting),
   };
 };
 
@@ -86,7 +92,7 @@ const changeGlobalOption: Method = async ({ engine }, [given]) => {
   const options = struct(given, "options");
   const parallel = optionCount(options, "max-concurrent-downloads");
   const speedLimit = optionRate(options, "max-overall-download-limit");
-  const patch: SettingsPatch = {};
+  const patch: SettingsPatch = savingOptions(options);
   if (parallel !== undefined) patch.parallel = Math.min(parallel, MAX_PARALLEL);
   if (speedLimit !== undefined) patch.speedLimit = speedLimit;
   await engine.updateSettings(patch);

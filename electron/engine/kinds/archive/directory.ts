@@ -64,7 +64,7 @@ function toListed(record: DirectoryRecord, limit: number): ListedMember {
   const end = Math.max(offset, Math.min(limit, earliestEnd + MAX_EXTRA_FIELD_BYTES));
   return {
     entry: { path, size, compressedSize, modifiedAt, problem: record.problem ?? damage },
-    member: { path, span: [offset, end], size, compressedSize, crc32, method },
+    member: { path, span: [offset, end], size, compressedSize, crc32, method, modifiedAt },
   };
 }
 

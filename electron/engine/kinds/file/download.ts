@@ -94,6 +94,7 @@ export class FileDownload implements Activity {
       offset: this.target.stretch?.span[0] ?? 0,
       signal,
       hasHash: () => this.hasHash,
+      saveDurably: () => this.job.saveDurably(),
     };
     for (const url of urls) {
       if (!this.sources.some((known) => known.url === url))

@@ -1,6 +1,7 @@
 import { extensionOf } from "../../../../shared/categories";
 
-const WEB = /^([sx]?html?|xht|php\d?|phtml|as[hp]x?|jspx?|cfm|cgi|do|action|pl)$/;
+const PAGE = /^([sx]?html?|xht)$/;
+const SCRIPT = /^(php\d?|phtml|as[hp]x?|axd|jspx?|cfm|f?cgi|do|action|pl)$/;
 /** Spreadsheets and documents are among these, since many a script exports HTML under their names. */
 const TEXT =
   /^(txt|text|md|rst|log|[ct]sv|rtf|svg|xml|xslt?|json\w*|ya?ml|srt|vtt|[cm]?[jt]sx?|css|vue|svelte|tm?pl|hbs|ejs|erb|njk|twig|htc|hta|mht(ml)?|eml|xls|doc)$/;
@@ -11,8 +12,14 @@ const BINARY =
 /** Whether a name promises a file, as `a.zip` and `a.7z.001` do and `a.php`, `v1.2` and `a` do not. */
 export function namesFile(name: string): boolean {
   const extension = extensionOf(name.replace(/(?<=\.[a-z\d]*[a-z][a-z\d]*)\.\d{3}$/i, ""));
-  return /^(?=.*[a-z])[a-z\d]{1,12}$/.test(extension) && !WEB.test(extension);
+  return (
+    /^(?=.*[a-z])[a-z\d]{1,12}$/.test(extension) && !PAGE.test(extension) && !SCRIPT.test(extension)
+  );
 }
+
+export const namesPage = (name: string): boolean => PAGE.test(extensionOf(name));
+
+export const namesScript = (name: string): boolean => SCRIPT.test(extensionOf(name));
 
 export const namesText = (name: string): boolean => TEXT.test(extensionOf(name));
 

@@ -1,7 +1,8 @@
 import { MiB } from "../../../../shared/units";
 import { OVER } from "../../concurrency";
 import { ignore } from "../../system-error";
-import { type Change, type Fetched, PATIENCE_MS, type Rejection } from "./identity/pinned-file";
+import { type Change, type Fetched, PATIENCE_MS } from "./identity/pinned-file";
+import type { Rejection } from "./pages/look";
 
 /** A spent link may say so with any status, and a first reply has nothing to be held against. */
 const mayBeMessage = (body: Fetched): boolean =>

@@ -13,8 +13,12 @@ import type { Kind } from "../kind";
 import { START_BYTES, decode, layersOf } from "./decode";
 import type { FileDownload } from "./download";
 import { checkForms, findDamage, isCheckable, unpack } from "./finish";
+import { takeOver } from "./identity/takeover";
+import type { Opening } from "./opener";
 import { refetch } from "./repairs";
 import { type Plan, runTransfer } from "./run";
+import { skipsExisting } from "./skip-existing";
+import type { Shortcut } from "./transfer";
 
 /** A document that stands for other files. */
 export interface Listing {
@@ -30,6 +34,7 @@ const mismatch = (message: string): SluiceError => new SluiceError("checksum-mis
 
 class FilePlan implements Plan {
   #repairRounds = 0;
+  #hasLooked = false;
 
   constructor(
     private readonly job: Job,
@@ -56,6 +61,14 @@ class FilePlan implements Plan {
       !identity?.encoding &&
       !this.#listing
     );
+  }
+
+  async findShortcut(download: FileDownload, opening: Opening): Promise<Shortcut | undefined> {
+    if (this.#hasLooked || this.#listing) return undefined;
+    this.#hasLooked = true;
+    if (this.job.record.choices.skipExisting && (await skipsExisting(download, opening)))
+      return "was-there";
+    return (await takeOver(download, opening)) ? "took-over" : undefined;
   }
 
   async finish(download: FileDownload, part: PartFile): ReturnType<Plan["finish"]> {

@@ -9,9 +9,10 @@ import { LONGEST_SILENCE_MS } from "./connections/connection";
 import type { FileDownload } from "./download";
 import { hedged } from "./hedge";
 import { isElsewhere } from "./identity/evidence";
-import type { Change, Fetched, Judged, Rejection } from "./identity/pinned-file";
+import type { Change, Fetched, Judged } from "./identity/pinned-file";
 import { SAMPLE_BYTES } from "./identity/samples";
 import { begin, follow, noteChange } from "./identity/versions";
+import type { Rejection } from "./pages/look";
 import type { Source } from "./source";
 
 /** How often a server that has sent ranges before may pass over one before that is believed. */

@@ -9,14 +9,12 @@ import type { Job } from "../job";
 import type { Outcome } from "../kind";
 import { FileDownload, type Target } from "./download";
 import { tryAnotherWay } from "./repairs";
-import { fetchAll } from "./transfer";
+import { type Hooks, fetchAll } from "./transfer";
 
 const MAX_DAMAGE = 3;
 
 /** What a kind wants of a remote file, and does with it. */
-export interface Plan extends Target {
-  /** Whether the bytes as they are sent can get the final name with no further look. */
-  needsNoWork?(): boolean;
+export interface Plan extends Target, Hooks {
   /** An error is a hash that does not match; `refetch`, that some bytes have been given up for one. */
   finish(
     download: FileDownload,
@@ -31,7 +29,8 @@ export async function runTransfer(job: Job, detail: Detail, plan: Plan): Promise
     job.activity = download;
     job.services.limiter.add(download.workspace.throttle);
     try {
-      return await runOnce(download, plan);
+      const outcome = await runOnce(download, plan);
+      if (outcome) return outcome;
     } catch (error) {
       await download.workspace.close();
       if (!(error instanceof PartDamaged)) throw diskError(error, job.record.dir);
@@ -42,7 +41,8 @@ export async function runTransfer(job: Job, detail: Detail, plan: Plan): Promise
   throw new SluiceError("disk-error", "Something keeps deleting or cutting the partial file.");
 }
 
-async function runOnce(download: FileDownload, plan: Plan): Promise<Outcome> {
+/** Undefined when the record has become another, from which the run must start afresh. */
+async function runOnce(download: FileDownload, plan: Plan): Promise<Outcome | undefined> {
   const { job, workspace } = download;
   const { record, disk, signal } = job;
   const { part } = record;
@@ -57,19 +57,19 @@ async function runOnce(download: FileDownload, plan: Plan): Promise<Outcome> {
   download.audit.begin(record.chunks);
   for (let mismatch: SluiceError | undefined; ;) {
     const { version } = record;
-    const fetched = await fetchAll(download, () => plan.needsNoWork?.() ?? false).catch(
-      (error: unknown) => {
-        // No other source has answered, so the checksum is what went wrong, and it may yet be corrected.
-        const isSpent =
-          mismatch &&
-          error instanceof SluiceError &&
-          record.version === version &&
-          download.lead &&
-          download.isDropped(download.lead);
-        if (isSpent) record.refuted = null;
-        throw isSpent ? mismatch : error;
-      },
-    );
+    const fetched = await fetchAll(download, plan).catch((error: unknown) => {
+      // No other source has answered, so the checksum is what went wrong, and it may yet be corrected.
+      const isSpent =
+        mismatch &&
+        error instanceof SluiceError &&
+        record.version === version &&
+        download.lead &&
+        download.isDropped(download.lead);
+      if (isSpent) record.refuted = null;
+      throw isSpent ? mismatch : error;
+    });
+    if (fetched === "was-there") return { kind: "done" };
+    if (fetched === "took-over") return undefined;
     if (!(fetched instanceof PartFile)) return saveSmallFile(job, fetched);
     job.onStep("saving", 0);
     await workspace.syncAll(fetched);

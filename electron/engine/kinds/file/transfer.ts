@@ -11,6 +11,7 @@ import type { FileDownload } from "./download";
 import { PATIENCE_MS } from "./identity/pinned-file";
 import { noteChange } from "./identity/versions";
 import { Opener, type Opening } from "./opener";
+import { afterPost } from "./post";
 import { passesAudit } from "./repairs";
 import type { Source } from "./source";
 
@@ -24,14 +25,24 @@ const LONGEST_ANSWER_MS = 2 * MINUTE;
 /** A file too small to split may take this long to arrive whole; then its progress must show and be kept. */
 const SMALL_FILE_MS = 200;
 
+/** What became of a download that needed none, or only some, of its first reply. */
+export type Shortcut = "was-there" | "took-over";
+
+export interface Hooks {
+  /** Whether the bytes as they are sent can get the final name with no further look. */
+  needsNoWork?(): boolean;
+  /** Looks, as the first bytes arrive, whether they are on the disk already. */
+  findShortcut?(download: FileDownload, opening: Opening): Promise<Shortcut | undefined>;
+}
+
 /**
- * Brings every byte of one version of a file into the part file. A small one that `mayStayInMemory`
+ * Brings every byte of one version of a file into the part file. A small one that needs no work
  * comes as the stream that holds it.
  */
 export async function fetchAll(
   download: FileDownload,
-  mayStayInMemory: () => boolean,
-): Promise<PartFile | ByteStream> {
+  hooks: Hooks,
+): Promise<PartFile | ByteStream | Shortcut> {
   const { job, workspace } = download;
   job.recordProgress();
   for (let failures = 0, failingSince = 0; ;) {
@@ -42,8 +53,10 @@ export async function fetchAll(
     const before = job.stats.mostBytes;
     const opening = await open(download, failures === 0 && job.stats.failures === 0);
     const outcome =
-      opening instanceof SluiceError ? opening : await receive(download, opening, mayStayInMemory);
-    if (outcome instanceof ByteStream) return outcome;
+      opening instanceof SluiceError ? opening : await receive(download, opening, hooks);
+    if (outcome instanceof ByteStream || typeof outcome === "string") return outcome;
+    const error = outcome && afterPost(job.record, outcome);
+    if (error?.code === "form-sent") throw error;
     if (job.stats.mostBytes !== before) failures = 0;
     else if (outcome) {
       if (failures++ === 0) failingSince = performance.now();
@@ -58,12 +71,15 @@ export async function fetchAll(
 async function receive(
   download: FileDownload,
   opening: Opening,
-  mayStayInMemory: () => boolean,
-): Promise<ByteStream | SluiceError | undefined> {
+  hooks: Hooks,
+): Promise<ByteStream | Shortcut | SluiceError | undefined> {
   const { workspace, job } = download;
   const { body, source } = opening;
   try {
-    if (await hasArrivedWhole(download, opening, mayStayInMemory)) return body.stream;
+    const shortcut = download.part ? undefined : await hooks.findShortcut?.(download, opening);
+    if (shortcut || body.stream.isCancelled) return shortcut;
+    if (await hasArrivedWhole(download, opening, () => hooks.needsNoWork?.() ?? false))
+      return body.stream;
     const { hasChanged, tainted, error } = await new ConnectionPool(
       download,
       opening,

@@ -4,6 +4,7 @@ import { errorCode } from "../../system-error";
 import type { Refusal, RefusalReason } from "../protocol";
 import { parseContentRange } from "./content-range";
 import type { Reply } from "./reply";
+import type { SignIn } from "./sign-in";
 
 /** Ways in which servers say no to a `Range` header, or to one so large. */
 const RANGE_REFUSALS = new Set([400, 405, 406, 412, 413, 416]);
@@ -17,17 +18,7 @@ export function clientError(error: unknown, host: string): SluiceError {
     : networkError(error, host);
 }
 
-function meaningOf(
-  status: number,
-  host: string,
-  hasLogin: boolean,
-): [RefusalReason, ProblemCode, string] {
-  if (status === 401)
-    return [
-      "sign-in",
-      "sign-in",
-      `${host} ${hasLogin ? "did not accept that name and password" : "asks you to sign in"}`,
-    ];
+function meaningOf(status: number, host: string): [RefusalReason, ProblemCode, string] {
   if (status === 429 || status === 503) return ["busy", "server-busy", `${host} is busy`];
   if (status >= 500 || status === 408 || status === 425) {
     const reason = status === 500 ? "failed" : status === 501 ? "range-refused" : "unavailable";
@@ -41,16 +32,27 @@ function meaningOf(
 }
 
 /** What a status other than a success means. */
-export function refusalOf(reply: Reply, hasLogin: boolean): Refusal {
-  const { host } = reply.url;
+export function refusalOf(reply: Reply, signIn: SignIn): Refusal {
+  const { host, origin } = reply.url;
   const detail = `(HTTP ${reply.status})`;
   if (reply.status === 407) throw proxyWantsLogin(` ${detail}`);
-  const [reason, code, says] = meaningOf(reply.status, host, hasLogin);
+  if (reply.status === 401) {
+    const message = `${signIn.explain(reply)} ${detail}.`;
+    return {
+      kind: "refusal",
+      reason: "sign-in",
+      host,
+      problem: { code: "sign-in", message, origin },
+      detail,
+    };
+  }
+  const [reason, code, says] = meaningOf(reply.status, host);
   const size =
     reply.status === 416 ? parseContentRange(reply.header("content-range"))?.total : null;
   return {
     kind: "refusal",
-    reason,
+    // No other way of asking is left to try.
+    reason: reply.isPosted ? "gone" : reason,
     host,
     problem: { code, message: `${says} ${detail}.` },
     detail,

@@ -1,6 +1,7 @@
 import type { Facts } from "../protocol";
+import { parseRefresh } from "../refresh";
 import { dispositionFileName } from "./content-disposition";
-import { digestMembers, digestOf, duplicatesOf, encodingOf, mediaTypeOf } from "./metadata";
+import { digestMembers, digestOf, duplicatesOf, encodingOf, linkIn, mediaTypeOf } from "./metadata";
 import type { Placement } from "./placement";
 import type { Reply } from "./reply";
 import { parseHttpDate } from "./retry-after";
@@ -17,6 +18,7 @@ export function factsOf(reply: Reply, { range, total, isRange, contentType }: Pl
   const sent = digestMembers(reply, fields)[0]?.[0];
   const digest = reply.offer?.digest ?? (sent ? digestOf(reply, fields) : null);
   const dispositions = reply.headers("content-disposition");
+  const refresh = parseRefresh(reply.header("refresh"));
   return {
     url: reply.url,
     size: total,
@@ -30,6 +32,7 @@ export function factsOf(reply: Reply, { range, total, isRange, contentType }: Pl
     uncheckedDigest: (!digest && sent) || null,
     name: dispositions.map((header) => dispositionFileName(header)).find(Boolean) ?? null,
     isAttachment: /^\s*attachment/i.test(dispositions[0] ?? ""),
+    refresh: refresh && { ...refresh, reference: linkIn(refresh.reference, reply.url) ?? "" },
     // Nothing could show up a stale mirror without a digest (RFC 6249, 6).
     mirrors: digest ? [...(reply.offer?.mirrors ?? []), ...duplicatesOf(reply)] : [],
   };

@@ -1,4 +1,6 @@
+import type { Credentials } from "../../net/credentials";
 import type { Network } from "../../net/network";
+import { botCheck } from "../bot-check";
 import {
   type Body,
   type Link,
@@ -7,12 +9,15 @@ import {
   type Refusal,
   type RemoteFile,
   type Session,
+  formSent,
   unplaced,
 } from "../protocol";
+import { isBotChallenge } from "./bot-challenge";
 import { ClientPool } from "./client-pool";
 import { rangeHeader } from "./content-range";
 import { refusalOf } from "./errors";
 import { factsOf } from "./facts";
+import { type Ask, Hops, type Transport } from "./hops";
 import { place } from "./placement";
 import { Redirects } from "./redirects";
 import type { Reply } from "./reply";
@@ -28,20 +33,29 @@ function conditionFor(expected: OpenRequest["expected"]): Record<string, string>
 }
 
 class HttpFile implements RemoteFile {
+  readonly #hops: Hops;
   readonly #redirects: Redirects;
+  #next: { address: string; url: URL } | undefined;
   #sendsConditions = true;
   #hasTriedPlainly = false;
 
   constructor(
-    private readonly link: Link,
-    private readonly clients: ClientPool,
-    network: Network,
+    link: Link,
+    private readonly transport: Transport,
   ) {
-    this.#redirects = new Redirects(link, clients, network.hosts);
+    this.#hops = new Hops(link, transport);
+    this.#redirects = new Redirects(link, this.#hops);
+  }
+
+  /** The host is asked for often, and parsing a link is slow. */
+  get #nextUrl(): URL {
+    const address = this.#redirects.next;
+    if (this.#next?.address !== address) this.#next = { address, url: new URL(address) };
+    return this.#next.url;
   }
 
   get host(): string {
-    return this.#redirects.next.host;
+    return this.#nextUrl.host;
   }
 
   get session(): Session | null {
@@ -49,22 +63,34 @@ class HttpFile implements RemoteFile {
   }
 
   get redirects(): string[] {
-    return this.#redirects.hops;
+    return this.#redirects.trail;
   }
 
   async open(request: OpenRequest): Promise<Body | Refusal> {
     const address = this.#redirects.next;
-    const avoid = (): void => this.#redirects.avoid(address);
+    const avoid = (): void => void (request.via ?? this.#redirects.avoid(address));
     let body: Body | undefined;
     let reply: Reply | undefined;
     try {
-      const found = (reply = await this.#get(request));
+      const found = await this.#get(request);
+      if (!found)
+        return {
+          kind: "refusal",
+          reason: "gone",
+          host: this.host,
+          problem: formSent("The download was interrupted."),
+        };
+      reply = found;
       if (reply.status >= 500) avoid();
-      if (!SUCCESSES.has(reply.status)) return refusalOf(reply, this.link.login !== null);
-      const placement = await place(reply, request.range, request.expected?.size ?? null);
+      if (!SUCCESSES.has(reply.status))
+        return (await isBotChallenge(reply))
+          ? botCheck(reply.url.host)
+          : refusalOf(reply, this.#hops.signIn);
+      const asked = reply.isPosted ? undefined : request.range;
+      const placement = await place(reply, asked, request.expected?.size ?? null);
       if (!placement) return unplaced(reply.url.host);
       const { range, isRange } = placement;
-      const { latencyMs, stream } = reply;
+      const { latencyMs, stream, isPosted } = reply;
       const facts = factsOf(reply, placement);
       const prefer = (): boolean => this.#redirects.remember(found);
       return (body = {
@@ -72,6 +98,7 @@ class HttpFile implements RemoteFile {
         start: range[0],
         end: range[1],
         isRange,
+        isPosted,
         facts,
         latencyMs,
         stream,
@@ -92,18 +119,23 @@ class HttpFile implements RemoteFile {
   }
 
   hangUp(): void {
-    this.clients.hangUp(this.#redirects.next.origin);
+    this.transport.clients.hangUp(this.#nextUrl.origin);
   }
 
-  async #get({ range, expected, ...ask }: OpenRequest): Promise<Reply> {
+  async #get({ range, expected, via, ...ask }: OpenRequest): Promise<Reply | undefined> {
+    const get = (headers: Ask["headers"]): Promise<Reply | undefined> =>
+      via
+        ? this.#redirects.follow(via, { ...ask, headers })
+        : this.#redirects.get({ ...ask, headers });
     const plain: Record<string, string> = range ? { range: rangeHeader(range) } : {};
     const condition = range && this.#sendsConditions ? conditionFor(expected) : undefined;
-    const reply = await this.#redirects.get({ ...ask, headers: { ...plain, ...condition } });
-    if (!condition || !this.#mayBeTheCondition(reply.status)) return reply;
+    const reply = await get({ ...plain, ...condition });
+    if (!condition || !reply || reply.isPosted || !this.#mayBeTheCondition(reply.status))
+      return reply;
     // Too many servers mishandle conditions, and the plain reply is checked in any case.
     reply.stream.cancel();
-    const second = await this.#redirects.get({ ...ask, headers: plain });
-    if (reply.status === 200 || reply.status === 412 || second.status < 300)
+    const second = await get(plain);
+    if (reply.status === 200 || reply.status === 412 || (second && second.status < 300))
       this.#sendsConditions = false;
     return second;
   }
@@ -116,11 +148,11 @@ class HttpFile implements RemoteFile {
   }
 }
 
-export function httpProtocol(network: Network): Protocol {
+export function httpProtocol(network: Network, credentials: Credentials): Protocol {
   const clients = new ClientPool(network);
   return {
     schemes: ["http:", "https:"],
-    locate: (link) => new HttpFile(link, clients, network),
+    locate: (link) => new HttpFile(link, { clients, hosts: network.hosts, credentials }),
     reset: () => clients.hangUp(),
   };
 }

@@ -1,5 +1,6 @@
 import { algorithmNamed, strongestOf } from "../../../../shared/checksum";
 import { type Checksum, hexDigitsOf, linkFault } from "../../../../shared/request";
+import { resolveLink } from "../../../../shared/spelling";
 import { canHash } from "../../disk/hash";
 import type { Head } from "./reply";
 
@@ -43,6 +44,15 @@ export function duplicatesOf(reply: Head): string[] {
     .toSorted((a, b) => a.priority - b.priority)
     .slice(0, MAX_DUPLICATES)
     .map(({ url }) => url.href);
+}
+
+/** A link in a header. Raw bytes are escaped as they are, so that UTF-8 and existing escapes both survive. */
+export function linkIn(value: string, base: URL): string | undefined {
+  const escaped = value.replaceAll(
+    /[\u0080-\u00ff]/g,
+    (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
+  return resolveLink(escaped, base.href);
 }
 
 export function mediaTypeOf(contentType: string | undefined): string | null {

@@ -2,20 +2,12 @@ import { createHash } from "node:crypto";
 import { SluiceError } from "../../../../shared/problems";
 import { linkFault } from "../../../../shared/request";
 import { KiB } from "../../../../shared/units";
-import { loginOf, withoutSecrets } from "../../net/address";
-import { HostHeld } from "../../net/errors";
-import type { Hosts } from "../../net/hosts";
+import { isHome, withoutSecrets } from "../../net/address";
 import { ignore } from "../../system-error";
-import type { Link, Session } from "../protocol";
-import type { Request } from "./client";
-import type { ClientPool } from "./client-pool";
-import { Cookies } from "./cookies";
-import { digestOf, duplicatesOf } from "./metadata";
+import type { Link, Post, Session, Way } from "../protocol";
+import type { Ask, Hops } from "./hops";
+import { digestOf, duplicatesOf, linkIn } from "./metadata";
 import type { Offer, Reply } from "./reply";
-import { basicAuth, headersFor } from "./request-headers";
-import { retryTime } from "./retry-after";
-
-type Ask = Omit<Request, "url" | "target">;
 
 const MAX_REDIRECTS = 20;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
@@ -24,45 +16,46 @@ const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 const mayBeExpired = (status: number): boolean =>
   status >= 400 && status < 500 && ![407, 412, 416, 429].includes(status);
 
-/** Requests for a link, with its cookies and credentials, and a memory of where it redirects to. */
+/** Follows a link to its file, and remembers where that was. */
 export class Redirects {
-  readonly url: URL;
   /** The hops of the last walk from the original link. */
-  hops: string[] = [];
-  readonly #cookies: Cookies;
-  #target: URL | undefined;
+  trail: string[] = [];
+  /** Where a GET starts: the link, or what its POST redirected to. */
+  #start: Way | undefined;
+  #target: Way | undefined;
   #offer: Offer | undefined;
   #trustsTarget: boolean;
 
   constructor(
     private readonly link: Link,
-    private readonly clients: ClientPool,
-    private readonly hosts: Hosts,
+    private readonly hops: Hops,
   ) {
-    this.url = new URL(link.url);
-    this.#cookies = new Cookies(link.session?.cookies ?? []);
+    const { target, referer, result } = link.session ?? {};
+    const start = link.post ? result : link.url;
+    if (start) this.#start = { address: start };
+    if (target) this.#target = { address: target, referer };
     this.#trustsTarget = link.isResuming;
-    if (link.session?.target) this.#target = new URL(link.session.target);
   }
 
   /** Where the next request will go. */
-  get next(): URL {
-    return (this.#trustsTarget && this.#target) || this.url;
+  get next(): string {
+    return ((this.#trustsTarget && this.#target) || this.#start)?.address ?? this.link.url;
   }
 
   get session(): Session | null {
-    const cookies = this.#cookies.toArray();
-    const target = this.#target?.href ?? null;
-    return target || cookies.length > 0 ? { target, cookies } : null;
+    const cookies = this.hops.cookies.toArray();
+    const { address: target = null, referer } = this.#target ?? {};
+    const result = this.link.post && this.#start?.address;
+    return target || result || cookies.length > 0 ? { target, cookies, referer, result } : null;
   }
 
   /** Later requests go straight to where this reply came from. Returns whether that is new. */
-  remember({ url, offer }: Reply): boolean {
+  remember({ way, offer, isPosted }: Reply): boolean {
     const previous = this.#target;
-    this.#target = url.href === this.url.href ? undefined : url;
+    this.#target = isPosted || way?.address === this.#start?.address ? undefined : way;
     this.#offer = offer;
     this.#trustsTarget = true;
-    return previous !== undefined && previous.href !== url.href;
+    return previous !== undefined && previous.address !== way?.address;
   }
 
   rewind(): void {
@@ -70,68 +63,70 @@ export class Redirects {
   }
 
   /** After trouble with the original link or its target, the next request tries the other. */
-  avoid(address: URL): void {
-    this.#trustsTarget = address === this.url;
+  avoid(address: string): void {
+    this.#trustsTarget = address !== this.#target?.address;
   }
 
-  /** Either the original or its target may be the one that has expired, so both get their turn. */
-  async get(ask: Ask): Promise<Reply> {
-    const first = this.next;
-    const second = first === this.url ? this.#target : this.url;
-    const reply = await this.#follow(first, ask);
-    if (!second || !mayBeExpired(reply.status)) return reply;
-    reply.stream.cancel();
-    const other = await this.#follow(second, ask);
-    if (!mayBeExpired(other.status)) return other;
-    other.stream.cancel();
-    return reply;
+  /**
+   * Either the original or its target may be the one that has expired, so both get their turn, and a
+   * POST comes last. Undefined when that is the only way, and has been sent.
+   */
+  async get(ask: Ask): Promise<Reply | undefined> {
+    const ways = this.#trustsTarget ? [this.#target, this.#start] : [this.#start, this.#target];
+    let refused: Reply | undefined;
+    for (const way of ways.filter((known) => known !== undefined)) {
+      refused?.stream.cancel();
+      const reply = await this.follow(way, ask);
+      if (!mayBeExpired(reply.status)) return reply;
+      if (refused) reply.stream.cancel();
+      refused ??= reply;
+    }
+    const { post } = this.link;
+    if (!post?.isDue()) return refused;
+    refused?.stream.cancel();
+    return this.#post(post, ask);
   }
 
-  async #follow(start: URL, ask: Ask): Promise<Reply> {
-    const hops: string[] = [];
-    let offer = start === this.url ? undefined : this.#offer;
-    for (let url = start; hops.length <= MAX_REDIRECTS; hops.push(withoutSecrets(url))) {
-      const reply = await this.#hop(url, ask);
+  async follow(start: Way, ask: Ask): Promise<Reply> {
+    const trail: string[] = [];
+    const { referer } = start;
+    let offer = start === this.#target ? this.#offer : undefined;
+    let { address } = start;
+    for (
+      let url = new URL(address);
+      trail.length <= MAX_REDIRECTS;
+      trail.push(withoutSecrets(url))
+    ) {
+      const reply = await this.hops.send(address, url, { ...ask, referer });
       const location = REDIRECTS.has(reply.status) ? reply.header("location") : undefined;
       if (!location) {
-        if (start === this.url) this.hops = hops;
-        reply.offer = offer;
-        return reply;
+        if (start.address === (this.#start?.address ?? this.link.url)) this.trail = trail;
+        return Object.assign(reply, { offer, way: { address, referer } });
       }
       offer ??= await offerOf(reply);
       reply.stream.cancel();
-      url = resolveLocation(location, url);
+      address = resolveLocation(location, url);
+      url = new URL(address);
+      // 307 and 308 ask for the same request elsewhere, but its body is for the link's origin alone.
+      if (ask.post && !(reply.status >= 307 && isHome(url, this.link.home))) {
+        ask = { ...ask, post: undefined };
+        this.#start = { address };
+        this.#target = undefined;
+        this.link.post?.keep(this.session);
+      }
     }
     throw new SluiceError("bad-redirect", `The link redirects more than ${MAX_REDIRECTS} times.`);
   }
 
-  async #hop(url: URL, ask: Ask): Promise<Reply> {
-    const { hosts } = this;
-    const leave = hosts.enter(url.host);
-    const reply = await this.#send(url, ask).catch((error: unknown) => {
-      leave();
-      throw error;
-    });
-    reply.stream.whenEnded(leave);
-    for (const cookie of reply.headers("set-cookie")) this.#cookies.receive(url, cookie);
-    const until = reply.status >= 400 ? retryTime(reply) : undefined;
-    if (until === undefined) return reply;
-    reply.stream.cancel();
-    hosts.hold(url.host, until);
-    hosts.stepDown(url.host);
-    throw new HostHeld(url.host, until);
-  }
-
-  async #send(url: URL, ask: Ask): Promise<Reply> {
-    const headers = Object.assign(headersFor(url, this.link), ask.headers);
-    const login = loginOf(url);
-    if (login) headers.authorization = basicAuth(login);
-    const cookie = await this.#cookies.headerFor(url, headers.cookie);
-    if (cookie) headers.cookie = cookie;
-    return this.clients.send(
-      { ...ask, url, target: url.pathname + url.search, headers },
-      this.link.proxy,
-    );
+  async #post(post: Post, ask: Ask): Promise<Reply> {
+    const body = Buffer.from(await post.take());
+    let hasLeft = false;
+    const onSent = (): void => void (hasLeft = true);
+    try {
+      return await this.follow({ address: this.link.url }, { ...ask, post: { body, onSent } });
+    } finally {
+      if (!hasLeft) post.putBack();
+    }
   }
 }
 
@@ -144,13 +139,12 @@ async function offerOf(redirect: Reply): Promise<Offer | undefined> {
   return isOwn ? undefined : { digest, mirrors: duplicatesOf(redirect) };
 }
 
-/** Raw bytes are escaped as they are, so that UTF-8 and existing escapes both survive. */
-function resolveLocation(location: string, base: URL): URL {
-  const escaped = location.replaceAll(
-    /[\u0080-\u00ff]/g,
-    (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,
-  );
-  const url = URL.parse(escaped, base.href);
-  if (url && linkFault(url.href) === undefined) return url;
-  throw new SluiceError("bad-redirect", `${base.host} redirects to something that is no web link.`);
+function resolveLocation(location: string, base: URL): string {
+  const link = linkIn(location, base);
+  if (link && linkFault(link) === undefined) return link;
+  const scheme = /^(?!https?:)([a-z][a-z\d+.-]{0,20}):/.exec(link ?? "")?.[1];
+  const what = scheme
+    ? `a link of the kind ${scheme}:, which Sluice cannot fetch`
+    : "something that is no web link";
+  throw new SluiceError("bad-redirect", `${base.host} redirects to ${what}.`);
 }

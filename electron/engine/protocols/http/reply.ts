@@ -1,5 +1,6 @@
 import type { Checksum } from "../../../../shared/request";
 import type { ByteStream } from "../byte-stream";
+import type { Way } from "../protocol";
 
 export type Head = Pick<Reply, "header" | "headers" | "url">;
 
@@ -12,6 +13,11 @@ export interface Offer {
 /** A reply whose head has arrived. */
 export class Reply {
   offer: Offer | undefined;
+  /** `url` as it was spelt, and the page that led there. */
+  way: Way | undefined;
+  /** It answers a POST, so it cannot be had again. */
+  isPosted = false;
+  signedInWith: "login" | "header" | undefined;
 
   constructor(
     readonly url: URL,

@@ -12,11 +12,16 @@ const NOT_FROM_USERS =
 /** These say nothing about the user's account, and CDNs check them. */
 const FOR_ANY_ORIGIN = new Set(["user-agent", "accept", "accept-language"]);
 
-const asLatin1 = (value: string): string => Buffer.from(value).toString("latin1");
+/** Header values are sent a byte to a character. */
+export const asLatin1 = (value: string): string => Buffer.from(value).toString("latin1");
+
+/** As browsers do: hot-link checks pass, and the page's address stays private. */
+export const refererAbroad = (page: URL): string => `${page.origin}/`;
 
 export function headersFor(
   url: URL,
-  { url: own, home, headers, login }: Link,
+  { home, headers }: Link,
+  userAgent = `Sluice/${version}`,
 ): Record<string, string> {
   const atHome = isHome(url, home);
   const perHop = headers
@@ -31,13 +36,11 @@ export function headersFor(
       const joiner = name === "cookie" ? "; " : ", ";
       supplied.set(name, (earlier ? earlier + joiner : "") + asLatin1(value));
     } else if (name === "referer" && URL.canParse(value)) {
-      // As browsers do: hot-link checks pass, and the page's address stays private.
-      supplied.set(name, `${new URL(value).origin}/`);
+      supplied.set(name, refererAbroad(new URL(value)));
     }
   }
-  if (login && isHome(url, new URL(own))) supplied.set("authorization", basicAuth(login));
   return {
-    "user-agent": `Sluice/${version}`,
+    "user-agent": asLatin1(userAgent),
     accept: "*/*",
     ...Object.fromEntries(supplied),
     "accept-encoding": "identity",

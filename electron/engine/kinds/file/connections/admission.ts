@@ -3,7 +3,8 @@ import { HostHeld } from "../../../net/errors";
 import type { PartFile } from "../../../parts/part-file";
 import { unplaced } from "../../../protocols/protocol";
 import type { FileDownload } from "../download";
-import type { Judged, Rejection } from "../identity/pinned-file";
+import type { Judged } from "../identity/pinned-file";
+import type { Rejection } from "../pages/look";
 import type { Source } from "../source";
 import { type Connection, LONGEST_SILENCE_MS } from "./connection";
 

@@ -71,6 +71,17 @@ export function judge(known: Identity, seen: Facts, isChecked: boolean): Judgeme
   return { verdict: "sample", evidence: "none" };
 }
 
+/** Whether a site gives a new link the validators that it gave an old one. */
+export function hasSameValidators(known: Identity, seen: Facts, link: string): boolean {
+  const hostOf = (address: string | null): string | undefined => URL.parse(address ?? "")?.hostname;
+  const isSameSite =
+    hostOf(known.server) === seen.url.hostname || hostOf(known.link) === hostOf(link);
+  const hasDate = isKnown(known.date, valueOf(seen, "date")) && !isFresh(seen);
+  const hasTag = isKnown(known.tag, seen.tag);
+  const hasNoTags = seen.tag === null && known.tag.values.length === 0;
+  return isSameSite && ((hasTag && seen.isTagStrong) || (hasDate && (hasTag || hasNoTags)));
+}
+
 /** Whether a reply comes from a server or node whose bytes have not been compared yet. */
 export const isUnfamiliar = (known: Identity, seen: Facts): boolean =>
   isOtherServer(known, seen) || hasMoved(known.tag, seen.tag);

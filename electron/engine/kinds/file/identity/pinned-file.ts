@@ -1,21 +1,21 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { SluiceError } from "../../../../../shared/problems";
-import { type ByteRange, totalLength } from "../../../../../shared/ranges";
+import type { ByteRange } from "../../../../../shared/ranges";
 import { KiB, MiB, SECOND } from "../../../../../shared/units";
 import { untilAborted } from "../../../concurrency";
 import {
   type Body,
   type Facts,
   type OpenRequest,
-  type Refusal,
-  type RefusalReason,
   type RemoteFile,
   unplaced,
 } from "../../../protocols/protocol";
 import type { Identity, Validator } from "../../../store/details";
 import type { DownloadRecord } from "../../../store/record";
 import type { Services } from "../../job";
-import { isPage, sniff } from "../pages";
+import { PageGuard } from "../pages/guard";
+import { type Rejection, isWebPage, pageRejection } from "../pages/look";
+import { postOf } from "../post";
 import {
   type Judgement,
   isElsewhere,
@@ -28,9 +28,8 @@ import {
 import { SAMPLE_BYTES } from "./samples";
 
 /** Positions count from the start of what is downloaded. */
-export type Fetched = Body & { content: Identity["content"] };
+export type Fetched = Body & { content: Identity["content"]; isWebPage: boolean };
 export type Judged = Fetched & Judgement & { isUnfamiliar: boolean };
-export type Rejection = Refusal<RefusalReason | "page">;
 /** The server has another version. `body` is that, where it could not be asked for again cheaply. */
 export type Change = { kind: "changed"; isRange: boolean; body?: Fetched };
 
@@ -41,6 +40,8 @@ export interface Rules {
   offset: number;
   signal: AbortSignal;
   hasHash(): boolean;
+  /** For a record that is in the queue. */
+  saveDurably?(this: void): Promise<void>;
 }
 
 /** The most that one request may ask for, as a server refuses more; 0 asks for no range at all. */
@@ -73,13 +74,14 @@ export class PinnedFile {
     const { identity } = record.detail;
     const home = new URL(record.url);
     const isOwn = url === record.url;
-    const login = logins[(isOwn ? home : new URL(url)).origin] ?? null;
     const isResuming = identity?.link === url && record.chunks.length > 0 && !record.refuted;
     this.remote = protocols.locate({
       url,
       home,
       headers,
-      login,
+      logins,
+      usesNetrc: !record.choices.noNetrc,
+      post: isOwn ? postOf(record, rules.saveDurably ?? (async () => {})) : undefined,
       proxy,
       session: isOwn ? session : null,
       isResuming,
@@ -121,37 +123,37 @@ export class PinnedFile {
     ask: Ask,
     isConditional = false,
   ): Promise<Fetched | Rejection> {
-    const { record, identity: known } = this;
+    const known = this.identity;
     const asked = range && this.rangeLimit > 0 ? this.#inRemoteFile(range) : undefined;
-    const answer = await this.remote.open({
-      ...ask,
-      range: asked,
-      expected: expectedOf(known, isConditional),
-    });
-    if (answer.kind === "refusal") return answer;
+    const request = { ...ask, range: asked, expected: expectedOf(known, isConditional) };
+    const first = await this.remote.open(request);
+    if (first.kind === "refusal") return first;
+    const pages = new PageGuard(this.record, this.url, known);
+    let answer = first;
     let fetched: Fetched | undefined;
     try {
+      let look = await pages.look(first);
+      const found = look && (await pages.wayPast(first, look, this.remote, request));
+      if (found?.kind === "refusal") return found;
+      if (found) {
+        first.stream.cancel();
+        look = await pages.look((answer = found));
+      }
       const { facts, isRange, start, end } = answer;
       const { host } = facts.url;
       const hasKnownSize = facts.size !== null && facts.size === known?.size;
-      const look =
-        hasKnownSize && !record.refuted && record.chunks.length > 0
-          ? undefined
-          : await sniff(answer);
-      const file = {
-        name: record.name,
-        known,
-        held: totalLength(record.chunks),
-        hadRanges: this.hasSentRanges,
-        isGlance: !!ask.closesSocket,
-      };
-      if (look && !hasKnownSize && (await isPage(answer, look, file))) {
-        answer.avoid();
-        const message = `${host} sent a web page or a message instead of the file.`;
-        return { kind: "refusal", reason: "page", host, problem: { code: "web-page", message } };
+      if (
+        look &&
+        !hasKnownSize &&
+        (await pages.isStandIn(answer, look, this.hasSentRanges, !!ask.closesSocket))
+      ) {
+        first.avoid();
+        return pageRejection(host, `${host} sent a web page or a message instead of the file.`);
       }
       const isRecoded = known !== null && known.encoding !== facts.encoding && !hasKnownSize;
       if (isRange && (end > (facts.size ?? known?.size ?? 0) || isRecoded)) return unplaced(host);
+      if (answer !== first) answer.prefer();
+      if (answer.isPosted) Object.assign(this, { rangeLimit: 0, hasSentRanges: false });
       this.hasSentRanges ||= isRange;
       this.latencyMs = Math.min(this.latencyMs || Infinity, answer.latencyMs);
       const { offset } = this.rules;
@@ -160,6 +162,7 @@ export class PinnedFile {
         start: start - offset,
         end: end - offset,
         content: look?.content ?? null,
+        isWebPage: !!look && isWebPage(answer, look),
       });
     } finally {
       if (!fetched) answer.stream.cancel();
@@ -197,11 +200,11 @@ export class PinnedFile {
     }
   }
 
-  explain({ problem, detail }: Rejection): SluiceError {
-    const hasWorked = this.record.detail.identity?.link === this.url;
-    return hasWorked && (problem.code === "not-found" || problem.code === "link-refused")
+  explain({ problem: { code, message, ...particulars }, reason, detail }: Rejection): SluiceError {
+    const hasWorked = this.record.detail.identity?.link === this.url && reason !== "bot-check";
+    return hasWorked && (code === "not-found" || code === "link-refused")
       ? new SluiceError("link-expired", `The link has expired ${detail}.`)
-      : new SluiceError(problem.code, problem.message);
+      : new SluiceError(code, message, particulars);
   }
 
   #inRemoteFile([start, end]: ByteRange): ByteRange {

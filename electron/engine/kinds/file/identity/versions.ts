@@ -1,11 +1,11 @@
-import { nameFromUrl } from "../../../../../shared/file-name";
 import { formatBytes } from "../../../../../shared/format";
 import { SluiceError } from "../../../../../shared/problems";
 import { sortByCategory } from "../../../parts/folder";
 import type { Body, Facts } from "../../../protocols/protocol";
 import { nextVersion, refuteProgress } from "../../../store/record";
 import type { FileDownload } from "../download";
-import { nameFromReply } from "../naming";
+import { asPageName, nameFromReply, withExtension } from "../naming";
+import { wantsPage } from "../pages/guard";
 import type { Source } from "../source";
 import { hasSureValidator, identityOf, judge } from "./evidence";
 import type { Fetched } from "./pinned-file";
@@ -29,6 +29,15 @@ export async function begin(download: FileDownload, source: Source, body: Fetche
   const { record } = job;
   const { facts } = body;
   requireExpectedSize(download, source, facts);
+  if (body.isWebPage && !wantsPage(record)) {
+    // A POST's page could not be fetched again once its user has answered.
+    if (record.choices.onPage === "ask" && !body.isPosted)
+      throw new SluiceError(
+        "page-or-links",
+        "This link is a web page. Pick from its links, or save the page.",
+      );
+    job.announce("This link gave a web page, which is saved as it is.");
+  }
   // A digest that has shown up one mirror holds for the next, which is as likely to be stale.
   const inherited = lead && lead !== source && download.isDropped(lead) ? detail.identity : null;
   if (
@@ -41,15 +50,7 @@ export async function begin(download: FileDownload, source: Source, body: Fetche
     nextVersion(record);
 
   const isOwn = source.url === record.url;
-  if (record.nameFrom === "link" || (record.nameFrom === "server" && isOwn)) {
-    record.name = nameFromReply(
-      facts,
-      source.url,
-      record.nameFrom === "link" ? record.name : nameFromUrl(record.url),
-    );
-    record.nameFrom = "server";
-    sortByCategory(record, job.services.settings());
-  }
+  await settleName(download, source, body);
   if (!download.target.stretch) {
     const identity = identityOf(source.url, facts, body.content);
     source.pin(
@@ -65,6 +66,24 @@ export async function begin(download: FileDownload, source: Source, body: Fetche
   download.beganOnMirror = !isOwn;
   download.audit.begin([]);
   follow(download, source, body, true);
+}
+
+async function settleName(
+  { job }: FileDownload,
+  source: Source,
+  { facts, content, isWebPage }: Fetched,
+): Promise<void> {
+  const { record } = job;
+  const isOpen =
+    record.nameFrom === "link" || (record.nameFrom === "server" && source.url === record.url);
+  if (isOpen) {
+    const given = nameFromReply(facts, [record.url, ...source.remote.redirects]);
+    record.name = await withExtension(given, facts, content);
+    record.nameFrom = "server";
+  }
+  if (isWebPage && (isOpen || record.choices.onPage === "save"))
+    record.name = asPageName(record.name);
+  if (isOpen) sortByCategory(record, job.services.settings());
 }
 
 async function giveUpBytes(
@@ -97,6 +116,8 @@ export function follow(download: FileDownload, source: Source, body: Body, leads
   record.resumable ||= body.isRange;
   if (source.url === record.url) {
     const { session, redirects } = source.remote;
+    // Leave to send it again holds only for the run that it was given for.
+    record.post &&= "sent";
     if (session) record.secrets = { ...record.secrets, session };
     if (redirects.length > 0 || !session?.target) record.redirects = redirects;
   }

@@ -1,9 +1,9 @@
-import { KiB, MiB } from "../../../../shared/units";
-import type { Body } from "../../protocols/protocol";
-import type { Identity } from "../../store/details";
-import { ignore } from "../../system-error";
-import { layersOf } from "./decode";
-import { isText, namesBinary, namesFile, namesText } from "./formats";
+import { KiB, MiB } from "../../../../../shared/units";
+import type { Body, Refusal, RefusalReason } from "../../../protocols/protocol";
+import type { Identity } from "../../../store/details";
+import { ignore } from "../../../system-error";
+import { layersOf } from "../decode";
+import { isText, namesBinary, namesFile, namesText } from "../formats";
 
 /** Messages are shorter than this, and placeholders than a MiB. */
 const MESSAGE_BYTES = 64 * KiB;
@@ -16,6 +16,15 @@ const HTML_START =
   /^(\xef\xbb\xbf)?\s*(<\?xml[^>]*>\s*)?(<!--[^>]*>\s*)*<(!doctype html|html|head|body|title|meta|script)\b/i;
 const ERROR_START =
   /^\s*((fatal )?error:|warning:|\{[^[]*"(error|errors|message)"\s*:|(<\?xml[^>]*>\s*)?<error\b)/i;
+
+export type Rejection = Refusal<RefusalReason | "page">;
+
+export const pageRejection = (host: string, message: string): Rejection => ({
+  kind: "refusal",
+  reason: "page",
+  host,
+  problem: { code: "web-page", message },
+});
 
 /** How a reply begins, with any packing undone. */
 export interface Look {
@@ -40,14 +49,33 @@ export async function sniff({ start, end, facts, stream }: Body): Promise<Look> 
   return { content: !isText(bytes) ? "binary" : HTML_START.test(text) ? "html" : "text", text };
 }
 
+/** Whether a browser would show this as a page. */
+export function isWebPage({ facts }: Body, { content, text }: Look): boolean {
+  if (facts.isAttachment || content === "binary") return false;
+  if (!HTML_TYPE.test(facts.type ?? "")) return content === "html" && facts.type === null;
+  return (
+    content === "html" || (content === "text" && /^(\xef\xbb\xbf)?\s*<(?!\?xml|svg)/.test(text))
+  );
+}
+
+/** Whether a reply is worth reading for a way on to the file. Part of a page shows only by its label. */
+export function mayLeadOn(body: Body, look: Look): boolean {
+  const { isAttachment, refresh, type, size } = body.facts;
+  if (isAttachment || look.content === "binary") return false;
+  if (refresh && (size ?? 0) < MESSAGE_BYTES) return true;
+  return HTML_TYPE.test(type ?? "") || (look.content === "html" && type !== "text/plain");
+}
+
 /** Labels alone prove nothing: many servers call every file `text/html`. */
-function standsInForName(
+export function standsInForName(
   { facts, start }: Body,
   { content, text }: Look,
   fullName: string,
 ): boolean {
   const name = facts.encoding ? fullName.replace(/\.gz$/i, "") : fullName;
-  if (content === "binary" || !namesFile(name) || facts.isAttachment) return false;
+  if (content === "binary" || !namesFile(name)) return false;
+  // A script may fail after it has set the file's headers.
+  if (facts.isAttachment) return content === "html" && namesBinary(name);
   const type = facts.type ?? "";
   if (content === null) return HTML_TYPE.test(type) && facts.encoding !== null && start === 0;
   const isOwnMarkup = content === "text" && namesText(name) && /<\?xml|<svg/.test(text);
@@ -59,7 +87,8 @@ function standsInForName(
 }
 
 interface Expected {
-  name: string;
+  /** What the file is called now, and what it would be called. */
+  names: readonly string[];
   known: Identity | null;
   held: number;
   hadRanges: boolean;
@@ -99,9 +128,9 @@ async function standsInForFile(
 
 /** Whether a successful reply is really a sign-in page, an error message or a placeholder. */
 export async function isPage(body: Body, look: Look, expected: Expected): Promise<boolean> {
-  const { name, known } = expected;
+  const { names, known } = expected;
   return (
-    standsInForName(body, look, name) ||
+    names.some((name) => standsInForName(body, look, name)) ||
     (known !== null && standsInForFile(body, look, known, expected))
   );
 }

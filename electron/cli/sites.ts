@@ -1,0 +1,33 @@
+import { SluiceError } from "../../shared/problems";
+import type { SettingsPatch } from "../../shared/settings";
+import { EVERY_SITE, type Site, withSite } from "../../shared/sites";
+import type { SiteFlags } from "./flags";
+
+/** The settings that some flags stand for. A pin or a certificate without a host is for those of `links`. */
+export function siteSettings(flags: SiteFlags, links: readonly string[]): SettingsPatch {
+  const {
+    userAgent,
+    cert: certFile,
+    key: keyFile = "",
+    keyPassword = "",
+    certHost,
+    pin = [],
+  } = flags;
+  if (!certFile && (keyFile || keyPassword || certHost))
+    throw new SluiceError("bad-input", "--key, --key-password and --cert-host go with --cert.");
+  const hosts =
+    certFile || pin.length > 0 ? [...new Set(links.map((link) => new URL(link).hostname))] : [];
+  let sites: Site[] = userAgent ? withSite([], EVERY_SITE, { userAgent }) : [];
+  const certified = certHost ?? (links.length > 0 ? hosts : [EVERY_SITE]);
+  for (const site of certFile ? certified : [])
+    sites = withSite(sites, site, { certFile, keyFile, keyPassword });
+  for (const { site: named, fingerprint } of pin) {
+    if (!named && links.length === 0)
+      throw new SluiceError("bad-input", "Name the host: --pin HOST=SHA256.");
+    for (const site of named ? [named] : hosts) {
+      const earlier = sites.find((entry) => entry.site === site)?.pins ?? [];
+      sites = withSite(sites, site, { pins: [...earlier, fingerprint] });
+    }
+  }
+  return { sites, cookiesFile: flags.cookies, netrcFile: flags.netrcFile };
+}

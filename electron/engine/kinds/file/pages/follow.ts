@@ -1,0 +1,168 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { SluiceError } from "../../../../../shared/problems";
+import { linkFault } from "../../../../../shared/request";
+import { SECOND } from "../../../../../shared/units";
+import { botCheck, isBotCheckPage } from "../../../protocols/bot-check";
+import { READ_AHEAD } from "../../../protocols/byte-stream";
+import type { Body, OpenRequest, RemoteFile, Way } from "../../../protocols/protocol";
+import { ignore } from "../../../system-error";
+import { START_BYTES, decode, layersOf } from "../decode";
+import { namesText } from "../formats";
+import { nameFromReply } from "../naming";
+import {
+  type Look,
+  type Rejection,
+  isWebPage,
+  mayLeadOn,
+  pageRejection,
+  sniff,
+  standsInForName,
+} from "./look";
+import { type Page, isSignInDetour, readPage } from "./read";
+import { rewritesOf } from "./rewrites";
+
+const MAX_HOPS = 8;
+/** A longer `Refresh` is a session's end or a reload, and no countdown to a download. */
+const LONGEST_DELAY_MS = 60 * SECOND;
+const MOST_WAITING_MS = 15 * SECOND;
+const LFS_POINTER = "version https://git-lfs.github.com/spec/";
+
+type Finding = Body | Rejection | undefined;
+
+interface Step extends Way {
+  /** The link's shape suggests it, so its failure means nothing. */
+  isGuess?: boolean;
+  delayMs?: number;
+}
+
+/** A page's start, which is left in its stream. */
+async function textOf({ stream, facts }: Body): Promise<string> {
+  const sent = await stream.peek(READ_AHEAD);
+  const { layers } = await layersOf(
+    facts.encoding ?? "",
+    sent.subarray(0, facts.encoding ? START_BYTES : 0),
+  );
+  let text = "";
+  const unpack = async (): Promise<void> => {
+    for await (const block of decode(layers, [sent]))
+      if ((text += block.toString()).length >= READ_AHEAD) return;
+  };
+  // The start of a packed stream ends in an error.
+  await unpack().catch(ignore);
+  return text;
+}
+
+/** Takes the ways on from a page that a person would, until one gives a file. */
+export class PageWalk {
+  #hops = 0;
+  #waitedMs = 0;
+
+  constructor(
+    private readonly remote: RemoteFile,
+    private readonly request: OpenRequest,
+    private readonly link: string,
+    private readonly name: string,
+  ) {}
+
+  /** The file, or why there is none. Undefined leaves `body` as it is: an ordinary page, or no page at all. */
+  async from(body: Body, isPageWanted: boolean, asked = new URL(this.link)): Promise<Finding> {
+    const { url } = body.facts;
+    const html = await this.#htmlOf(body);
+    if (html === undefined) return undefined;
+    if (isBotCheckPage(html)) return botCheck(url.host);
+    const page = readPage(html, url.href);
+    let failure: Rejection | undefined;
+    for (const step of isPageWanted ? [] : stepsFrom(body, page, asked)) {
+      const found = await this.#take(step, url).catch((error: unknown) => {
+        if (!step.isGuess || !(error instanceof SluiceError && error.code === "bad-redirect"))
+          throw error;
+        return undefined;
+      });
+      if (found?.kind === "body") return found;
+      if (found && (!step.isGuess || /busy|unavailable|bot-check/.test(found.reason)))
+        failure ??= found;
+    }
+    if (failure || !isSignInDetour(asked, url, page)) return failure;
+    return pageRejection(
+      url.host,
+      `The link leads to a sign-in web page at ${url.host}. Sign in with a browser, and bring its cookies or its “Copy as cURL” command.`,
+    );
+  }
+
+  /** A reply to a range may hold only part of its page, which is then asked for whole. */
+  async #htmlOf(body: Body): Promise<string | undefined> {
+    if (body.start === 0 && body.end >= (body.facts.size ?? 0)) return textOf(body);
+    const whole = await this.#open({ address: body.facts.url.href }, false);
+    if (whole.kind === "refusal") return undefined;
+    try {
+      return mayLeadOn(whole, await sniff(whole)) ? await textOf(whole) : undefined;
+    } finally {
+      whole.stream.cancel();
+    }
+  }
+
+  /** A countdown is seldom enforced, so it is waited out only where going on at once has failed. */
+  async #take(step: Step, page: URL): Promise<Finding> {
+    const { delayMs = 0, address } = step;
+    const found = address === page.href && delayMs > 0 ? undefined : await this.#visit(step, page);
+    const isEarly = found
+      ? found.kind === "refusal" && found.reason !== "page"
+      : address === page.href;
+    if (!isEarly || delayMs === 0 || (this.#waitedMs += delayMs) > MOST_WAITING_MS) return found;
+    await sleep(delayMs, undefined, { signal: this.request.signal });
+    return this.#visit(step, page);
+  }
+
+  async #visit(step: Step, from: URL): Promise<Finding> {
+    if (++this.#hops > MAX_HOPS) return undefined;
+    let answer = await this.#open(step, true);
+    // The range may lie past the end of a further page.
+    if (answer.kind === "refusal" && answer.reason === "range-refused")
+      answer = await this.#open(step, false);
+    if (answer.kind === "refusal") return answer;
+    let found: Finding;
+    try {
+      const look = await sniff(answer);
+      if (mayLeadOn(answer, look))
+        found = await this.from(answer, false, step.isGuess ? new URL(step.address) : from);
+      return (found ??= this.#isFile(answer, look, step) ? answer : undefined);
+    } finally {
+      if (found !== answer) answer.stream.cancel();
+    }
+  }
+
+  #isFile(body: Body, look: Look, { address, isGuess }: Step): boolean {
+    const names = [this.name, nameFromReply(body.facts, [address])];
+    const isMessage = mayLeadOn(body, look) && look.content !== null && !names.some(namesText);
+    return (
+      !isWebPage(body, look) &&
+      !isMessage &&
+      !names.some((name) => standsInForName(body, look, name)) &&
+      !(isGuess && look.text.startsWith(LFS_POINTER)) &&
+      !(body.facts.size === 0 && mayLeadOn(body, look))
+    );
+  }
+
+  #open({ address, referer }: Way, asksForRange: boolean): ReturnType<RemoteFile["open"]> {
+    const { range, expected, ...ask } = this.request;
+    const part = asksForRange && {
+      range,
+      expected: expected && { ...expected, tag: null, modified: null },
+    };
+    return this.remote.open({ ...ask, ...part, via: { address, referer } });
+  }
+}
+
+function stepsFrom({ facts, isPosted }: Body, page: Page, asked: URL): Step[] {
+  const referer = facts.url.href;
+  const refresh = facts.refresh ?? page.refresh;
+  const guesses = new Set(isPosted ? [] : [asked, facts.url].flatMap(rewritesOf));
+  guesses.delete(referer);
+  return [
+    ...(refresh && refresh.delayMs <= LONGEST_DELAY_MS
+      ? [{ address: refresh.reference, delayMs: refresh.delayMs, referer }]
+      : []),
+    ...(page.confirmation ? [{ address: page.confirmation, referer }] : []),
+    ...[...guesses].map((address) => ({ address, isGuess: true })),
+  ].filter(({ address }) => linkFault(address) === undefined);
+}

@@ -1,0 +1,61 @@
+import { totalLength } from "../../../../../shared/ranges";
+import type { Body, OpenRequest, RemoteFile } from "../../../protocols/protocol";
+import type { Identity } from "../../../store/details";
+import type { DownloadRecord } from "../../../store/record";
+import { namesPage } from "../formats";
+import { nameFromReply } from "../naming";
+import { type Look, type Rejection, isPage, isWebPage, mayLeadOn, sniff } from "./look";
+
+/** A user who names a download `.html`, or gives the checksum of one, has asked for a page. */
+export const wantsPage = ({ choices, name, nameFrom, checksum }: DownloadRecord): boolean =>
+  choices.onPage === "save" ||
+  (namesPage(name) && (nameFrom === "user" || nameFrom === "metalink" || checksum !== null));
+
+/** Keeps the pages that a link gives from being taken for its file, which is `known` once it has been seen. */
+export class PageGuard {
+  constructor(
+    private readonly record: DownloadRecord,
+    private readonly link: string,
+    private readonly known: Identity | null,
+  ) {}
+
+  /** Undefined for more of a file that has been looked at. */
+  look(body: Body): Promise<Look> | undefined {
+    const { refuted, chunks } = this.record;
+    return this.#hasKnownSize(body) && !refuted && chunks.length > 0 ? undefined : sniff(body);
+  }
+
+  /** The file behind a page, or why there is none. Undefined leaves the reply as it is. */
+  async wayPast(
+    body: Body,
+    look: Look,
+    remote: RemoteFile,
+    request: OpenRequest,
+  ): Promise<Body | Rejection | undefined> {
+    const { record, link, known } = this;
+    if (this.#hasKnownSize(body) || record.choices.onPage === "save" || !mayLeadOn(body, look))
+      return undefined;
+    const { PageWalk } = await import("./follow");
+    const walk = new PageWalk(remote, request, link, record.name);
+    const found = await walk.from(body, wantsPage(record) || known?.content === "html");
+    if (found?.kind === "refusal") body.avoid();
+    return found;
+  }
+
+  isStandIn(body: Body, look: Look, hadRanges: boolean, isGlance: boolean): Promise<boolean> {
+    const { record, link, known } = this;
+    const isNamed = record.nameFrom !== "link" || look.content === "binary";
+    const names = isNamed ? [record.name] : [record.name, nameFromReply(body.facts, [link])];
+    return isPage(body, look, {
+      names: record.choices.onPage === "save" && isWebPage(body, look) ? [] : names,
+      known,
+      held: totalLength(record.chunks),
+      hadRanges,
+      isGlance,
+    });
+  }
+
+  #hasKnownSize({ facts }: Body): boolean {
+    return facts.size !== null && facts.size === this.known?.size;
+  }
+}

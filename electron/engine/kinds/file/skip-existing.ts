@@ -1,0 +1,41 @@
+import { join } from "node:path";
+import { READ_AHEAD } from "../../protocols/byte-stream";
+import { namesakesOnDisk, settleFor } from "../../parts/existing";
+import { canHash, hashRange } from "../../disk/hash";
+import { withFile } from "../../disk/io";
+import { ignore } from "../../system-error";
+import type { FileDownload } from "./download";
+import { compareLocal } from "./identity/local-copy";
+import type { Opening } from "./opener";
+
+/** FAT keeps dates to this. */
+const TICK_MS = 2000;
+
+/**
+ * Ends a download whose file is in its folder already, before its bytes are fetched. What is small,
+ * packed or of no known size is fetched, and compared in full before it gets its name.
+ */
+export async function skipsExisting(download: FileDownload, opening: Opening): Promise<boolean> {
+  const { job } = download;
+  const { record, disk, signal } = job;
+  const { size, encoding, modified, digest } = opening.body.facts;
+  if (size === null || size < READ_AHEAD || encoding) return false;
+  const hash = [record.checksum, digest].find((known) => known && canHash(known.algorithm));
+  if (!hash && download.hasHash) return false;
+  for await (const { name, facts } of namesakesOnDisk(job, size)) {
+    const path = join(record.dir, name);
+    const isOlder =
+      modified !== null && Number(BigInt(facts.modifiedNs) / 1_000_000n) < modified - TICK_MS;
+    if (hash) {
+      const hex = await withFile(disk, path, "r", (file) =>
+        hashRange(file, [0, size], hash.algorithm, { signal, onProgress: ignore }),
+      ).catch(ignore);
+      if (hex !== hash.hex) continue;
+      record.verified = true;
+    } else if (isOlder || (await compareLocal(download, opening, path, [[0, size]])) !== "agrees")
+      continue;
+    await settleFor(job, name);
+    return true;
+  }
+  return false;
+}

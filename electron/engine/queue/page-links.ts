@@ -1,0 +1,43 @@
+import type { Download } from "../../../shared/model";
+import { SluiceError } from "../../../shared/problems";
+import { addRequestsSchema } from "../../../shared/request";
+import { validate } from "../../../shared/validate";
+import { isHome } from "../net/address";
+import { addRecords, recordFor } from "./add";
+import type { Queue } from "./context";
+import type { Entry } from "./entry";
+
+/** Queues links that a download's page holds, asked for as a click on the page would. */
+export function addFromPage(
+  queue: Queue,
+  { record: page }: Entry,
+  urls: readonly string[],
+): Promise<Download[]> {
+  if (page.chunks.length > 0 || page.state.kind === "done")
+    throw new SluiceError("not-available", "That download is no page that waits for a choice.");
+  const home = new URL(page.url);
+  const { headers, logins, proxy } = page.secrets;
+  const requests = validate(
+    addRequestsSchema,
+    urls.map((url) => ({ url })),
+  );
+  const records = requests.map(({ url }) => {
+    const isOwn = isHome(new URL(url), home);
+    const kept = headers.filter(([name]) =>
+      isOwn ? !/^referer$/i.test(name) : /^user-agent$/i.test(name),
+    );
+    return recordFor(queue, {
+      ...page.choices,
+      url,
+      onPage: undefined,
+      dir: page.root,
+      headers: [
+        ...kept,
+        ["Referer", isOwn ? home.origin + home.pathname + home.search : `${home.origin}/`],
+      ],
+      login: isOwn ? logins[home.origin] : undefined,
+      proxy,
+    });
+  });
+  return addRecords(queue, records);
+}
