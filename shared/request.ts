@@ -148,13 +148,11 @@ const editable = {
   ),
   /** Makes the request a POST, which is sent once. */
   body: z.nullable(
-    z
-      .string()
-      .check(
-        z.refine((body) => body.length <= MAX_BODY_LENGTH, {
-          error: "The data of a POST may have at most 1 MiB.",
-        }),
-      ),
+    z.string().check(
+      z.refine((body) => body.length <= MAX_BODY_LENGTH, {
+        error: "The data of a POST may have at most 1 MiB.",
+      }),
+    ),
   ),
   /** Empty means the proxy of the settings. */
   proxy: proxySchema,

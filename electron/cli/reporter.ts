@@ -26,7 +26,7 @@ function hintFor({ code, origin, fingerprint }: Problem, url: string, doneBytes:
     return " The .part file is kept, in case the checksum was mistyped.";
   if (doneBytes === 0 || remedy === "start-over") return "";
   return remedy === "new-link"
-    ? " What has arrived is kept: sluice get --take-over NEW-LINK in the same folder goes on from there."
+    ? " What has arrived is kept: get a new link in this folder with --take-over, or add it here as --mirror."
     : " What has arrived is kept: the same command goes on from there.";
 }
 

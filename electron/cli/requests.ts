@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { isatty } from "node:tty";
+import { toText } from "../../shared/links/decode";
 import { expandPattern } from "../../shared/links/pattern";
 import { SluiceError } from "../../shared/problems";
 import {
@@ -71,7 +72,6 @@ async function readData(text: string): Promise<string> {
     const bytes = await readAtMost(path, MAX_BODY_LENGTH);
     if (bytes.length > MAX_BODY_LENGTH)
       throw new Error("the data of a POST may have at most 1 MiB.");
-    const { toText } = await import("../../shared/links/decode");
     return toText(bytes).replaceAll("\n", "");
   } catch (error) {
     throw usage(`${path}: ${unreadable(error)}`);

@@ -6,9 +6,12 @@ import { hasDisplay } from "./display.mjs";
 /** The real servers, proxies and peers that the tests run against. */
 const COUNTERPARTS = ["nginx", "openssl", "aria2c", "tinyproxy", "microsocks", "ffmpeg", "zip"];
 
-/** Mono tries the Windows command where there is no Windows. */
-export const testTools = (platform) =>
-  platform === "win32" ? COUNTERPARTS : [...COUNTERPARTS, "mcs", "mono"];
+/** Mono tries the Windows command where there is no Windows. Apache is set up as Debian lays it out. */
+export const testTools = (platform) => [
+  ...COUNTERPARTS,
+  ...(platform === "win32" ? [] : ["mcs", "mono"]),
+  ...(platform === "linux" ? ["apache2"] : []),
+];
 
 /** Installs and builds all that tests need, and with `window` all that opening the app needs. */
 export async function prepare({ commands = COUNTERPARTS, fonts = [], window }) {

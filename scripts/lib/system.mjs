@@ -7,6 +7,7 @@ const PACKAGES = {
   Xvfb: "xvfb",
   nginx: "nginx-light",
   aria2c: "aria2",
+  apache2: "apache2-bin",
   losetup: "mount",
   "mkfs.exfat": "exfatprogs",
   "mount.exfat-fuse": "exfat-fuse",

@@ -27,7 +27,7 @@ const cases: [string, string, string, Served, Served, Faults?][] = [
   ["a tarball stays packed", "a.tgz", "gzip", tarball, tarball],
   [
     "so does one that only its type gives away",
-    "a",
+    "a.pack",
     "gzip",
     tarball,
     tarball,

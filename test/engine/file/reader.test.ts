@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test } from "vitest";
 import { PinnedFile } from "../../../electron/engine/kinds/file/identity/pinned-file";
 import { readRanges } from "../../../electron/engine/kinds/file/reader";
+import { Credentials } from "../../../electron/engine/net/credentials";
 import { Network } from "../../../electron/engine/net/network";
 import { Protocols } from "../../../electron/engine/protocols";
 import { newRecord } from "../../../electron/engine/queue/new-record";
@@ -16,6 +17,7 @@ function readerFor(url: string) {
   const settings = { ...DEFAULT_SETTINGS, downloadDir: "/" };
   const protocols = new Protocols(
     new Network({ settings: () => settings, systemProxy: async () => null }),
+    new Credentials(() => settings),
   );
   onTestFinished(() => protocols.reset());
   const { signal } = new AbortController();

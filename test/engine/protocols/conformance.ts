@@ -2,6 +2,8 @@ import { rmSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeEach, describe, expect, onTestFinished, test } from "vitest";
+import { DEFAULT_SETTINGS } from "../../../shared/settings";
+import { Credentials } from "../../../electron/engine/net/credentials";
 import { Network } from "../../../electron/engine/net/network";
 import { Protocols } from "../../../electron/engine/protocols";
 import type { Body, OpenRequest } from "../../../electron/engine/protocols/protocol";
@@ -46,13 +48,14 @@ export function conformance(name: string, start: () => Promise<Subject>) {
         settings: () => ({ proxy: "", caFile: subject.caFile ?? "" }),
         systemProxy: async () => null,
       });
-      const protocols = new Protocols(network);
+      const protocols = new Protocols(network, new Credentials(() => DEFAULT_SETTINGS));
       onTestFinished(() => protocols.reset());
       const file = protocols.locate({
         url,
         home: new URL(url),
         headers: [],
-        login: null,
+        logins: {},
+        usesNetrc: false,
         proxy: "",
         session: null,
         isResuming: false,

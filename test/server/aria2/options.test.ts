@@ -3,6 +3,8 @@ import * as fs from "node:fs/promises";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { startOrigin, startSluice } from "../harness";
+import { serving } from "../../support/engine";
+import { Seeded } from "../../support/origin";
 import { needsPosix } from "../../support/needs";
 
 const FILE = randomBytes(100_000);
@@ -187,4 +189,32 @@ test("no call overwrites or deletes a file", async () => {
   await call("purgeDownloadResult");
   expect(await fs.readFile(join(dir, "mine.txt"), "utf8")).toBe("mine");
   expect((await fs.readdir(dir)).toSorted()).toEqual(["mine (1).txt", "mine.txt"]);
+});
+
+test("the server's date is kept, and a file that is there is passed over, as the options say", async () => {
+  const { url, root } = await startOrigin({ "a.bin": FILE });
+  await fs.utimes(join(root, "a.bin"), 1e9, 1e9);
+  const { call, reaches, dir } = await startSluice();
+  const gid = await call("addUri", [`${url}/a.bin`], { "remote-time": "true", "no-netrc": true });
+  await reaches(gid, "complete");
+  expect(await call("getOption", gid)).toMatchObject({ "remote-time": "true", "no-netrc": "true" });
+  expect((await fs.stat(join(dir, "a.bin"))).mtimeMs).toBe(1e12);
+  await call("changeGlobalOption", { "conditional-get": "true" });
+  await reaches(await call("addUri", [`${url}/a.bin`]), "complete");
+  expect(await fs.readdir(dir)).toEqual(["a.bin"]);
+});
+
+test("a fresh link keeps its gid, and the download that it went on from reads as removed", async () => {
+  const file = new Seeded("expiring", 4_000_000);
+  const origin = await serving((exchange) =>
+    exchange.number > 1 && exchange.path.endsWith("old")
+      ? exchange.reply(410)
+      : exchange.send(file, { cutAt: 3_000_000 }),
+  );
+  const { call, reaches, dir } = await startSluice();
+  const old = await call("addUri", [`${origin.url}/a.bin?old`], { split: "1" });
+  await reaches(old, "error");
+  await reaches(await call("addUri", [`${origin.url}/a.bin?new`]), "complete");
+  await reaches(old, "removed");
+  expect(await fs.readdir(dir)).toEqual(["a.bin"]);
 });

@@ -41,6 +41,19 @@ test.each([
   [`curl.exe "${url}" -H "A: ""b"" 5^%"`, { headers: [["A", '"b" 5%']] }],
   [`curl '${url}' \\ -H 'A: $(id) \`id\`' -H 'Empty;'`, { headers: [["A", "$(id) `id`"]] }],
   [`curl -G ${url} -d a=1 --data-urlencode 'b=c&d'`, { url: `${url}?a=1&b=c%26d` }],
+  [`curl ${url} --data-raw '@a=1' -d b=2`, { body: "@a=1&b=2" }],
+  [`curl -X POST ${url}`, { body: "" }],
+  [
+    `curl ${url} --json '{"a":1}'`,
+    { body: '{"a":1}', headers: [["Content-Type", "application/json"]] },
+  ],
+  [
+    `curl ${url} -F a=1`,
+    {
+      body: expect.stringContaining('name="a"\r\n\r\n1\r\n'),
+      headers: [["Content-Type", expect.stringContaining("boundary=")]],
+    },
+  ],
   [`curl --globoff '${url}[1-2]'`, { url: `${url}[1-2]` }],
 ])("%s", (command, fields) => {
   expect(readLinks(command)).toEqual({ requests: [{ url, ...fields }], skipped: [] });
@@ -60,7 +73,10 @@ test("expands patterns as curl does", () =>
   expect(urlsIn(`curl -O '${url}{a,b}'`)).toEqual([`${url}a`, `${url}b`]));
 
 test.each([
-  [`curl ${url} --data-raw 'a=1'`, /POST/],
+  [`curl ${url} -d @secrets.txt`, /from a file/],
+  [`curl ${url} -F up=@secrets.txt`, /from a file/],
+  [`curl ${url} --data-urlencode key@secrets.txt`, /from a file/],
+  [`curl ${url} -T notes.txt`, /PUT/],
   [`curl -XPUT ${url}`, /PUT/],
   [`curl ${url} -b cookies.txt`, /from a file/],
   [`curl ${url} -H @headers.txt`, /Name: value/],

@@ -24,7 +24,7 @@ describe("running text", () => {
       ["web/2020/http://b.test/x?to=https://c.test/"],
     ],
     ["http://a.test/x[1].zip?a[]=1&f=b|c", ["x[1].zip?a[]=1&f=b|c"]],
-    ['http://a.test/?q={"a":1,"b":2}', ["?q={%22a%22:1,%22b%22:2}"]],
+    ['http://a.test/?q={"a":1,"b":2}', ['?q={"a":1,"b":2}']],
     ["下载http://a.test/x.zip，谢谢", ["x.zip"]],
     ["http://a.test/my holiday film.mp4", ["my%20holiday%20film.mp4"]],
     ["http://a.test/x.zip replaces old.zip", ["x.zip"]],

@@ -1,4 +1,5 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
+import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Served, bytesOf, sizeOf } from "./content";
 
@@ -77,6 +78,15 @@ export class Exchange {
 
   redirect(location: string, headers: OutgoingHttpHeaders = {}) {
     this.reply(302, { location, ...headers });
+  }
+
+  page(html: string, headers: OutgoingHttpHeaders = {}, status = 200) {
+    this.reply(status, { "content-type": "text/html", ...headers }, `<!doctype html>${html}`);
+  }
+
+  /** What the request brought. */
+  body() {
+    return text(this.request);
   }
 
   reset() {

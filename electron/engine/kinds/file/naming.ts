@@ -75,6 +75,7 @@ export async function withExtension(
   { type, url }: Facts,
   content: Identity["content"],
 ): Promise<string> {
+  if (type === null && content === "html" && !namesFile(name)) return asPageName(name);
   if (namesFile(name) || namesBinary(name) || !type || VAGUE_TYPE.test(type)) return name;
   if (/html/.test(type)) return content === "binary" ? name : asPageName(name);
   if (namesPage(name) && content !== "binary") return name;

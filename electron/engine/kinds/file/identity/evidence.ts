@@ -73,9 +73,8 @@ export function judge(known: Identity, seen: Facts, isChecked: boolean): Judgeme
 
 /** Whether a site gives a new link the validators that it gave an old one. */
 export function hasSameValidators(known: Identity, seen: Facts, link: string): boolean {
-  const hostOf = (address: string | null): string | undefined => URL.parse(address ?? "")?.hostname;
-  const isSameSite =
-    hostOf(known.server) === seen.url.hostname || hostOf(known.link) === hostOf(link);
+  const hostOf = (address: string | null): string | undefined => URL.parse(address ?? "")?.host;
+  const isSameSite = hostOf(known.server) === seen.url.host || hostOf(known.link) === hostOf(link);
   const hasDate = isKnown(known.date, valueOf(seen, "date")) && !isFresh(seen);
   const hasTag = isKnown(known.tag, seen.tag);
   const hasNoTags = seen.tag === null && known.tag.values.length === 0;

@@ -41,11 +41,15 @@ function likenessOf(stalled: DownloadRecord, fresh: DownloadRecord, facts: Facts
   const pairs = old.flatMap((one) =>
     now.filter(({ algorithm }) => algorithm === one.algorithm).map(({ hex }) => hex === one.hex),
   );
-  if (pairs.length > 0) return pairs.includes(false) ? "other" : "sure";
+  if (pairs.includes(false)) return "other";
+  // Whoever names two downloads differently may well want both.
+  const areTwo =
+    stalled.nameFrom === "user" && fresh.nameFrom === "user" && stalled.name !== fresh.name;
+  if (pairs.length > 0) return areTwo ? "possible" : "sure";
   const hasHash = old.length + now.length > 0;
   if (judge(identity, facts, hasHash).verdict === "changed") return "other";
   const isVouchedFor = hasHash || hasSameValidators(identity, facts, fresh.url);
-  return isVouchedFor && !haveOtherNames(stalled, fresh, facts) ? "sure" : "possible";
+  return isVouchedFor && !areTwo && !haveOtherNames(stalled, fresh, facts) ? "sure" : "possible";
 }
 
 /** The record is stored first: after a crash, one of the two downloads finds its part file gone, and the other has it. */

@@ -3,7 +3,9 @@ import { SluiceError } from "../../../../../shared/problems";
 import { sortByCategory } from "../../../parts/folder";
 import type { Body, Facts } from "../../../protocols/protocol";
 import { nextVersion, refuteProgress } from "../../../store/record";
+import type { Job } from "../../job";
 import type { FileDownload } from "../download";
+import { namesFile } from "../formats";
 import { asPageName, nameFromReply, withExtension } from "../naming";
 import { wantsPage } from "../pages/guard";
 import type { Source } from "../source";
@@ -29,15 +31,17 @@ export async function begin(download: FileDownload, source: Source, body: Fetche
   const { record } = job;
   const { facts } = body;
   requireExpectedSize(download, source, facts);
-  if (body.isWebPage && !wantsPage(record)) {
-    // A POST's page could not be fetched again once its user has answered.
-    if (record.choices.onPage === "ask" && !body.isPosted)
-      throw new SluiceError(
-        "page-or-links",
-        "This link is a web page. Pick from its links, or save the page.",
-      );
-    job.announce("This link gave a web page, which is saved as it is.");
-  }
+  const isOpen =
+    record.nameFrom === "link" || (record.nameFrom === "server" && source.url === record.url);
+  const name = isOpen
+    ? await withExtension(
+        nameFromReply(facts, [record.url, ...source.remote.redirects]),
+        facts,
+        body.content,
+      )
+    : record.name;
+  // A page that has come this far under a file's name is that file, as `a.html.gz` is.
+  if (body.isWebPage && !namesFile(name) && !wantsPage(record)) notePage(job, body);
   // A digest that has shown up one mirror holds for the next, which is as likely to be stale.
   const inherited = lead && lead !== source && download.isDropped(lead) ? detail.identity : null;
   if (
@@ -50,7 +54,11 @@ export async function begin(download: FileDownload, source: Source, body: Fetche
     nextVersion(record);
 
   const isOwn = source.url === record.url;
-  await settleName(download, source, body);
+  record.name = body.isWebPage && record.choices.onPage === "save" ? asPageName(name) : name;
+  if (isOpen) {
+    record.nameFrom = "server";
+    sortByCategory(record, job.services.settings());
+  }
   if (!download.target.stretch) {
     const identity = identityOf(source.url, facts, body.content);
     source.pin(
@@ -68,22 +76,14 @@ export async function begin(download: FileDownload, source: Source, body: Fetche
   follow(download, source, body, true);
 }
 
-async function settleName(
-  { job }: FileDownload,
-  source: Source,
-  { facts, content, isWebPage }: Fetched,
-): Promise<void> {
-  const { record } = job;
-  const isOpen =
-    record.nameFrom === "link" || (record.nameFrom === "server" && source.url === record.url);
-  if (isOpen) {
-    const given = nameFromReply(facts, [record.url, ...source.remote.redirects]);
-    record.name = await withExtension(given, facts, content);
-    record.nameFrom = "server";
-  }
-  if (isWebPage && (isOpen || record.choices.onPage === "save"))
-    record.name = asPageName(record.name);
-  if (isOpen) sortByCategory(record, job.services.settings());
+function notePage(job: Job, { isPosted }: Fetched): void {
+  // A POST's page could not be fetched again once its user has answered.
+  if (job.record.choices.onPage === "ask" && !isPosted)
+    throw new SluiceError(
+      "page-or-links",
+      "This link is a web page. Pick from its links, or save the page.",
+    );
+  job.announce("This link gave a web page, which is saved as it is.");
 }
 
 async function giveUpBytes(
