@@ -209,7 +209,7 @@ test("a fresh link keeps its gid, and the download that it went on from reads as
   const origin = await serving((exchange) =>
     exchange.number > 1 && exchange.path.endsWith("old")
       ? exchange.reply(410)
-      : exchange.send(file, { cutAt: 3_000_000 }),
+      : exchange.send(file, exchange.number > 1 ? {} : { cutAt: 3_000_000 }),
   );
   const { call, reaches, dir } = await startSluice();
   const old = await call("addUri", [`${origin.url}/a.bin?old`], { split: "1" });
