@@ -12,6 +12,7 @@ export type Remedy =
   | "choose-from-page"
   | "take-over"
   | "send-again"
+  | "save-with-gaps"
   | "start-over"
   | "whole-file";
 
@@ -59,6 +60,10 @@ const RECOVERIES = {
   "archive-unsupported": recovery("failed", "whole-file"),
   "archive-changed": recovery("failed", "whole-file"),
   "ranges-unsupported": recovery("failed", "whole-file"),
+  "bad-manifest": recovery("failed", "new-link"),
+  drm: recovery("failed", "new-link"),
+  "segment-missing": recovery("needs-you", "save-with-gaps"),
+  "cannot-join": recovery("failed", "retry"),
   internal: recovery("failed", "retry"),
   // The rest refuse a call; no download is ever left in one of them.
   "bad-input": recovery("failed", "retry"),
