@@ -1,5 +1,6 @@
 import { type ProblemCode, SluiceError } from "../../../shared/problems";
 import { errorCode } from "../system-error";
+import { SERVICE_NAMES, type Service, serviceAt } from "./service";
 
 /** A problem that every other download from the same host would meet as well. */
 export class HostTrouble extends SluiceError {
@@ -29,19 +30,6 @@ export class HostFull extends SluiceError {
   }
 }
 
-const UNKNOWN_AUTHORITY = "comes from an authority that is not trusted";
-const CERTIFICATE_FAULTS: Record<string, string> = {
-  CERT_HAS_EXPIRED: "has expired",
-  CERT_NOT_YET_VALID: "is not valid yet; check this computer's clock",
-  CERT_REVOKED: "has been revoked",
-  ERR_TLS_CERT_ALTNAME_INVALID: "was issued for another host name",
-  DEPTH_ZERO_SELF_SIGNED_CERT: "is self-signed",
-  SELF_SIGNED_CERT_IN_CHAIN: UNKNOWN_AUTHORITY,
-  UNABLE_TO_GET_ISSUER_CERT: UNKNOWN_AUTHORITY,
-  UNABLE_TO_GET_ISSUER_CERT_LOCALLY: UNKNOWN_AUTHORITY,
-  UNABLE_TO_VERIFY_LEAF_SIGNATURE: UNKNOWN_AUTHORITY,
-};
-
 const UNREACHABLE: Record<string, string> = {
   ECONNREFUSED: "refused the connection",
   ENETUNREACH: "cannot be reached: there is no network",
@@ -55,13 +43,6 @@ const UNREACHABLE: Record<string, string> = {
 export function networkError(error: unknown, host: string): SluiceError {
   if (error instanceof SluiceError) return error;
   const code = errorCode(error);
-  if (/CERT|^UNABLE_TO_|^INVALID_(CA|PURPOSE)$/.test(code)) {
-    const fault = CERTIFICATE_FAULTS[code] ?? `is not valid (${code})`;
-    return new SluiceError("certificate", `The certificate of ${host} ${fault}.`);
-  }
-  if (/WRONG_VERSION|UNSUPPORTED_PROTOCOL|ALERT_(HANDSHAKE|PROTOCOL)|^EPROTO$/.test(code)) {
-    return new SluiceError("link-refused", `${host} offers no usable HTTPS on this port.`);
-  }
   if (code === "ENOTFOUND" || code.startsWith("EAI_")) {
     return new HostTrouble("host-not-found", `${host} was not found. Are you offline?`, host);
   }
@@ -75,3 +56,26 @@ export const proxyWantsLogin = (detail = ""): SluiceError =>
 
 export const wentSilent = (host: string): SluiceError =>
   new SluiceError("connection-lost", `${host} went silent.`);
+
+const PROXY_SCHEMES: Partial<Record<Service, string>> = {
+  http: "http://",
+  tls: "https://",
+  socks: "socks5://",
+};
+
+/** `found` is what the proxy speaks instead, where that is known. */
+export function wrongKindOfProxy(proxy: URL, found: Service | undefined): SluiceError {
+  const expected = serviceAt(proxy);
+  const name = expected === "socks" ? "SOCKS5" : SERVICE_NAMES[expected];
+  const isKnown = found !== undefined && found !== expected;
+  const speaks = isKnown ? `speaks ${SERVICE_NAMES[found]}, not ${name}` : `does not speak ${name}`;
+  const scheme = isKnown && PROXY_SCHEMES[found];
+  const advice = scheme ? `Begin its address with ${scheme}.` : "Check its kind and its port.";
+  return new SluiceError("proxy-refused", `The proxy ${proxy.host} ${speaks}. ${advice}`);
+}
+
+export const wantsHttps = (host: string): SluiceError =>
+  new SluiceError(
+    "link-refused",
+    `${host} speaks HTTPS on this port, not plain HTTP. Begin the link with https://.`,
+  );

@@ -5,6 +5,14 @@ import { unreadable } from "../system-error";
 
 const PEM_BLOCK = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g;
 
+export function orElse<Value>(work: () => Value, otherwise: Value): Value {
+  try {
+    return work();
+  } catch {
+    return otherwise;
+  }
+}
+
 /** The certificates of a PEM or DER file, as PEM. */
 export function readAuthorities(path: string): string[] {
   const { X509Certificate } = process.getBuiltinModule("node:crypto");
@@ -25,34 +33,46 @@ export function readAuthorities(path: string): string[] {
  * Windows keeps expired authorities in its store, and one that has a valid twin can be picked in its
  * place. Listing them throws there when one cannot be converted (Node issue 61636).
  */
-function systemAuthorities(list: () => readonly string[], builtIn: ReadonlySet<string>): string[] {
+function systemAuthorities(list: () => readonly string[]): string[] {
+  const listed = orElse(list, []);
+  if (listed.length === 0) return [];
   const { X509Certificate } = process.getBuiltinModule("node:crypto");
-  const orElse = <Value>(work: () => Value, otherwise: Value): Value => {
-    try {
-      return work();
-    } catch {
-      return otherwise;
-    }
-  };
+  const builtIn = new Set(builtInAuthorities());
   const isValid = (pem: string): boolean =>
     Date.parse(new X509Certificate(pem).validTo) > Date.now();
-  return orElse(list, []).filter((pem) => !builtIn.has(pem) && orElse(() => isValid(pem), false));
+  return listed.filter((pem) => !builtIn.has(pem) && orElse(() => isValid(pem), false));
 }
 
-/** Trusts the runtime's authorities, the system's where the runtime can list them, and `caFile`. */
-export function createTrust(caFile: string, listSystem?: () => readonly string[]): SecureContext {
+/** Node 20 trusts `NODE_EXTRA_CA_CERTS` too, but does not list them. */
+function builtInAuthorities(): readonly string[] {
   const tls = process.getBuiltinModule("node:tls");
-  const canList = typeof tls.getCACertificates === "function";
-  if (!canList && !caFile && !listSystem) return tls.createSecureContext();
-  const builtIn = new Set(canList ? tls.getCACertificates("default") : tls.rootCertificates);
-  const further = [
-    ...systemAuthorities(
-      listSystem ?? (() => (canList ? tls.getCACertificates("system") : [])),
-      builtIn,
-    ),
-    ...(caFile ? readAuthorities(caFile) : []),
-  ];
-  return tls.createSecureContext(
-    further.length > 0 ? { ca: [...new Set([...builtIn, ...further])] } : {},
-  );
+  if (typeof tls.getCACertificates === "function") return tls.getCACertificates("default");
+  const extraFile = process.env.NODE_EXTRA_CA_CERTS;
+  const extra = extraFile ? orElse(() => readAuthorities(extraFile), []) : [];
+  return [...tls.rootCertificates, ...extra];
+}
+
+function systemStore(): readonly string[] {
+  const tls = process.getBuiltinModule("node:tls");
+  return typeof tls.getCACertificates === "function" ? tls.getCACertificates("system") : [];
+}
+
+const furtherAuthorities = (caFile: string, listSystem: () => readonly string[]): string[] => [
+  ...systemAuthorities(listSystem),
+  ...(caFile ? readAuthorities(caFile) : []),
+];
+
+/** The runtime's authorities, the system's where the runtime can list them, and `caFile`, as PEM. */
+export const listAuthorities = (caFile: string): string[] => [
+  ...new Set([...builtInAuthorities(), ...furtherAuthorities(caFile, systemStore)]),
+];
+
+/** Trusts what `listAuthorities` lists. The runtime's own store is far quicker, where it will do. */
+export function createTrust(caFile: string, listSystem = systemStore): SecureContext {
+  const further = furtherAuthorities(caFile, listSystem);
+  return process
+    .getBuiltinModule("node:tls")
+    .createSecureContext(
+      further.length > 0 ? { ca: [...new Set([...builtInAuthorities(), ...further])] } : {},
+    );
 }

@@ -1,15 +1,18 @@
 import type { Client as UndiciClient } from "undici";
 import Client from "undici/lib/dispatcher/client.js";
-import { KiB } from "../../../../shared/units";
-import { Dialler, type Route } from "../../net/dial";
+import { SluiceError } from "../../../../shared/problems";
+import { Dialler } from "../../net/dial";
 import { networkError } from "../../net/errors";
+import type { Fetch } from "../../net/intermediates";
+import type { Route } from "../../net/line";
 import { ignore } from "../../system-error";
 import { ByteStream } from "../byte-stream";
-import { clientError } from "./errors";
+import { clientError } from "./client-errors";
 import { isFramed } from "./metadata";
 import { withQuickParser } from "./parser-flags";
 import { Reply } from "./reply";
-import { proxyHeaders, tunnel } from "./tunnel";
+import { MAX_HEAD_BYTES, ReplyRepair } from "./reply-repair";
+import { proxyHeaders, proxySignInError, tunnel } from "./tunnel";
 
 export interface Request {
   url: URL;
@@ -32,10 +35,15 @@ export class HttpClient {
   readonly #forwarder: URL | null;
   readonly #dialler: Dialler;
   readonly #client: UndiciClient;
+  #repair = new ReplyRepair();
   /** Set while a body is being read. undici keeps hold of the bytes of a head, but not of a body. */
   #body: { paused: boolean } | undefined;
 
-  constructor(route: Route, onDisconnect: () => void) {
+  constructor(
+    private readonly route: Route,
+    fetch: Fetch,
+    onDisconnect: () => void,
+  ) {
     const { origin, proxy } = route;
     this.#forwarder =
       origin.protocol === "http:" && proxy?.protocol.startsWith("http") ? proxy : null;
@@ -43,12 +51,16 @@ export class HttpClient {
       mayLend: () => this.#body !== undefined,
       isPaused: () => this.#body?.paused ?? false,
     };
-    this.#dialler = new Dialler(route, reading, this.#forwarder ? async () => {} : tunnel);
+    this.#dialler = new Dialler(route, reading, { tunnel: this.#forwarder ? null : tunnel, fetch });
     this.#client = new Client(route.origin.origin, {
-      maxHeaderSize: 128 * KiB,
+      maxHeaderSize: 2 * MAX_HEAD_BYTES,
       connect: (_options, callback) => {
         this.#dialler.dial().then(
-          (socket) => withQuickParser(() => callback(null, socket)),
+          (socket) => {
+            this.#repair = new ReplyRepair();
+            withQuickParser(() => callback(null, socket));
+            this.#repair.attach(socket);
+          },
           (error: Error) => callback(error, null),
         );
       },
@@ -86,12 +98,20 @@ export class HttpClient {
       const abort = (): void => end(STOPPED);
       signal.addEventListener("abort", abort);
       this.#client.dispatch(options, {
-        onRequestStart: () => {
+        onRequestStart: (controller) => {
+          // undici may queue a request again when its socket goes.
+          if (post && sentAt > 0) return controller.abort(networkError(null, url.host));
           sentAt = performance.now();
+          this.#repair.expectHead();
           post?.onSent();
         },
         onResponseStart: (controller, status, replyHeaders) => {
           if (status < 200) return;
+          this.route.history.hasAnswered = true;
+          if (status === 407 && this.#forwarder) {
+            const challenges = [replyHeaders["proxy-authenticate"] ?? []].flat();
+            return end(proxySignInError(this.#forwarder, challenges));
+          }
           const stream = new ByteStream({
             pause: () => controller.pause(),
             resume: () => controller.resume(),
@@ -103,13 +123,16 @@ export class HttpClient {
         },
         onResponseData: (_controller, chunk) => reply?.stream.push(chunk),
         onResponseEnd: () => {
-          end(
-            this.#dialler.wasReset && !(reply && isFramed(reply))
-              ? networkError(null, url.host)
-              : undefined,
-          );
+          const mayBeCut = this.#dialler.wasReset && !(reply && isFramed(reply));
+          end(mayBeCut || this.#repair.isShort ? networkError(null, url.host) : undefined);
         },
-        onResponseError: (_controller, error) => end(clientError(error, url.host)),
+        onResponseError: (_controller, error) => {
+          const seen = clientError(error, url.host, this.#forwarder);
+          const isExplained = error instanceof SluiceError || seen.code !== "connection-lost";
+          if (isOver || reply || isExplained) return end(seen);
+          // After a POST, the server is not troubled again in any way.
+          void this.#dialler.diagnose(!post).then((cause) => end(cause ?? seen));
+        },
       });
     });
   }

@@ -1,21 +1,11 @@
-import { type ProblemCode, SluiceError, messageOf } from "../../../../shared/problems";
-import { networkError, proxyWantsLogin, wentSilent } from "../../net/errors";
-import { errorCode } from "../../system-error";
+import type { ProblemCode } from "../../../../shared/problems";
+import { proxyWantsLogin } from "../../net/errors";
 import type { Refusal, RefusalReason } from "../protocol";
 import { parseContentRange } from "./content-range";
 import type { Reply } from "./reply";
 
 /** Ways in which servers say no to a `Range` header, or to one so large. */
 const RANGE_REFUSALS = new Set([400, 405, 406, 412, 413, 416]);
-
-/** Puts undici's error into plain words. */
-export function clientError(error: unknown, host: string): SluiceError {
-  const code = errorCode(error);
-  if (code.endsWith("_TIMEOUT")) return wentSilent(host);
-  return code === "UND_ERR_HEADERS_OVERFLOW" || messageOf(error).includes("HTTP/1.1 protocol")
-    ? new SluiceError("bad-reply", `The reply of ${host} is broken or is not HTTP.`)
-    : networkError(error, host);
-}
 
 function meaningOf(
   status: number,

@@ -1,15 +1,33 @@
 import type { Socket } from "node:net";
 import { SluiceError } from "../../../../shared/problems";
-import { KiB } from "../../../../shared/units";
 import { loginOf, portOf } from "../../net/address";
-import { proxyWantsLogin } from "../../net/errors";
+import { proxyWantsLogin, wrongKindOfProxy } from "../../net/errors";
+import { serviceOf } from "../../net/service";
+import { NotHttp } from "./client-errors";
+import { statusOf } from "./head-repair";
+import { MAX_HEAD_BYTES, endOfHead } from "./reply-repair";
 import { basicAuth } from "./request-headers";
-
-const MAX_HEAD = 16 * KiB;
 
 export function proxyHeaders(proxy: URL): Record<string, string> {
   const login = loginOf(proxy);
   return login ? { "Proxy-Authorization": basicAuth(login) } : {};
+}
+
+/** Why a proxy answered 407, going by its `Proxy-Authenticate` fields (RFC 9110, 11.7.1). */
+export function proxySignInError(proxy: URL, challenges: string[]): SluiceError {
+  const schemes = challenges
+    .flatMap((challenge) => challenge.replaceAll(/"(?:[^"\\]|\\.)*"/g, "").split(","))
+    .flatMap((member) => /^\s*([\w-]{1,20})(?:\s+[^\s=]|\s*$)/.exec(member)?.[1] ?? []);
+  if (schemes.length > 0 && !schemes.some((scheme) => /^basic$/i.test(scheme))) {
+    const wanted = [...new Set(schemes)].slice(0, 3).join(" or ");
+    return new SluiceError(
+      "proxy-refused",
+      `The proxy wants ${wanted} authentication, and Sluice has only Basic for proxies (HTTP 407).`,
+    );
+  }
+  return loginOf(proxy)
+    ? proxyWantsLogin(" (HTTP 407)")
+    : new SluiceError("proxy-refused", "The proxy asks for a name and password (HTTP 407).");
 }
 
 /** `CONNECT`, by which any protocol gets through an HTTP proxy (RFC 9110, 9.3.6). */
@@ -19,22 +37,36 @@ export async function tunnel(socket: Socket, proxy: URL, origin: URL): Promise<v
     (field) => `${field.join(": ")}\r\n`,
   );
   socket.write(`CONNECT ${target} HTTP/1.1\r\n${fields.join("")}\r\n`);
-  const status = Number(/^HTTP\/1\.[01] (\d{3})/.exec(await readHead(socket))?.[1] ?? 0);
-  if (status >= 200 && status < 300) return;
-  if (status === 401 || status === 407) throw proxyWantsLogin(" (HTTP 407)");
-  throw status >= 500
+  const head = await readHead(socket).catch((error: unknown) => {
+    throw error instanceof NotHttp ? wrongKindOfProxy(proxy, serviceOf(error.opening)) : error;
+  });
+  const status = statusOf(head);
+  if (!status) throw wrongKindOfProxy(proxy, undefined);
+  if (status < 300) return;
+  if (status === 401 || status === 407)
+    throw proxySignInError(proxy, head.match(/(?<=^proxy-authenticate:).*/gim) ?? []);
+  const mayPass = (status >= 500 && status !== 501) || status === 408 || status === 429;
+  throw mayPass
     ? new SluiceError("unreachable", `The proxy could not reach ${origin.host} (HTTP ${status}).`)
-    : new SluiceError("proxy-refused", `The proxy refused a tunnel to ${target}.`);
+    : new SluiceError("proxy-refused", `The proxy refused a tunnel to ${target} (HTTP ${status}).`);
 }
 
+/** The first head that is not an interim one. */
 function readHead(socket: Socket): Promise<string> {
   return new Promise((resolve, reject) => {
-    let head = "";
+    let text = "";
     const onData = (chunk: Buffer): void => {
-      head += chunk.toString("latin1");
-      if (!/\r?\n\r?\n/.test(head) && head.length < MAX_HEAD) return;
-      socket.off("data", onData).pause();
-      resolve(head);
+      text += chunk.toString("latin1");
+      try {
+        if (text.length > MAX_HEAD_BYTES) throw new NotHttp("");
+        for (let end; (end = endOfHead((text = text.trimStart()))) > 0; text = text.slice(end)) {
+          if ((statusOf(text) ?? 200) < 200) continue;
+          socket.off("data", onData).pause();
+          return resolve(text.slice(0, end));
+        }
+      } catch (error) {
+        reject(error);
+      }
     };
     socket.on("data", onData).once("close", () => reject(new Error("closed")));
   });
