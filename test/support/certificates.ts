@@ -71,7 +71,10 @@ export function issue(dir: string, name: string, options: IssueOptions = {}): Is
   openssl(
     dir,
     ...`req -x509 -days 2 -nodes -newkey ${keyType} -subj /CN=${name}`.split(" "),
-    ...["-out", certFile, "-keyout", keyFile],
+    "-out",
+    certFile,
+    "-keyout",
+    keyFile,
     ...(by ? ["-CA", by.certFile, "-CAkey", by.keyFile] : []),
     ...extensions.flatMap((extension) => ["-addext", extension]),
   );

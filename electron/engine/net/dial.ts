@@ -23,7 +23,6 @@ const mayPass = (error: unknown): boolean =>
 
 /** Opens a socket to an origin, and finds out why when that fails. */
 export class Dialler {
-  readonly #tunnel: Tunnel;
   readonly #probe: Probe;
   #line: Line | undefined;
   #isCancelled = false;
@@ -33,8 +32,7 @@ export class Dialler {
     private readonly reading: Reading,
     private readonly http: HttpMeans,
   ) {
-    this.#tunnel = http.tunnel ?? (async () => {});
-    this.#probe = new Probe(route, this.#tunnel);
+    this.#probe = new Probe(route, http.tunnel);
   }
 
   /** The socket ended in an error or a reset, so whatever ran to its end may be cut short. */
@@ -69,7 +67,7 @@ export class Dialler {
   }
 
   async #open(): Promise<Socket> {
-    const line = (this.#line = new Line(this.route, this.reading, this.#tunnel));
+    const line = (this.#line = new Line(this.route, this.reading, this.http.tunnel));
     if (this.#isCancelled) line.close();
     const { proxy } = this.route;
     const isIgnored = (): boolean =>

@@ -56,7 +56,7 @@ export class Line {
   constructor(
     private readonly route: Route,
     private readonly reading: Reading,
-    private readonly tunnel: Tunnel,
+    private readonly tunnel: Tunnel | null,
   ) {
     this.isAtProxy = route.proxy !== null;
   }
@@ -75,7 +75,7 @@ export class Line {
     try {
       const socket = await this.#connect(proxy ?? origin);
       if (!proxy) return socket;
-      await (serviceAt(proxy) === "socks" ? socksTunnel : this.tunnel)(socket, proxy, origin);
+      await (serviceAt(proxy) === "socks" ? socksTunnel : this.tunnel)?.(socket, proxy, origin);
       this.isAtProxy = false;
       if (origin.protocol === "https:") return await this.#secure(origin, { socket });
       this.#proxyBytes = socket.bytesRead;

@@ -36,13 +36,19 @@ export class Probe {
 
   constructor(
     private readonly route: Route,
-    private readonly tunnel: Tunnel,
+    private readonly tunnel: Tunnel | null,
   ) {}
 
   async kindOfProxy(proxy: URL): Promise<SluiceError | undefined> {
     const direct = { ...this.route, origin: proxy, proxy: null };
     const found = await this.#otherService(direct, ["tls", "socks", "http"]);
     return found && wrongKindOfProxy(proxy, found);
+  }
+
+  /** For a proxy that may have passed on, or itself written, a complaint about plain HTTP. */
+  async tlsAtProxy(proxy: URL): Promise<SluiceError | undefined> {
+    const isTls = await this.#speaks({ ...this.route, origin: proxy, proxy: null }, "tls");
+    return isTls ? wrongKindOfProxy(proxy, "tls") : undefined;
   }
 
   async kindOfPort(): Promise<SluiceError | undefined> {
@@ -72,11 +78,16 @@ export class Probe {
   /** The expected service is asked last: a port may speak both, or have come back meanwhile. */
   async #otherService(route: Route, services: Service[]): Promise<Service | undefined> {
     const expected = serviceAt(route.origin);
-    for (const service of services) {
-      if (service !== expected && (await this.#speaks(route, service)))
-        return (await this.#speaks(route, expected)) ? undefined : service;
-    }
-    return undefined;
+    const tries = services
+      .filter((service) => service !== expected)
+      .map(async (service) => ((await this.#speaks(route, service)) ? service : undefined));
+    const first = await Promise.any(
+      tries.map(async (one) => (await one) ?? Promise.reject()),
+    ).catch(ignore);
+    if (!first || (await this.#speaks(route, expected))) return undefined;
+    // The order of `services` decides, since a TLS server may turn plain HTTP away in HTTP.
+    for (const one of tries) if (await one) return one;
+    return first;
   }
 
   async #speaks(route: Route, service: Service): Promise<boolean> {

@@ -85,6 +85,7 @@ test.each<[string, string, Start, RegExp]>([
   ["http", "is SOCKS", socks(0), /speaks SOCKS, not plain HTTP.*socks5:\/\//],
   ["http", "is SOCKS and says so", saying("\x05\xff"), /speaks SOCKS/],
   ["http", "is HTTPS", tls, /speaks HTTPS.*https:\/\//],
+  ["http", "is nginx on HTTPS", nginx, /proxy .* speaks HTTPS/],
   ["http", "is SSH", greeting("SSH-2.0-x\r\n"), /speaks SSH/],
   ["https", "is plain", plainServer, /speaks plain HTTP, not HTTPS/],
   ["https", "is SOCKS", socks(0), /speaks SOCKS, not HTTPS/],

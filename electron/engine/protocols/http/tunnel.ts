@@ -7,6 +7,7 @@ import { NotHttp } from "./client-errors";
 import { statusOf } from "./head-repair";
 import { MAX_HEAD_BYTES, endOfHead } from "./reply-repair";
 import { basicAuth } from "./request-headers";
+import { ABOUT_PORT } from "./tls-refusal";
 
 export function proxyHeaders(proxy: URL): Record<string, string> {
   const login = loginOf(proxy);
@@ -43,6 +44,7 @@ export async function tunnel(socket: Socket, proxy: URL, origin: URL): Promise<v
   const status = statusOf(head);
   if (!status) throw wrongKindOfProxy(proxy, undefined);
   if (status < 300) return;
+  if (ABOUT_PORT.test(head)) throw wrongKindOfProxy(proxy, "tls");
   if (status === 401 || status === 407)
     throw proxySignInError(proxy, head.match(/(?<=^proxy-authenticate:).*/gim) ?? []);
   const mayPass = (status >= 500 && status !== 501) || status === 408 || status === 429;
@@ -51,7 +53,7 @@ export async function tunnel(socket: Socket, proxy: URL, origin: URL): Promise<v
     : new SluiceError("proxy-refused", `The proxy refused a tunnel to ${target} (HTTP ${status}).`);
 }
 
-/** The first head that is not an interim one. */
+/** The first head that is not an interim one, and whatever came with it. */
 function readHead(socket: Socket): Promise<string> {
   return new Promise((resolve, reject) => {
     let text = "";
@@ -62,7 +64,7 @@ function readHead(socket: Socket): Promise<string> {
         for (let end; (end = endOfHead((text = text.trimStart()))) > 0; text = text.slice(end)) {
           if ((statusOf(text) ?? 200) < 200) continue;
           socket.off("data", onData).pause();
-          return resolve(text.slice(0, end));
+          return resolve(text);
         }
       } catch (error) {
         reject(error);
