@@ -1,6 +1,7 @@
 import type { Socket } from "node:net";
 import { SluiceError, recoveryFor } from "../../../shared/problems";
 import { SECOND } from "../../../shared/units";
+import { TunnelMisread } from "./errors";
 import type { Fetch } from "./intermediates";
 import { Line, type Route, type Tunnel } from "./line";
 import { Probe } from "./probe";
@@ -44,7 +45,9 @@ export class Dialler {
     try {
       return await this.#open();
     } catch (error) {
-      const { origin, trust } = this.route;
+      const { origin, proxy, trust } = this.route;
+      if (error instanceof TunnelMisread && proxy?.protocol === "http:")
+        throw (await this.#probe.tlsAtProxy(proxy)) ?? error;
       const rejected = this.#line?.rejected;
       if (!rejected || !lacksIssuer(rejected.fault))
         throw (mayPass(error) && (await this.#investigate())) || error;

@@ -30,6 +30,9 @@ export class HostFull extends SluiceError {
   }
 }
 
+/** A proxy could not read the request for a tunnel, perhaps because it expected TLS. */
+export class TunnelMisread extends SluiceError {}
+
 const UNREACHABLE: Record<string, string> = {
   ECONNREFUSED: "refused the connection",
   ENETUNREACH: "cannot be reached: there is no network",

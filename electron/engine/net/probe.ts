@@ -45,7 +45,7 @@ export class Probe {
     return found && wrongKindOfProxy(proxy, found);
   }
 
-  /** For a proxy that may have passed on, or itself written, a complaint about plain HTTP. */
+  /** For a 400 that may be the proxy's own complaint about plain HTTP. */
   async tlsAtProxy(proxy: URL): Promise<SluiceError | undefined> {
     const isTls = await this.#speaks({ ...this.route, origin: proxy, proxy: null }, "tls");
     return isTls ? wrongKindOfProxy(proxy, "tls") : undefined;

@@ -59,7 +59,10 @@ const MISMATCHES: [reason: RegExp, says: string][] = [
     /UNSUPPORTED_PROTOCOL|ALERT_PROTOCOL_VERSION|VERSION_TOO_LOW/,
     "speaks only an old version of TLS, 1.1 or earlier, which is no longer safe",
   ],
-  [/DH_KEY_TOO_SMALL|DH_PARAM_SIZE|BAD_DH/, "uses a weak Diffie-Hellman key for TLS"],
+  [
+    /DH_KEY_TOO_SMALL|DH_PARAM_SIZE|BAD_DH|UNKNOWN_SECURITY_BITS/,
+    "uses a weak Diffie-Hellman key for TLS",
+  ],
   [/LEGACY_RENEGOTIATION/, "has an old TLS that allows unsafe legacy renegotiation"],
   [/WRONG_SIGNATURE_TYPE|LEGACY_SIGALG/, "signs its TLS handshake in an old, weak way"],
   [/UNRECOGNIZED_NAME/, "has no HTTPS site of that name"],

@@ -48,8 +48,11 @@ function builtInAuthorities(): readonly string[] {
   const tls = process.getBuiltinModule("node:tls");
   if (typeof tls.getCACertificates === "function") return tls.getCACertificates("default");
   const extraFile = process.env.NODE_EXTRA_CA_CERTS;
-  const extra = extraFile ? orElse(() => readAuthorities(extraFile), []) : [];
-  return [...tls.rootCertificates, ...extra];
+  if (!extraFile) return tls.rootCertificates;
+  const extra = orElse(() => readFileSync(extraFile, "latin1").match(PEM_BLOCK), null) ?? [];
+  // That is often the system's whole bundle, and parsing each authority twice is slow.
+  const all = [...extra, ...tls.rootCertificates];
+  return [...new Map(all.map((pem) => [pem.replaceAll(/\s/g, ""), pem])).values()];
 }
 
 function systemStore(): readonly string[] {

@@ -1,3 +1,4 @@
+import { getDiffieHellman } from "node:crypto";
 import { createServer } from "node:net";
 import { expect, onTestFinished, test } from "vitest";
 import { issue } from "../../support/certificates";
@@ -57,6 +58,20 @@ const oddCipher = () =>
 const serverHello = (minor: string) =>
   saying(`\x16\x03${minor}\x00\x2a\x02\x00\x00\x26\x03${minor}${"r".repeat(32)}\x00\xc0\x13\x00`);
 
+/** A handshake as far as a key exchange of 768 bits (RFC 5246, 7.4.3), which no library would send. */
+function weakDh() {
+  const sized = (width: number, text: string) =>
+    Buffer.from(text.length.toString(16).padStart(2 * width, "0"), "hex").toString("latin1") + text;
+  const { der } = issue(scratch(), "own", { rsa: true });
+  const numbers = [getDiffieHellman("modp1").getPrime().toString("latin1"), "\x02", "\x04"];
+  const messages = [
+    `\x02${sized(3, `\x03\x03${"r".repeat(32)}\0\0\x9e\0${sized(2, "\xff\x01\0\x01\0")}`)}`,
+    `\x0b${sized(3, sized(3, sized(3, der.toString("latin1"))))}`,
+    `\x0c${sized(3, numbers.map((number) => sized(2, number)).join(""))}`,
+  ];
+  return answering(`\x16\x03\x03${sized(2, messages.join(""))}`);
+}
+
 test.each<[string, string, Start, string, RegExp]>([
   ["https", "a plain port", plainServer, "link-refused", /answers in plain text/],
   ["http", "a TLS port that hangs up", tls, "link-refused", /speaks HTTPS/],
@@ -66,6 +81,8 @@ test.each<[string, string, Start, string, RegExp]>([
   ["http", "FTP", greeting("220 Welcome\r\n"), "bad-reply", /not HTTP: it speaks FTP/],
   ["https", "TLS 1.1", oldTls, "link-refused", /old version of TLS/],
   ["https", "TLS 1.0", serverHello("\x01"), "link-refused", /old version of TLS/],
+  // Some builds of Node offer no such exchange at all.
+  ["https", "a weak key exchange", weakDh, "link-refused", /weak Diffie-Hellman|no cipher/],
   ["https", "no shared cipher", oddCipher, "link-refused", /shares no cipher/],
   ["https", "legacy renegotiation", serverHello("\x03"), "link-refused", /legacy renegotiation/],
 ])("%s to %s stops at once", async (scheme, _name, start, code, message) => {

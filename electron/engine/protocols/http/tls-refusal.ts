@@ -10,7 +10,7 @@ import type { Reply } from "./reply";
 const PAGE_MS = SECOND;
 const ABOUT_CERTIFICATE = /No required SSL certificate was sent|The SSL certificate error/;
 /** In the words of nginx, Apache and Go. */
-export const ABOUT_PORT =
+const ABOUT_PORT =
   /plain HTTP request was sent to HTTPS|plain HTTP to an SSL-enabled|HTTP request to an HTTPS server/;
 
 /** nginx has statuses of its own for these faults, but sends 400 unless it is told otherwise. */

@@ -1,13 +1,12 @@
 import type { Socket } from "node:net";
 import { SluiceError } from "../../../../shared/problems";
 import { loginOf, portOf } from "../../net/address";
-import { proxyWantsLogin, wrongKindOfProxy } from "../../net/errors";
+import { TunnelMisread, proxyWantsLogin, wrongKindOfProxy } from "../../net/errors";
 import { serviceOf } from "../../net/service";
 import { NotHttp } from "./client-errors";
 import { statusOf } from "./head-repair";
 import { MAX_HEAD_BYTES, endOfHead } from "./reply-repair";
 import { basicAuth } from "./request-headers";
-import { ABOUT_PORT } from "./tls-refusal";
 
 export function proxyHeaders(proxy: URL): Record<string, string> {
   const login = loginOf(proxy);
@@ -44,16 +43,17 @@ export async function tunnel(socket: Socket, proxy: URL, origin: URL): Promise<v
   const status = statusOf(head);
   if (!status) throw wrongKindOfProxy(proxy, undefined);
   if (status < 300) return;
-  if (ABOUT_PORT.test(head)) throw wrongKindOfProxy(proxy, "tls");
   if (status === 401 || status === 407)
     throw proxySignInError(proxy, head.match(/(?<=^proxy-authenticate:).*/gim) ?? []);
+  const refused = `The proxy refused a tunnel to ${target} (HTTP ${status}).`;
+  if (status === 400) throw new TunnelMisread("proxy-refused", refused);
   const mayPass = (status >= 500 && status !== 501) || status === 408 || status === 429;
   throw mayPass
     ? new SluiceError("unreachable", `The proxy could not reach ${origin.host} (HTTP ${status}).`)
-    : new SluiceError("proxy-refused", `The proxy refused a tunnel to ${target} (HTTP ${status}).`);
+    : new SluiceError("proxy-refused", refused);
 }
 
-/** The first head that is not an interim one, and whatever came with it. */
+/** The first head that is not an interim one. */
 function readHead(socket: Socket): Promise<string> {
   return new Promise((resolve, reject) => {
     let text = "";
@@ -64,7 +64,7 @@ function readHead(socket: Socket): Promise<string> {
         for (let end; (end = endOfHead((text = text.trimStart()))) > 0; text = text.slice(end)) {
           if ((statusOf(text) ?? 200) < 200) continue;
           socket.off("data", onData).pause();
-          return resolve(text);
+          return resolve(text.slice(0, end));
         }
       } catch (error) {
         reject(error);
