@@ -90,6 +90,8 @@ export interface Engine {
   onDelta(listener: (delta: QueueDelta) => void): Unsubscribe;
   /** Each change of state as it happens; `from` is null for a new download. */
   onTransition(listener: (download: Download, from: StateKind | null) => void): Unsubscribe;
+  /** A download, as it last was, whose bytes a fresh link has taken over. Its removal follows. */
+  onTakeover(listener: (download: Download) => void): Unsubscribe;
 
   /** Adds all or none. A link to a Metalink turns into the files that it lists. */
   add(requests: readonly AddRequest[]): Promise<Download[]>;

@@ -92,6 +92,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     speed: () => totalSpeed(scheduler.active, services.smallFiles),
     onDelta: (listener) => registry.feed.deltas.on(listener),
     onTransition: (listener) => registry.transitions.on(listener),
+    onTakeover: (listener) => registry.takenOver.on(listener),
 
     add: (requests) => add(queue, requests),
     pause: (ids) => pause(queue, registry.pick(ids)),

@@ -14,6 +14,8 @@ const MIN_STEP = 1e-6;
 export class Registry {
   readonly feed = new Feed();
   readonly transitions = new Signal<[download: Download, from: StateKind | null]>();
+  /** A download is about to go, since another has taken its bytes. */
+  readonly takenOver = new Signal<[download: Download]>();
   /** An entry's state or place in line has changed, or it has come or gone. */
   readonly moved = new Signal<[entry: Entry]>();
   readonly #entries = new Map<DownloadId, Entry>();

@@ -6,6 +6,7 @@ import type { DownloadRecord } from "../store/record";
 import type { Queue } from "./context";
 import { whileStopped } from "./control";
 import type { Entry } from "./entry";
+import { viewOf } from "./view";
 
 const SILENCE_MS = 10 * SECOND;
 
@@ -97,6 +98,7 @@ export class StalledDownloads implements Stalled {
     await whileStopped(queue, entry, async () => {
       if (!registry.has(entry) || !(isGiven = await give(entry.record))) return;
       runner.stop(entry);
+      registry.takenOver.emit(viewOf(entry));
       registry.delete(entry);
       store.delete(id);
     });

@@ -70,6 +70,11 @@ export class Session {
     for (const { download } of this.tasks(LIVE)) this.#track(download);
     this.#subscriptions = [
       this.engine.onTransition((download, from) => this.#onTransition(download, from)),
+      // One in error was no longer live, yet its caller must still find it.
+      this.engine.onTakeover((download) => {
+        this.#live.set(download.id, download);
+        this.#onRemoved(download.id);
+      }),
       this.engine.onDelta(({ changed, removed }) => {
         for (const download of changed) this.#track(download);
         for (const id of removed) this.#onRemoved(id);

@@ -103,7 +103,7 @@ test("options reach the engine, and changing one leaves the others", async () =>
   });
 });
 
-test("of the global options, only the two limits take effect", async () => {
+test("of the global options, the two limits take effect, and unknown ones do not", async () => {
   const { call, engine, home } = await startSluice();
   const before = engine.settings();
   await call("changeGlobalOption", {
