@@ -1,8 +1,10 @@
 import { readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { KiB, MiB } from "../../shared/units";
-import { serving, until } from "../support/engine";
+import { makeCertificates } from "../support/certificates";
+import { scratch, serving, until } from "../support/engine";
+import { nginxPath, startNginx } from "../support/nginx";
 import { Seeded } from "../support/origin";
 import { place } from "./place";
 
@@ -124,3 +126,20 @@ test.each([
     expect(readdirSync(join(home, "data/get")).length > 0).toBe(files === 2);
   },
 );
+
+test("nginx with a certificate of its own, which wants one too, is reached by the flags that the errors name", async () => {
+  const { get, digests } = place();
+  const root = scratch();
+  const { caFile, certFile, keyFile } = await makeCertificates(root);
+  writeFileSync(join(root, "a.bin"), SMALL.slice());
+  const directives = `ssl_client_certificate "${nginxPath(caFile)}"; ssl_verify_client on;`;
+  const nginx = await startNginx({ root, tls: true, directives });
+  onTestFinished(nginx.stop);
+  const link = `${nginx.url}/a.bin`;
+  const pin = /--pin ([\dA-F:]+)/.exec((await get(link)).stderr)![1]!;
+  expect((await get(link, "--pin", "0".repeat(64))).code).toBe(1);
+  expect((await get(link, "--pin", pin)).stderr).toMatch(/client certificate.*--cert/);
+  expect((await get(link, "--pin", pin, "--cert", keyFile)).code).toBe(2);
+  await get(link, "--pin", pin.replaceAll(":", ""), "--cert", certFile, "--key", keyFile);
+  expect(digests()).toEqual({ "a.bin": SMALL.digest() });
+});

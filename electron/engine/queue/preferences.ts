@@ -6,17 +6,26 @@ import {
   type SettingsPatch,
   settingsPatchSchema,
 } from "../../../shared/settings";
+import type { Site } from "../../../shared/sites";
 import { definedIn, validate } from "../../../shared/validate";
 import { Signal } from "../concurrency";
 import type { Disk } from "../disk/disk";
 import { diskError } from "../disk/errors";
 import { makeFolder } from "../disk/io";
+import { readClientCertificate } from "../net/client-certificate";
 import { Credentials } from "../net/credentials";
 import { readAuthorities } from "../net/trust";
 import { typedPath } from "../paths";
 import type { Store } from "../store/store";
 
-function checked(input: SettingsPatch, credentials: Credentials): SettingsPatch {
+const certificateOf = ({ certFile, keyFile, keyPassword }: Site): string =>
+  JSON.stringify([certFile, keyFile, keyPassword]);
+
+function checked(
+  input: SettingsPatch,
+  credentials: Credentials,
+  known: readonly Site[] = [],
+): SettingsPatch {
   const patch = definedIn(validate(settingsPatchSchema, input));
   for (const name of ["downloadDir", "caFile", "cookiesFile", "netrcFile"] as const)
     if (patch[name]) patch[name] = typedPath(patch[name]);
@@ -27,6 +36,10 @@ function checked(input: SettingsPatch, credentials: Credentials): SettingsPatch 
   credentials.check(patch);
   try {
     if (patch.caFile) readAuthorities(patch.caFile);
+    // One whose file has gone since must not keep other sites from being edited.
+    for (const site of patch.sites ?? [])
+      if (site.certFile && !known.some((old) => certificateOf(old) === certificateOf(site)))
+        readClientCertificate(site);
   } catch (error) {
     throw new SluiceError("bad-input", messageOf(error));
   }
@@ -69,7 +82,7 @@ export class Preferences {
   }
 
   async update(input: SettingsPatch): Promise<Settings> {
-    const patch = checked(input, this.credentials);
+    const patch = checked(input, this.credentials, this.current.sites);
     if (patch.downloadDir) {
       await createFolder(this.#disk, patch.downloadDir);
       this.isFolderPicked = true;
