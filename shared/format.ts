@@ -52,3 +52,13 @@ export function formatDuration(seconds: number, locale?: string): string {
   }
   return parts.join(" ");
 }
+
+/** A place in a video, as players show it: `4:05` or `1:04:05`. */
+export function formatClock(seconds: number): string {
+  const whole = Math.round(seconds);
+  const parts = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60, whole % 60];
+  return parts
+    .slice(parts[0] ? 0 : 1)
+    .map((part, index) => String(part).padStart(index ? 2 : 1, "0"))
+    .join(":");
+}

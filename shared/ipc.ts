@@ -17,6 +17,7 @@ import {
   downloadEditSchema,
 } from "./request";
 import { type Settings, settingsPatchSchema } from "./settings";
+import type { VideoOffer } from "./video";
 
 const id = z.string().check(z.regex(/^[0-9a-f]{16}$/));
 const ids = z.array(id);
@@ -47,6 +48,7 @@ export const CALLS = {
   checkFiles: ids,
   listArchive: addRequestSchema,
   addMembers: z.object({ request: addRequestSchema, paths: z.array(z.string()) }),
+  listVideo: z.union([id, addRequestSchema]),
   listPage: id,
   addFromPage: z.object({ id, urls: z.array(z.string()) }),
   updateSettings: settingsPatchSchema,
@@ -73,6 +75,7 @@ interface Results {
   verify: Verification;
   listArchive: ArchiveEntry[];
   addMembers: DownloadId[];
+  listVideo: VideoOffer;
   listPage: PageLink[];
   addFromPage: DownloadId[];
   updateSettings: Settings;

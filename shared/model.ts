@@ -1,11 +1,12 @@
 import type { Problem } from "./problems";
 import type { ByteRange } from "./ranges";
 import type { Checksum, Choices, Header } from "./request";
+import type { VideoSummary } from "./video";
 
 /** Sixteen lower-case hex digits. */
 export type DownloadId = string;
 
-export type FinishingStep = "verifying" | "unpacking" | "saving" | "moving";
+export type FinishingStep = "verifying" | "unpacking" | "joining" | "saving" | "moving";
 
 export type DownloadState =
   /** In line for a slot, for its `startAt`, or for the weekly schedule. */
@@ -52,6 +53,8 @@ export interface Download {
   member: string | null;
   /** The link is asked with a POST, so another download of it need not be the same file. */
   isPost: boolean;
+  /** For a video, `size` is an estimate until it is done. */
+  video: VideoSummary | null;
   tag: string | null;
 }
 

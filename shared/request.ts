@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { videoChoiceSchema } from "./video";
 
 export const MAX_LINKS = 100_000;
 export const MAX_CONNECTIONS = 64;
@@ -129,6 +130,14 @@ const choices = {
   remoteTime: z.boolean(),
   /** Keeps `.netrc` out of it. */
   noNetrc: z.boolean(),
+  /** An HLS or DASH manifest becomes its video. Without this, it is saved as it is. */
+  video: videoChoiceSchema,
+  /** Of the page that a video is from, which it is named after. */
+  title: z.string(),
+  /** A video is saved even if some of its segments stay missing. */
+  allowGaps: z.boolean(),
+  /** A live stream is saved as far as it has come. */
+  stopRecording: z.boolean(),
 };
 
 export const choicesSchema = z.partial(z.object(choices));

@@ -1,4 +1,4 @@
-import { formatBytes, formatDuration, formatSpeed } from "../../shared/format";
+import { formatBytes, formatClock, formatDuration, formatSpeed } from "../../shared/format";
 import type { Download } from "../../shared/model";
 import { RangeSet } from "../../shared/ranges";
 import { plain } from "./terminal";
@@ -23,10 +23,12 @@ export function chunkBar(
   }).join("");
 }
 
-function figures({ state, size, doneBytes, speed }: Download): string {
+function figures({ state, size, doneBytes, speed, video }: Download): string {
   if (state.kind === "finishing") return `${state.step} ${Math.round(state.fraction * 100)}%`;
   if (state.kind === "waiting")
     return `next try in ${formatDuration(Math.max(1, (state.until - Date.now()) / 1000))}`;
+  if (video?.isLive)
+    return `live ${formatClock(video.seconds)}  ${formatBytes(doneBytes)}  Ctrl+C saves it`;
   const amount =
     size === null ? formatBytes(doneBytes) : `${formatBytes(doneBytes)} of ${formatBytes(size)}`;
   const left = size !== null && speed > 0 ? [formatDuration((size - doneBytes) / speed)] : [];

@@ -15,7 +15,7 @@ const MOST_SLICES = 32;
 
 /** By this a later run of the command knows its downloads again. */
 export const tagOf = (
-  { url, dir, subfolders = [], name, body }: AddRequest,
+  { url, dir, subfolders = [], name, body, video }: AddRequest,
   root: string,
   globs: readonly string[],
 ): string =>
@@ -26,6 +26,7 @@ export const tagOf = (
     subfolders,
     name ?? "",
     globs,
+    ...(video ? ["video"] : []),
     // Tags are stored in the open, and a body is a secret.
     ...(typeof body === "string" ? [createHash("sha256").update(body).digest("hex")] : []),
   ]);
@@ -72,13 +73,23 @@ async function takeUp(engine: Engine, download: Download, request: AddRequest): 
   const { id, state, url } = download;
   const isSameLink = canonical(url) === canonical(request.url);
   const { headers, login, checksum = null, mirrors, size = null, pieces = null } = request;
-  const { body, skipExisting, remoteTime, noNetrc = false, takeOver } = request;
+  const {
+    body,
+    skipExisting,
+    remoteTime,
+    noNetrc = false,
+    takeOver,
+    video,
+    allowGaps = false,
+  } = request;
   const changes = {
     ...(isSameLink && { url: request.url, headers, login, body, checksum, mirrors, size, pieces }),
     skipExisting,
     remoteTime,
     noNetrc,
     takeOver,
+    video,
+    allowGaps,
   };
   if (state.kind === "done") {
     if (await isStillThere(engine, download, request)) return;

@@ -10,6 +10,7 @@ import {
 } from "../../shared/request";
 import { parseFingerprint, parseSite } from "../../shared/sites";
 import { parseRate } from "../../shared/units";
+import type { VideoChoice } from "../../shared/video";
 import type { Login } from "../engine/net/address";
 
 /** Whom Sluice signs in as; shared by every command. */
@@ -56,6 +57,12 @@ export interface GetFlags extends RequestFlags {
   skipExisting?: boolean;
   remoteTime?: boolean;
   takeOver?: boolean;
+  video?: boolean;
+  quality?: VideoChoice["quality"];
+  audio?: string[];
+  subtitles?: string[];
+  duration?: number;
+  allowGaps?: boolean;
 }
 
 function required<Value>(value: Value | undefined, otherwise: string): Value {
@@ -101,6 +108,29 @@ export function pin(text: string): Pin {
     "It must be a certificate's SHA-256 fingerprint: 64 hex digits, with or without colons.",
   );
   return { site: site(host), fingerprint };
+}
+
+export function quality(text: string): VideoChoice["quality"] {
+  const word = (["best", "worst", "audio"] as const).find((known) => known === text.toLowerCase());
+  const height = Number(/^([1-9]\d{0,4})p?$/i.exec(text)?.[1]) || undefined;
+  return required(word ?? height, "It must be best, worst, audio or a height such as 720.");
+}
+
+export const languages = (text: string, earlier: string[] = []): string[] => [
+  ...earlier,
+  ...text.split(",").map((name) => someText(name.trim())),
+];
+
+/** Seconds, from `90`, `1:30`, `45m` or `1h30m`. */
+export function duration(text: string): number {
+  const [, hours = 0, minutes = 0, seconds = 0] =
+    /^(?:(\d+):)?(\d+):(\d+)$/.exec(text) ??
+    /^(?:([\d.]+)h)?(?:([\d.]+)m)?(?:([\d.]+)s?)?$/i.exec(text) ??
+    [];
+  return required(
+    3600 * Number(hours) + 60 * Number(minutes) + Number(seconds) || undefined,
+    "It must look like 90, 1:30 or 1h30m.",
+  );
 }
 
 export function link(text: string): string {

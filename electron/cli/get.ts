@@ -1,3 +1,4 @@
+import type { Download } from "../../shared/model";
 import type { AddRequest } from "../../shared/request";
 import { SECOND } from "../../shared/units";
 import type { Engine } from "../engine/api";
@@ -49,10 +50,27 @@ async function fetchAll(
   if (reporter.endedCount < total) await allEnded.next();
 }
 
-const interrupted = (): Promise<"interrupted"> =>
-  new Promise((stop) => {
-    for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stop("interrupted"));
-  });
+const nextSignal = (): Promise<unknown> =>
+  new Promise((stop) => process.once("SIGINT", stop).once("SIGTERM", stop));
+
+/** The first signal ends any live recordings, and waits for them to be saved unless a second comes. */
+async function interrupted(engine: Engine): Promise<"interrupted"> {
+  await nextSignal();
+  const unfinished = (): Download[] =>
+    engine.list().filter(({ state }) => !/done|failed|needs-you/.test(state.kind));
+  const isRecording = ({ video }: Download): boolean => !!video?.isLive && video.seconds > 0;
+  const recordings = unfinished().filter(isRecording);
+  if (recordings.length === 0) return "interrupted";
+  warn("Saving what has been recorded.");
+  const saved = new Promise<void>((resolve) =>
+    engine.onTransition(
+      () => unfinished().length > 0 && !unfinished().some(isRecording) && resolve(),
+    ),
+  );
+  for (const { id } of recordings) engine.edit(id, { stopRecording: true }).catch(ignore);
+  await Promise.race([saved, nextSignal()]);
+  return "interrupted";
+}
 
 /** The store outlives the command only while running it again would make use of it. */
 async function leave({ engine, isShared }: CommandStore, hasSucceeded: boolean): Promise<void> {
@@ -95,7 +113,7 @@ export async function get(links: readonly string[], flags: GetFlags): Promise<nu
   let code: number = EXIT.failed;
   try {
     const work = fetchAll(store.engine, reporter, requests, globs);
-    const end = await Promise.race([work, interrupted()]);
+    const end = await Promise.race([work, interrupted(store.engine)]);
     code = end === "interrupted" ? EXIT.interrupted : reporter.failures > 0 ? EXIT.failed : EXIT.ok;
   } finally {
     await leave(store, code === EXIT.ok);

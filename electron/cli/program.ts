@@ -99,6 +99,24 @@ function describeGet(command: Command): Command {
     .option("--skip-existing", "pass over a file that is already there and matches")
     .option("--remote-time", "give each file the server's date")
     .option("--take-over", "go on from an unfinished download here that seems to be the same file")
+    .option("--video", "join the video of an HLS or DASH manifest into one file")
+    .option(
+      "--quality <best|worst|height|audio>",
+      "which picture of a video (default: best)",
+      flag.quality,
+    )
+    .option("--audio <language>", "which sound of a video (repeatable; or all)", flag.languages)
+    .option(
+      "--subtitles <language>",
+      "save these subtitles beside it (repeatable; or all)",
+      flag.languages,
+    )
+    .option(
+      "--duration <time>",
+      "take no more of a video or live stream than this, such as 90 or 1h30m",
+      flag.duration,
+    )
+    .option("--allow-gaps", "save a video even if some of its segments stay missing")
     .option("--limit-rate <speed>", "the most bytes a second in all, such as 2M", flag.rate)
     .option(
       "--timeout <seconds>",
@@ -140,9 +158,9 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
   });
 
   withRequestFlags(program.command("ls"))
-    .summary("list the files of a remote ZIP archive without downloading it")
-    .argument("<url>", "the archive's link", flag.link)
-    .option("--json", "print one line of JSON for each file")
+    .summary("list the files of a remote ZIP archive, or the choices of a video")
+    .argument("<url>", "the archive's or the manifest's link", flag.link)
+    .option("--json", "print one line of JSON for each file or choice")
     .action(async (link: string, flags: flag.RequestFlags) => {
       code = await (await import("./ls")).ls(link, flags);
     });

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { Download, DownloadId } from "../../shared/model";
 import { type Problem, recoveryFor } from "../../shared/problems";
 import { formatFingerprint } from "../../shared/sites";
+import { MANIFEST_NOTICE } from "../../shared/video";
 import { isHome } from "../engine/net/address";
 import { Bars } from "./bars";
 import { askYesOrNo, plain, print, warn } from "./terminal";
@@ -10,6 +11,8 @@ import { askYesOrNo, plain, print, warn } from "./terminal";
 function hintFor({ code, origin, fingerprint }: Problem, url: string, doneBytes: number): string {
   const { remedy } = recoveryFor(code);
   if (remedy === "whole-file") return " Without --member, sluice get fetches the whole archive.";
+  if (remedy === "save-with-gaps")
+    return " What has arrived is kept: the same command tries again, and with --allow-gaps saves it as it is.";
   if (remedy === "send-again") return " The same command sends it again.";
   if (remedy === "sign-in" && origin && !isHome(new URL(origin), new URL(url)))
     return ` Add "machine ${new URL(origin).hostname} login NAME password SECRET" to ~/.netrc.`;
@@ -57,7 +60,10 @@ export class Reporter {
   /** Reports a download's end once, and what is worth knowing on the way. */
   update(download: Download): void {
     const { id, state, name, notice } = download;
-    if (notice) this.#tellOnce(`${name}: ${notice}`);
+    if (notice)
+      this.#tellOnce(
+        `${name}: ${notice}${notice === MANIFEST_NOTICE ? " --video fetches that." : ""}`,
+      );
     if (state.kind === "waiting") this.#tellOnce(`${state.problem.message} Trying again.`);
     const hasEnded = state.kind === "done" || state.kind === "failed" || state.kind === "needs-you";
     if (hasEnded || state.kind === "queued") this.#shown.delete(id);

@@ -13,6 +13,7 @@ import {
 import type { SettingsPatch } from "../../shared/settings";
 import { excerpt } from "../../shared/text";
 import { validate } from "../../shared/validate";
+import type { VideoChoice } from "../../shared/video";
 import { unreadable } from "../engine/system-error";
 import type { GetFlags, RequestFlags } from "./flags";
 import { readAtMost } from "./input";
@@ -78,6 +79,27 @@ async function readData(text: string): Promise<string> {
   }
 }
 
+function videoChoiceOf({
+  video,
+  quality,
+  audio,
+  subtitles,
+  duration,
+  allowGaps,
+  member,
+}: GetFlags): VideoChoice | undefined {
+  const stray = Object.entries({
+    quality,
+    audio,
+    subtitles,
+    duration,
+    "allow-gaps": allowGaps,
+  }).find(([, value]) => value);
+  if (stray && !video) throw usage(`--${stray[0]} goes with --video.`);
+  if (video && member) throw usage("--video does not go with --member.");
+  return video ? { quality, audio, subtitles, seconds: duration, searchesPage: true } : undefined;
+}
+
 /** Someone is at a terminal, whose keyboard is not giving the links. */
 const canAsk = ({ json, input }: GetFlags): boolean =>
   !json && !input?.includes("-") && isatty(0) && isatty(2);
@@ -101,6 +123,7 @@ export async function requestsOf(links: readonly string[], flags: GetFlags): Pro
   if (out && /[/\\]/.test(out)) throw usage("--out takes a file name. Name the folder with --dir.");
   if (mirror && member) throw usage("--mirror does not go with --member.");
   const body = flags.data && (await Promise.all(flags.data.map(readData))).join("&");
+  const video = videoChoiceOf(flags);
   const takeOver = flags.takeOver ? "always" : canAsk(flags) ? "ask" : undefined;
   const flagged = requests.map((request): AddRequest => ({
     ...withFlags(request, flags),
@@ -112,6 +135,8 @@ export async function requestsOf(links: readonly string[], flags: GetFlags): Pro
     remoteTime: flags.remoteTime ?? request.remoteTime ?? false,
     keepFolders: flags.keepFolders,
     takeOver,
+    video,
+    allowGaps: flags.allowGaps,
     paused: false,
   }));
   // Links and flags are each valid, but their headers together may be too many.

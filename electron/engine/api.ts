@@ -11,6 +11,7 @@ import type {
 import type { ByteRange } from "../../shared/ranges";
 import type { AddRequest, Checksum, DownloadEdit } from "../../shared/request";
 import type { Settings, SettingsPatch } from "../../shared/settings";
+import type { VideoOffer } from "../../shared/video";
 import type { Disk } from "./disk/disk";
 
 /** Encrypts what the store keeps of cookies and passwords. */
@@ -43,6 +44,8 @@ export interface EngineOptions {
   giveUpMs?: number;
   /** The same for one that is turned away, or cannot be reached, before its first byte. */
   giveUpUnstartedMs?: number;
+  /** The script that joins videos, where it is not beside the engine's own. */
+  joinWorker?: string;
   /** The file layer under the downloads. */
   disk?: Disk;
   /** Receives lines that hold no secret. */
@@ -121,6 +124,8 @@ export interface Engine {
   listArchive(request: AddRequest): Promise<ArchiveEntry[]>;
   /** Adds one download for each of `paths` in a remote ZIP archive, or updates those with the request's tag. */
   addMembers(request: AddRequest, paths: readonly string[]): Promise<Download[]>;
+  /** What the manifest at a link, or that of a download, has to choose from. */
+  listVideo(source: AddRequest | DownloadId): Promise<VideoOffer>;
   /** The links on the page that a download has turned out to be. */
   listPage(id: DownloadId): Promise<PageLink[]>;
   /** Puts downloads of some of those links in the page's place. */

@@ -1,7 +1,9 @@
 import type { DownloadId } from "../../shared/model";
+import { addRequestSchema } from "../../shared/request";
+import { validate } from "../../shared/validate";
 import type { Engine, EngineOptions } from "./api";
-import { listPage } from "./kinds";
-import { add, restoreFolders } from "./queue/add";
+import { listVideo } from "./kinds";
+import { add, recordFor, restoreFolders } from "./queue/add";
 import { assemble } from "./queue/assemble";
 import { checkFiles, verifyAgain } from "./queue/finished-files";
 import { openContent } from "./queue/content";
@@ -10,7 +12,7 @@ import { pause, resume, startNow, startOver, wake } from "./queue/control";
 import { edit } from "./queue/edit";
 import { Entry } from "./queue/entry";
 import { Listings } from "./queue/listings";
-import { addFromPage } from "./queue/page-links";
+import { addFromPage, listPageLinks } from "./queue/page-links";
 import { relink } from "./queue/relink";
 import { Removals } from "./queue/removals";
 import { detailsOf, totalSpeed, viewOf } from "./queue/view";
@@ -113,7 +115,14 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     openContent: async (id, signal) => openContent(queue, registry.require(id), signal),
     listArchive: (request) => listings.listArchive(request),
     addMembers: (request, paths) => listings.addMembers(request, paths),
-    listPage: async (id) => listPage(services, registry.require(id).record, closing.signal),
+    listPage: async (id) => listPageLinks(queue, registry.require(id)),
+    async listVideo(source) {
+      const record =
+        typeof source === "string"
+          ? registry.require(source).record
+          : recordFor(queue, validate(addRequestSchema, source));
+      return listVideo(services, record, closing.signal);
+    },
     async addFromPage(id, urls) {
       const page = registry.require(id);
       const added = await addFromPage(queue, page, urls);

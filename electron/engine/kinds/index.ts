@@ -2,9 +2,11 @@ import type { Detail, DetailOf } from "../store/details";
 import { archiveKind } from "./archive";
 import { fileKind } from "./file";
 import type { Job } from "./job";
-import type { Description, Difference, Kind, Outcome } from "./kind";
+import type { Description, Difference, Ending, Kind } from "./kind";
 import { metalink } from "./listing/metalink";
+import { becomeVideo, videoKind } from "./video";
 
+export { listVideo } from "./video";
 export { type ArchiveListing, listArchive } from "./archive/list";
 export { listPage } from "./file/document";
 export { fetchListing } from "./listing/metalink";
@@ -12,6 +14,7 @@ export { fetchListing } from "./listing/metalink";
 const KINDS: { [Name in Detail["kind"]]: Kind<DetailOf<Name>> } = {
   file: fileKind([metalink]),
   archive: archiveKind,
+  video: videoKind,
 };
 
 const kindOf = (detail: Detail): Kind<Detail> => KINDS[detail.kind];
@@ -21,5 +24,7 @@ export const describe = (detail: Detail): Description => kindOf(detail).describe
 export const differenceOf = (old: Detail, listed: Detail): Difference =>
   old.kind === listed.kind ? kindOf(old).differenceOf(old, listed) : "content";
 
-export const run = (job: Job): Promise<Outcome> =>
-  kindOf(job.record.detail).run(job, job.record.detail);
+export async function run(job: Job): Promise<Ending> {
+  const outcome = await kindOf(job.record.detail).run(job, job.record.detail);
+  return outcome.kind === "manifest" ? becomeVideo(job, outcome.document) : outcome;
+}

@@ -38,6 +38,7 @@ export interface Services {
   log(line: string): void;
   /** How long a download may go without progress; Infinity waits as long as it takes. */
   giveUpMs: number;
+  joinWorker: string | undefined;
 }
 
 /** What one download's runs remember of each other, until its user steps in. */

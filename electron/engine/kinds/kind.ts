@@ -1,9 +1,21 @@
 import type { AddRequest, Checksum } from "../../../shared/request";
+import type { VideoSummary } from "../../../shared/video";
 import type { Detail } from "../store/details";
 import type { Job } from "./job";
 
 /** How a run ends, unless it throws: with a file under its name, or with the files that its link stands for. */
-export type Outcome = { kind: "done" } | { kind: "listed"; requests: AddRequest[] };
+export type Ending = { kind: "done" } | { kind: "listed"; requests: AddRequest[] };
+
+/** A reply that has been read into memory, without its packing. */
+export interface Document {
+  bytes: Buffer;
+  url: string;
+  /** The time of the reply, by the server's clock. */
+  clock: number;
+}
+
+/** A file may also turn out to be a manifest, and go on as a video. */
+export type Outcome = Ending | { kind: "manifest"; document: Document };
 
 /** What the queue shows and serves of a download. Null is what is not known. */
 export interface Description {
@@ -18,6 +30,7 @@ export interface Description {
   /** The link that the stored bytes came from. */
   source: string | null;
   member: string | null;
+  video?: VideoSummary;
 }
 
 export type Difference = "content" | "layout" | "surroundings" | undefined;

@@ -60,6 +60,7 @@ export function assemble(
     nameFor: (record, isRefused, signal) => numbering.nameFor(record, isRefused, signal),
     settings,
     giveUpMs,
+    joinWorker: options.joinWorker,
     log: options.log ?? ignore,
   };
   const runner = new Runner({

@@ -20,7 +20,7 @@ const howAsked = ({
   secrets: { headers, logins, proxy, body },
   choices,
 }: DownloadRecord): string =>
-  JSON.stringify([url, mirrors, headers, logins, proxy, body, !!choices.noNetrc]);
+  JSON.stringify([url, mirrors, headers, logins, proxy, body, !!choices.noNetrc, choices.video]);
 
 /** Changes how the file is asked for. What was meant for the old origin does not go to a new one. */
 export function editRequest(record: DownloadRecord, changes: DownloadEdit): void {
@@ -40,7 +40,10 @@ export function editRequest(record: DownloadRecord, changes: DownloadEdit): void
     changes.body === undefined && url === record.url ? secrets.body : (changes.body ?? undefined);
   if (changes.body !== undefined || url !== record.url)
     record.post = body === undefined ? undefined : "due";
-  record.choices = { ...record.choices, noNetrc: changes.noNetrc ?? record.choices.noNetrc };
+  record.choices = {
+    ...record.choices,
+    ...definedIn({ noNetrc: changes.noNetrc, video: changes.video }),
+  };
   record.secrets = {
     headers: changes.headers ?? (isHome(home, new URL(record.url)) ? secrets.headers : []),
     logins,

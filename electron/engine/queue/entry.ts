@@ -19,6 +19,8 @@ export class Entry {
   /** Why a queued download is passed over: its host is being waited for. */
   hold: Hold | undefined;
   isMissing = false;
+  /** Of the page that it has turned out to be, once that has been listed. */
+  pageTitle: string | undefined;
   /** A new link is on trial. */
   isRelinking = false;
   /** Its listing is being read again, which its next run waits for. */

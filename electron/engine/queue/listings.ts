@@ -66,6 +66,7 @@ function metalinkRecords(
       subfolders: [...folders, ...subfolders],
       ...parent.choices,
       onPage: undefined,
+      video: undefined,
       keepFolders: false,
       proxy,
       connections: parent.connections,

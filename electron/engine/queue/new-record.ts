@@ -39,12 +39,18 @@ function choicesOf(request: AddRequest, settings: Settings): Choices {
     onPage,
     takeOver,
     noNetrc,
+    video,
+    title,
+    allowGaps,
     skipExisting = settings.skipExisting,
     remoteTime = settings.remoteTime,
   } = request;
   return {
     onPage,
     takeOver,
+    video,
+    title,
+    allowGaps,
     noNetrc: noNetrc || undefined,
     skipExisting: skipExisting || undefined,
     remoteTime: remoteTime || undefined,

@@ -1,16 +1,26 @@
-import type { Download } from "../../../shared/model";
+import type { Download, PageLink } from "../../../shared/model";
 import { SluiceError } from "../../../shared/problems";
 import { addRequestsSchema } from "../../../shared/request";
 import { validate } from "../../../shared/validate";
+import { listPage } from "../kinds";
 import { isHome } from "../net/address";
 import { addRecords, recordFor } from "./add";
 import type { Queue } from "./context";
 import type { Entry } from "./entry";
 
+export async function listPageLinks(
+  { services, closing }: Queue,
+  entry: Entry,
+): Promise<PageLink[]> {
+  const { links, title } = await listPage(services, entry.record, closing);
+  entry.pageTitle = title;
+  return links;
+}
+
 /** Queues links that a download's page holds, asked for as a click on the page would. */
 export function addFromPage(
   queue: Queue,
-  { record: page }: Entry,
+  { record: page, pageTitle }: Entry,
   urls: readonly string[],
 ): Promise<Download[]> {
   if (page.chunks.length > 0 || page.state.kind === "done")
@@ -30,6 +40,7 @@ export function addFromPage(
       ...page.choices,
       url,
       onPage: undefined,
+      title: pageTitle,
       dir: page.root,
       headers: [
         ...kept,

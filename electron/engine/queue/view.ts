@@ -30,7 +30,7 @@ export function viewOf(entry: Entry): Download {
   const { id, url, name, dir, state, position, createdAt, startAt, resumable, notice, tag } =
     record;
   const chunks = chunksOf(entry);
-  const { size, contentType, member } = describe(record.detail);
+  const { size, contentType, member, video = null } = describe(record.detail);
   return {
     id,
     url,
@@ -50,6 +50,7 @@ export function viewOf(entry: Entry): Download {
     notice,
     missing: entry.isMissing,
     member,
+    video,
     isPost: record.post !== undefined,
     tag,
   };

@@ -53,6 +53,36 @@ const remoteFile = {
   overruled: z.boolean(),
 };
 
+const trackSchema = z.object({
+  /** Its rendition's. */
+  id: z.string(),
+  takes: z.enum(["video", "audio", "both", "subtitles"]),
+  language: z.optional(z.string()),
+  label: z.optional(z.string()),
+  /** A hash of its segments' lengths, by which another cut of the video shows. */
+  layout: z.optional(z.string()),
+  seconds: z.optional(z.number()),
+  /** What is added to a live stream's numbers since it began to count anew. */
+  shift: z.optional(z.object({ sequence: z.number(), period: z.number() })),
+});
+export type TrackRecord = z.infer<typeof trackSchema>;
+
+const videoSchema = z.object({
+  kind: z.literal("video"),
+  ...remoteFile,
+  tracks: z.array(trackSchema),
+  /** The choice that `tracks` came from, as JSON. */
+  chosenBy: z.string(),
+  quality: z.string(),
+  isLive: z.boolean(),
+  estimatedSize: z.nullable(z.number()),
+  heldSeconds: z.number(),
+  /** The part file's length once nothing was left to fetch. */
+  fetchedBytes: z.nullable(z.number()),
+  /** What is to be said of its gaps, and of how a recording ended. */
+  remarks: z.array(z.string()),
+});
+
 /** The part of a record that only its kind of download reads. */
 export const detailSchema = z.discriminatedUnion("kind", [
   z.object({
@@ -62,6 +92,7 @@ export const detailSchema = z.discriminatedUnion("kind", [
     expectedSize: z.nullable(z.number()),
   }),
   z.object({ kind: z.literal("archive"), ...remoteFile, member: memberSchema }),
+  videoSchema,
 ]);
 export type Detail = z.infer<typeof detailSchema>;
 export type DetailOf<Name extends Detail["kind"]> = Extract<Detail, { kind: Name }>;

@@ -120,6 +120,7 @@ export function forgetProgress(record: DownloadRecord): void {
   detail.doubted = detail.overruled = record.verified = record.relinked = false;
   record.chunks = [];
   record.wasThere = undefined;
+  if (record.choices.stopRecording) record.choices = { ...record.choices, stopRecording: false };
   record.refuted = record.sealed = record.finalSize = record.stamp = null;
   nextVersion(record);
 }

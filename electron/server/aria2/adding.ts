@@ -2,6 +2,7 @@ import type { DownloadId } from "../../../shared/model";
 import { fieldsFromAria2 } from "../../../shared/links/aria2-options";
 import { parseMetalink } from "../../../shared/links/metalink";
 import { type AddRequest, linkFault } from "../../../shared/request";
+import { containerNamed } from "../../../shared/video";
 import { placeAt } from "./controls";
 import { confinedFolder } from "./folders";
 import type { Method, Methods } from "./method";
@@ -32,7 +33,9 @@ const addUri: Method = async (session, [uris, options, position]) => {
   const [url, ...mirrors] = new Set(links.filter((link) => linkFault(link) === undefined));
   if (!url) throw refused((links[0] && linkFault(links[0])) || "No URI to download.");
   const fields = fieldsFromAria2(struct(options ?? {}, "options"), 1 + mirrors.length);
-  const [id] = await handOff(session, [{ ...fields, url, mirrors }], position);
+  // Whoever names a media file does not want a manifest in it.
+  const video = containerNamed(fields.name ?? "") && {};
+  const [id] = await handOff(session, [{ ...fields, url, mirrors, video }], position);
   return id;
 };
 

@@ -1,18 +1,43 @@
 import { MAX_INPUT_BYTES } from "../../../../shared/links/limits";
 import type { PageLink } from "../../../../shared/model";
 import { SluiceError } from "../../../../shared/problems";
-import type { Facts } from "../../protocols/protocol";
+import type { Body, Session } from "../../protocols/protocol";
 import type { DownloadRecord } from "../../store/record";
 import type { Services } from "../job";
-import { START_BYTES, decode, layersOf } from "./decode";
-import { PATIENCE_MS, PinnedFile } from "./identity/pinned-file";
+import type { Document } from "../kind";
+import { startsAsManifest } from "./formats";
+import { type Fetched, PATIENCE_MS, PinnedFile } from "./identity/pinned-file";
+import { peekText, unpackDocument } from "./peek";
 
-/** Reads what a record's link gives into memory, and stops just past `MAX_INPUT_BYTES`. */
+export async function isManifest(body: Fetched): Promise<boolean> {
+  if (!startsAsManifest(body.text)) return false;
+  const text = await peekText(body);
+  return /^\s*#EXTM3U/.test(text)
+    ? text.includes("#EXT-X-")
+    : /<(\w+:)?MPD[\s>]/.test(text) && !body.isWebPage;
+}
+
+/** Reads a reply from its start into memory, and stops just past `MAX_INPUT_BYTES`. */
+export async function readDocument({ stream, facts }: Body): Promise<Document> {
+  const blocks: Buffer[] = [];
+  let length = 0;
+  await stream.pipe((bytes) => {
+    blocks.push(Buffer.from(bytes));
+    if ((length += bytes.length) > MAX_INPUT_BYTES) stream.cancel();
+  });
+  if (length < Math.min(facts.size ?? 0, MAX_INPUT_BYTES))
+    throw new SluiceError("bad-reply", `${facts.url.host} sent only part of the file.`);
+  const bytes = await unpackDocument(Buffer.concat(blocks), facts.encoding);
+  return { bytes, url: facts.url.href, clock: facts.clock };
+}
+
+/** Reads what a record's link gives, without storing it. `vet` may refuse it by its start. */
 export async function fetchDocument(
   services: Services,
   record: DownloadRecord,
   signal: AbortSignal,
-): Promise<{ bytes: Buffer; facts: Facts }> {
+  vet?: (body: Fetched) => Promise<void>,
+): Promise<Document & { session: Session | null }> {
   const file = new PinnedFile(services, record, record.url, {
     offset: 0,
     signal,
@@ -20,38 +45,21 @@ export async function fetchDocument(
   });
   const answer = await file.fetch(undefined, { signal, patienceMs: PATIENCE_MS });
   if (answer.kind === "refusal") throw file.explain(answer);
-  const blocks: Buffer[] = [];
-  let length = 0;
-  await answer.stream.pipe((bytes) => {
-    blocks.push(Buffer.from(bytes));
-    if ((length += bytes.length) > MAX_INPUT_BYTES) answer.stream.cancel();
-  });
-  return { bytes: Buffer.concat(blocks), facts: answer.facts };
-}
-
-/** A document without its packing. Undefined when it is longer than `MAX_INPUT_BYTES`. */
-export async function unpackDocument(
-  bytes: Buffer,
-  encoding: string | null,
-): Promise<Buffer | undefined> {
-  const { layers } = await layersOf(encoding ?? "gzip", bytes.subarray(0, START_BYTES));
-  const blocks: Buffer[] = [];
-  let length = 0;
-  for await (const block of decode(layers, [bytes])) {
-    if ((length += block.length) > MAX_INPUT_BYTES) return undefined;
-    blocks.push(block);
+  try {
+    await vet?.(answer);
+    answer.prefer();
+    return { ...(await readDocument(answer)), session: file.remote.session };
+  } finally {
+    answer.stream.cancel();
   }
-  return Buffer.concat(blocks);
 }
 
 export async function listPage(
   services: Services,
   record: DownloadRecord,
   signal: AbortSignal,
-): Promise<PageLink[]> {
+): Promise<{ links: PageLink[]; title: string | undefined }> {
   const wanted = { ...record, choices: { ...record.choices, onPage: "save" as const } };
-  const { bytes, facts } = await fetchDocument(services, wanted, signal);
-  const page = await unpackDocument(bytes, facts.encoding);
-  if (!page) throw new SluiceError("bad-input", "The page is too large to look for links in.");
-  return (await import("./pages/links")).linksOfPage(page, facts.url.href);
+  const { bytes, url } = await fetchDocument(services, wanted, signal);
+  return (await import("./pages/links")).linksOfPage(bytes, url);
 }

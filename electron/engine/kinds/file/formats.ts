@@ -34,3 +34,7 @@ export const hasSignature = (bytes: Buffer): boolean =>
 export const isText = (bytes: Buffer): boolean =>
   !hasSignature(bytes) &&
   bytes.every((byte) => byte >= 0x20 || byte === 9 || byte === 10 || byte === 12 || byte === 13);
+
+/** How an HLS playlist or an MPD begins, in Latin-1. So may a list of songs, or XML with a comment. */
+export const startsAsManifest = (text: string): boolean =>
+  /^(\xef\xbb\xbf)?\s*(#EXTM3U|(<\?xml[^>]*>\s*)?(<!--|<(\w+:)?MPD\b))/.test(text);

@@ -1,6 +1,7 @@
 import { SluiceError } from "../../../../shared/problems";
 import { totalLength } from "../../../../shared/ranges";
 import type { AddRequest } from "../../../../shared/request";
+import { MANIFEST_NOTICE } from "../../../../shared/video";
 import { canHash } from "../../disk/hash";
 import { unpackedPath } from "../../parts/folder";
 import type { PartFile } from "../../parts/part-file";
@@ -11,6 +12,7 @@ import { ignore } from "../../system-error";
 import type { Job } from "../job";
 import type { Kind } from "../kind";
 import { START_BYTES, decode, layersOf } from "./decode";
+import { isManifest, readDocument } from "./document";
 import type { FileDownload } from "./download";
 import { checkForms, findDamage, isCheckable, unpack } from "./finish";
 import { takeOver } from "./identity/takeover";
@@ -66,9 +68,14 @@ class FilePlan implements Plan {
   async findShortcut(download: FileDownload, opening: Opening): Promise<Shortcut | undefined> {
     if (this.#hasLooked || this.#listing) return undefined;
     this.#hasLooked = true;
+    if (await isManifest(opening.body)) {
+      if (this.job.record.choices.video)
+        return { kind: "manifest", document: await readDocument(opening.body) };
+      this.job.announce(MANIFEST_NOTICE);
+    }
     if (this.job.record.choices.skipExisting && (await skipsExisting(download, opening)))
-      return "was-there";
-    return (await takeOver(download, opening)) ? "took-over" : undefined;
+      return { kind: "done" };
+    return (await takeOver(download, opening)) ? { kind: "took-over" } : undefined;
   }
 
   async finish(download: FileDownload, part: PartFile): ReturnType<Plan["finish"]> {

@@ -1,17 +1,14 @@
 import { SluiceError } from "../../../../shared/problems";
-import { PartDamaged, diskError } from "../../disk/errors";
-import { relocatePart } from "../../parts/folder";
 import { PartFile } from "../../parts/part-file";
-import { publishFromMemory, resumePublishing } from "../../parts/publish";
+import { publishFromMemory } from "../../parts/publish";
 import type { ByteStream } from "../../protocols/byte-stream";
 import type { Detail } from "../../store/details";
+import { withPartFile } from "../attempts";
 import type { Job } from "../job";
 import type { Outcome } from "../kind";
 import { FileDownload, type Target } from "./download";
 import { tryAnotherWay } from "./repairs";
 import { type Hooks, fetchAll } from "./transfer";
-
-const MAX_DAMAGE = 3;
 
 /** What a kind wants of a remote file, and does with it. */
 export interface Plan extends Target, Hooks {
@@ -23,36 +20,17 @@ export interface Plan extends Target, Hooks {
 }
 
 /** Takes one download from wherever it was left to its end, or throws. */
-export async function runTransfer(job: Job, detail: Detail, plan: Plan): Promise<Outcome> {
-  for (let damage = 0; damage < MAX_DAMAGE; damage++) {
-    const download = new FileDownload(job, detail, plan);
-    job.activity = download;
-    job.services.limiter.add(download.workspace.throttle);
-    try {
-      const outcome = await runOnce(download, plan);
-      if (outcome) return outcome;
-    } catch (error) {
-      await download.workspace.close();
-      if (!(error instanceof PartDamaged)) throw diskError(error, job.record.dir);
-    } finally {
-      job.services.limiter.delete(download.workspace.throttle);
-    }
-  }
-  throw new SluiceError("disk-error", "Something keeps deleting or cutting the partial file.");
-}
+export const runTransfer = (job: Job, detail: Detail, plan: Plan): Promise<Outcome> =>
+  withPartFile(
+    job,
+    () => new FileDownload(job, detail, plan),
+    (download) => runOnce(download, plan),
+  );
 
 /** Undefined when the record has become another, from which the run must start afresh. */
 async function runOnce(download: FileDownload, plan: Plan): Promise<Outcome | undefined> {
   const { job, workspace } = download;
-  const { record, disk, signal } = job;
-  const { part } = record;
-  await relocatePart(disk, record, {
-    signal,
-    onProgress: (fraction) => job.onStep("moving", fraction),
-  });
-  if (record.part !== part) await job.saveDurably();
-  if (await resumePublishing(job)) return { kind: "done" };
-  await workspace.restore();
+  const { record } = job;
   if (!download.part) for (const { remote } of download.sources) remote.rewind();
   download.audit.begin(record.chunks);
   for (let mismatch: SluiceError | undefined; ;) {
@@ -68,8 +46,7 @@ async function runOnce(download: FileDownload, plan: Plan): Promise<Outcome | un
       if (isSpent) record.refuted = null;
       throw isSpent ? mismatch : error;
     });
-    if (fetched === "was-there") return { kind: "done" };
-    if (fetched === "took-over") return undefined;
+    if ("kind" in fetched) return fetched.kind === "took-over" ? undefined : fetched;
     if (!(fetched instanceof PartFile)) return saveSmallFile(job, fetched);
     job.onStep("saving", 0);
     await workspace.syncAll(fetched);

@@ -5,6 +5,7 @@ import { backoff } from "../../backoff";
 import { HostFull, HostHeld } from "../../net/errors";
 import type { PartFile } from "../../parts/part-file";
 import { ByteStream, READ_AHEAD } from "../../protocols/byte-stream";
+import type { Outcome } from "../kind";
 import { SMALLEST_SPLIT } from "./connections/planner";
 import { ConnectionPool } from "./connections/pool";
 import type { FileDownload } from "./download";
@@ -26,12 +27,12 @@ const LONGEST_ANSWER_MS = 2 * MINUTE;
 const SMALL_FILE_MS = 200;
 
 /** What became of a download that needed none, or only some, of its first reply. */
-export type Shortcut = "was-there" | "took-over";
+export type Shortcut = Outcome | { kind: "took-over" };
 
 export interface Hooks {
   /** Whether the bytes as they are sent can get the final name with no further look. */
   needsNoWork?(): boolean;
-  /** Looks, as the first bytes arrive, whether they are on the disk already. */
+  /** Looks, as the first bytes arrive, whether they are a manifest, or on the disk already. */
   findShortcut?(download: FileDownload, opening: Opening): Promise<Shortcut | undefined>;
 }
 
@@ -54,7 +55,7 @@ export async function fetchAll(
     const opening = await open(download, failures === 0 && job.stats.failures === 0);
     const outcome =
       opening instanceof SluiceError ? opening : await receive(download, opening, hooks);
-    if (outcome instanceof ByteStream || typeof outcome === "string") return outcome;
+    if (outcome && !(outcome instanceof SluiceError)) return outcome;
     const error = outcome && afterPost(job.record, outcome);
     if (error?.code === "form-sent") throw error;
     if (job.stats.mostBytes !== before) failures = 0;

@@ -3,7 +3,8 @@ import { MAX_INPUT_BYTES } from "../../../../shared/links/limits";
 import type { AddRequest } from "../../../../shared/request";
 import type { DownloadRecord } from "../../store/record";
 import type { Listing } from "../file";
-import { fetchDocument, unpackDocument } from "../file/document";
+import { fetchDocument } from "../file/document";
+import { unpackDocument } from "../file/peek";
 import type { Services } from "../job";
 
 const METALINK_NAME = /\.(meta4|metalink)$/i;
@@ -23,7 +24,8 @@ export const metalink: Listing = {
   async read(bytes, encoding, base) {
     const { parseMetalink } = await import("../../../../shared/links/metalink");
     const document = await unpackDocument(bytes, encoding);
-    if (!document) throw new SluiceError("bad-metalink", "The Metalink is too large to be one.");
+    if (document.length > MAX_INPUT_BYTES)
+      throw new SluiceError("bad-metalink", "The Metalink is too large to be one.");
     return parseMetalink(document, base);
   },
 };
@@ -34,6 +36,6 @@ export async function fetchListing(
   record: DownloadRecord,
   signal: AbortSignal,
 ): Promise<AddRequest[]> {
-  const { bytes, facts } = await fetchDocument(services, record, signal);
-  return metalink.read(bytes, facts.encoding, facts.url.href);
+  const { bytes, url } = await fetchDocument(services, record, signal);
+  return metalink.read(bytes, null, url);
 }

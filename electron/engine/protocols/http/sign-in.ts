@@ -88,6 +88,6 @@ export class SignIn {
   }
 
   #saved(url: URL): ReturnType<Credentials["loginFor"]> {
-    return this.credentials.loginFor(url, new URL(this.link.url), this.link.usesNetrc);
+    return this.credentials.loginFor(url, this.link.home, this.link.usesNetrc);
   }
 }

@@ -13,6 +13,7 @@ import {
 import type { Identity, Validator } from "../../../store/details";
 import type { DownloadRecord } from "../../../store/record";
 import type { Services } from "../../job";
+import { linkOf } from "../../link";
 import { PageGuard } from "../pages/guard";
 import { type Rejection, isWebPage, pageRejection } from "../pages/look";
 import { postOf } from "../post";
@@ -28,7 +29,7 @@ import {
 import { SAMPLE_BYTES } from "./samples";
 
 /** Positions count from the start of what is downloaded. */
-export type Fetched = Body & { content: Identity["content"]; isWebPage: boolean };
+export type Fetched = Body & { content: Identity["content"]; text: string; isWebPage: boolean };
 export type Judged = Fetched & Judgement & { isUnfamiliar: boolean };
 /** The server has another version. `body` is that, where it could not be asked for again cheaply. */
 export type Change = { kind: "changed"; isRange: boolean; body?: Fetched };
@@ -70,22 +71,13 @@ export class PinnedFile {
     readonly url: string,
     private readonly rules: Rules,
   ) {
-    const { headers, logins, proxy, session } = record.secrets;
     const { identity } = record.detail;
-    const home = new URL(record.url);
-    const isOwn = url === record.url;
     const isResuming = identity?.link === url && record.chunks.length > 0 && !record.refuted;
-    this.remote = protocols.locate({
-      url,
-      home,
-      headers,
-      logins,
-      usesNetrc: !record.choices.noNetrc,
-      post: isOwn ? postOf(record, rules.saveDurably ?? (async () => {})) : undefined,
-      proxy,
-      session: isOwn ? session : null,
-      isResuming,
-    });
+    const own = url === record.url && {
+      session: record.secrets.session,
+      post: postOf(record, rules.saveDurably ?? (async () => {})),
+    };
+    this.remote = protocols.locate({ ...linkOf(record, url), ...own, isResuming });
     this.identity = identity && identity.link !== url ? withoutValidators(identity, url) : identity;
     this.hasSentRanges = isResuming && record.resumable;
   }
@@ -162,6 +154,7 @@ export class PinnedFile {
         start: start - offset,
         end: end - offset,
         content: look?.content ?? null,
+        text: look?.text ?? "",
         isWebPage: !!look && isWebPage(answer, look),
       });
     } finally {

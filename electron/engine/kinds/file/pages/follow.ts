@@ -3,15 +3,15 @@ import { SluiceError } from "../../../../../shared/problems";
 import { linkFault } from "../../../../../shared/request";
 import { SECOND } from "../../../../../shared/units";
 import { botCheck, isBotCheckPage } from "../../../protocols/bot-check";
-import { READ_AHEAD } from "../../../protocols/byte-stream";
 import type { Body, OpenRequest, RemoteFile, Way } from "../../../protocols/protocol";
-import { ignore } from "../../../system-error";
-import { START_BYTES, decode, layersOf } from "../decode";
+import type { DownloadRecord } from "../../../store/record";
+import { peekText } from "../peek";
 import { namesText } from "../formats";
 import { nameFromReply } from "../naming";
 import {
   type Look,
   type Rejection,
+  isWantedManifest,
   isWebPage,
   mayLeadOn,
   pageRejection,
@@ -35,23 +35,6 @@ interface Step extends Way {
   delayMs?: number;
 }
 
-/** A page's start, which is left in its stream. */
-async function textOf({ stream, facts }: Body): Promise<string> {
-  const sent = await stream.peek(READ_AHEAD);
-  const { layers } = await layersOf(
-    facts.encoding ?? "",
-    sent.subarray(0, facts.encoding ? START_BYTES : 0),
-  );
-  let text = "";
-  const unpack = async (): Promise<void> => {
-    for await (const block of decode(layers, [sent]))
-      if ((text += block.toString()).length >= READ_AHEAD) return;
-  };
-  // The start of a packed stream ends in an error.
-  await unpack().catch(ignore);
-  return text;
-}
-
 /** Takes the ways on from a page that a person would, until one gives a file. */
 export class PageWalk {
   #hops = 0;
@@ -61,7 +44,7 @@ export class PageWalk {
     private readonly remote: RemoteFile,
     private readonly request: OpenRequest,
     private readonly link: string,
-    private readonly name: string,
+    private readonly record: DownloadRecord,
   ) {}
 
   /** The file, or why there is none. Undefined leaves `body` as it is: an ordinary page, or no page at all. */
@@ -72,12 +55,14 @@ export class PageWalk {
     if (isBotCheckPage(html)) return botCheck(url.host);
     const page = readPage(html, url.href);
     let failure: Rejection | undefined;
-    for (const step of isPageWanted ? [] : stepsFrom(body, page, asked)) {
+    for (const step of isPageWanted ? [] : stepsFrom(body, page, asked, this.record)) {
       const found = await this.#take(step, url).catch((error: unknown) => {
         if (!step.isGuess || !(error instanceof SluiceError && error.code === "bad-redirect"))
           throw error;
         return undefined;
       });
+      if (found?.kind === "body" && step.address === page.manifest)
+        this.record.choices.title ??= page.title;
       if (found?.kind === "body") return found;
       if (found && (!step.isGuess || /busy|unavailable|bot-check/.test(found.reason)))
         failure ??= found;
@@ -91,11 +76,11 @@ export class PageWalk {
 
   /** A reply to a range may hold only part of its page, which is then asked for whole. */
   async #htmlOf(body: Body): Promise<string | undefined> {
-    if (body.start === 0 && body.end >= (body.facts.size ?? 0)) return textOf(body);
+    if (body.start === 0 && body.end >= (body.facts.size ?? 0)) return peekText(body);
     const whole = await this.#open({ address: body.facts.url.href }, false);
     if (whole.kind === "refusal") return undefined;
     try {
-      return mayLeadOn(whole, await sniff(whole)) ? await textOf(whole) : undefined;
+      return mayLeadOn(whole, await sniff(whole)) ? await peekText(whole) : undefined;
     } finally {
       whole.stream.cancel();
     }
@@ -132,7 +117,8 @@ export class PageWalk {
   }
 
   #isFile(body: Body, look: Look, { address, isGuess }: Step): boolean {
-    const names = [this.name, nameFromReply(body.facts, [address])];
+    if (isWantedManifest(this.record, look)) return true;
+    const names = [this.record.name, nameFromReply(body.facts, [address])];
     const isMessage = mayLeadOn(body, look) && look.content !== null && !names.some(namesText);
     return (
       !isWebPage(body, look) &&
@@ -153,7 +139,12 @@ export class PageWalk {
   }
 }
 
-function stepsFrom({ facts, isPosted }: Body, page: Page, asked: URL): Step[] {
+function stepsFrom(
+  { facts, isPosted }: Body,
+  page: Page,
+  asked: URL,
+  { choices }: DownloadRecord,
+): Step[] {
   const referer = facts.url.href;
   const refresh = facts.refresh ?? page.refresh;
   const guesses = new Set(isPosted ? [] : [asked, facts.url].flatMap(rewritesOf));
@@ -162,6 +153,7 @@ function stepsFrom({ facts, isPosted }: Body, page: Page, asked: URL): Step[] {
     ...(refresh && refresh.delayMs <= LONGEST_DELAY_MS
       ? [{ address: refresh.reference, delayMs: refresh.delayMs, referer }]
       : []),
+    ...(page.manifest && choices.video?.searchesPage ? [{ address: page.manifest, referer }] : []),
     ...(page.confirmation ? [{ address: page.confirmation, referer }] : []),
     ...[...guesses].map((address) => ({ address, isGuess: true })),
   ].filter(({ address }) => linkFault(address) === undefined);

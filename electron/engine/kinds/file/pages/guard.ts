@@ -4,7 +4,15 @@ import type { Identity } from "../../../store/details";
 import type { DownloadRecord } from "../../../store/record";
 import { namesPage } from "../formats";
 import { nameFromReply } from "../naming";
-import { type Look, type Rejection, isPage, isWebPage, mayLeadOn, sniff } from "./look";
+import {
+  type Look,
+  type Rejection,
+  isPage,
+  isWantedManifest,
+  isWebPage,
+  mayLeadOn,
+  sniff,
+} from "./look";
 
 /** A user who names a download `.html`, or gives the checksum of one, has asked for a page. */
 export const wantsPage = ({ choices, name, nameFrom, checksum }: DownloadRecord): boolean =>
@@ -36,7 +44,7 @@ export class PageGuard {
     if (this.#hasKnownSize(body) || record.choices.onPage === "save" || !mayLeadOn(body, look))
       return undefined;
     const { PageWalk } = await import("./follow");
-    const walk = new PageWalk(remote, request, link, record.name);
+    const walk = new PageWalk(remote, request, link, record);
     const found = await walk.from(body, wantsPage(record) || known?.content === "html");
     if (found?.kind === "refusal") body.avoid();
     return found;
@@ -47,7 +55,11 @@ export class PageGuard {
     const isNamed = record.nameFrom !== "link" || look.content === "binary";
     const names = isNamed ? [record.name] : [record.name, nameFromReply(body.facts, [link])];
     return isPage(body, look, {
-      names: record.choices.onPage === "save" && isWebPage(body, look) ? [] : names,
+      names:
+        (record.choices.onPage === "save" && isWebPage(body, look)) ||
+        isWantedManifest(record, look)
+          ? []
+          : names,
       known,
       held: totalLength(record.chunks),
       hadRanges,

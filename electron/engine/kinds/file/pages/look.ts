@@ -1,9 +1,10 @@
 import { KiB, MiB } from "../../../../../shared/units";
 import type { Body, Refusal, RefusalReason } from "../../../protocols/protocol";
 import type { Identity } from "../../../store/details";
+import type { DownloadRecord } from "../../../store/record";
 import { ignore } from "../../../system-error";
 import { layersOf } from "../decode";
-import { isText, namesBinary, namesFile, namesText } from "../formats";
+import { isText, namesBinary, namesFile, namesText, startsAsManifest } from "../formats";
 
 /** Messages are shorter than this, and placeholders than a MiB. */
 const MESSAGE_BYTES = 64 * KiB;
@@ -57,6 +58,10 @@ export function isWebPage({ facts }: Body, { content, text }: Look): boolean {
     content === "html" || (content === "text" && /^(\xef\xbb\xbf)?\s*<(?!\?xml|svg)/.test(text))
   );
 }
+
+/** A manifest is short text under a video's name, and no message for all that. */
+export const isWantedManifest = ({ choices }: DownloadRecord, { content, text }: Look): boolean =>
+  choices.video !== undefined && content === "text" && startsAsManifest(text);
 
 /** Whether a reply is worth reading for a way on to the file. Part of a page shows only by its label. */
 export function mayLeadOn(body: Body, look: Look): boolean {

@@ -8,6 +8,9 @@ export interface Page {
   /** Where its "Download anyway" leads. */
   confirmation: string | undefined;
   asksForPassword: boolean;
+  title?: string;
+  /** The HLS or DASH manifest that it plays. */
+  manifest?: string;
 }
 
 interface Form {
@@ -19,6 +22,8 @@ interface Form {
   isOneClick: boolean;
   hasButton: boolean;
 }
+
+const MANIFEST = /["']([^"'\s<>?]{1,2000}\.(?:m3u8|mpd)(?:\?[^"'\s<>]{0,4000})?)["']/i;
 
 function addControl(form: Form, tag: string, attributes: Attributes): void {
   const type = attributes.get("type")?.toLowerCase() ?? (tag === "button" ? "submit" : "text");
@@ -39,6 +44,7 @@ export function readPage(html: string, address: string): Page {
   const forms: Form[] = [];
   let form: Form | undefined;
   let isInButton = false;
+  let isInTitle = false;
   let base: string | undefined;
   let anchor: string | undefined;
   const page: Page = { refresh: null, confirmation: undefined, asksForPassword: false };
@@ -53,6 +59,7 @@ export function readPage(html: string, address: string): Page {
       if (tag === "input" && attributes.get("type")?.toLowerCase() === "password")
         page.asksForPassword = true;
       if (form && /^(input|button|select|textarea)$/.test(tag)) addControl(form, tag, attributes);
+      isInTitle = tag === "title";
       isInButton ||= tag === "button";
       if (tag !== "form") return;
       const action = attributes.get("action") ?? "";
@@ -67,10 +74,12 @@ export function readPage(html: string, address: string): Page {
       forms.push(form);
     },
     close(tag) {
+      isInTitle = false;
       if (tag === "form") form = undefined;
       if (tag === "button") isInButton = false;
     },
     text(text) {
+      if (isInTitle) page.title ??= text.replace(/\s+/g, " ").trim().slice(0, 300);
       if (form && isInButton) form.words += ` ${text}`;
     },
   });
@@ -84,6 +93,11 @@ export function readPage(html: string, address: string): Page {
     const action = resolve(only.action);
     page.confirmation = action && query ? `${action.replace(/[?#].*/, "")}?${query}` : action;
   } else if (anchor) page.confirmation = resolve(anchor);
+  // Players get theirs from an attribute, or from JSON in a script.
+  const played = MANIFEST.exec(html)?.[1]
+    ?.replaceAll("\\/", "/")
+    .replace(/&amp;|\\u0026/g, "&");
+  page.manifest = played && resolve(played);
   page.refresh &&= { ...page.refresh, reference: resolve(page.refresh.reference) ?? "" };
   return page;
 }

@@ -1,0 +1,17 @@
+import type { Link } from "../protocols/protocol";
+import type { DownloadRecord } from "../store/record";
+
+/** How a download asks for `url`. The protocol sees to it that each secret goes only where it is meant for. */
+export function linkOf({ url: own, secrets, choices }: DownloadRecord, url: string): Link {
+  const { headers, logins, proxy } = secrets;
+  return {
+    url,
+    home: new URL(own),
+    headers,
+    logins,
+    usesNetrc: !choices.noNetrc,
+    proxy,
+    session: null,
+    isResuming: false,
+  };
+}

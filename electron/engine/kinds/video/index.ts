@@ -1,0 +1,47 @@
+import type { VideoOffer } from "../../../../shared/video";
+import type { DetailOf } from "../../store/details";
+import type { DownloadRecord } from "../../store/record";
+import type { Job, Services } from "../job";
+import type { Document, Ending, Kind } from "../kind";
+
+/** The segments of an HLS or DASH manifest, joined into one file. Its code loads with the first video. */
+export const videoKind: Kind<DetailOf<"video">> = {
+  describe: ({ estimatedSize, quality, isLive, heldSeconds }) => ({
+    size: estimatedSize,
+    readableSize: null,
+    contentType: null,
+    modified: null,
+    digest: null,
+    source: null,
+    member: null,
+    video: { quality, isLive, seconds: heldSeconds },
+  }),
+  differenceOf: () => undefined,
+  run: async (job, detail) => (await import("./run")).runVideo(job, detail),
+};
+
+/** Goes on with a file that has turned out to be a manifest, whose link may work only once. */
+export async function becomeVideo(job: Job, manifest: Document): Promise<Ending> {
+  const detail: DetailOf<"video"> = {
+    kind: "video",
+    identity: null,
+    doubted: false,
+    overruled: false,
+    tracks: [],
+    chosenBy: "",
+    quality: "",
+    isLive: false,
+    estimatedSize: null,
+    heldSeconds: 0,
+    fetchedBytes: null,
+    remarks: [],
+  };
+  Object.assign(job.record, { detail, resumable: true, mirrors: [] });
+  return (await import("./run")).runVideo(job, detail, manifest);
+}
+
+export const listVideo = async (
+  services: Services,
+  record: DownloadRecord,
+  signal: AbortSignal,
+): Promise<VideoOffer> => (await import("./offer")).offerOf(services, record, signal);
