@@ -3,9 +3,15 @@ import { AddDialog } from "./add/AddDialog";
 import { ArchiveDialog } from "./archive/ArchiveDialog";
 import { ShortcutsDialog } from "./commands/ShortcutsDialog";
 import { EditDialog } from "./edit/EditDialog";
-import { NewLinkDialog, RenameDialog, SignInDialog, StartOverDialog } from "./edit/prompts";
+import { RenameDialog, StartOverDialog } from "./edit/prompts";
 import { PlayerDialog } from "./player/PlayerDialog";
+import { CertificateDialog } from "./problems/CertificateDialog";
+import { NewLinkDialog } from "./problems/NewLinkDialog";
+import { PageDialog } from "./problems/PageDialog";
+import { SignInDialog } from "./problems/SignInDialog";
+import { TakeOverDialog } from "./problems/TakeOverDialog";
 import { SettingsDialog } from "./settings/SettingsDialog";
+import { SiteDialog } from "./settings/SiteDialog";
 import { closeDialog, type DialogRequest, useDialogs } from "./store/dialogs";
 import { CloseDialog } from "./ui/Dialog";
 
@@ -20,9 +26,23 @@ function draw(dialog: DialogRequest): ReactNode {
     case "rename":
       return <RenameDialog download={dialog.download} />;
     case "new-link":
-      return <NewLinkDialog download={dialog.download} />;
+      return <NewLinkDialog download={dialog.download} text={dialog.text} />;
     case "sign-in":
-      return <SignInDialog download={dialog.download} />;
+      return <SignInDialog download={dialog.download} problem={dialog.problem} />;
+    case "page":
+      return <PageDialog download={dialog.download} />;
+    case "take-over":
+      return <TakeOverDialog download={dialog.download} problem={dialog.problem} />;
+    case "certificate":
+      return (
+        <CertificateDialog
+          origin={dialog.origin}
+          fingerprint={dialog.fingerprint}
+          reason={dialog.reason}
+        />
+      );
+    case "site":
+      return <SiteDialog site={dialog.site} reason={dialog.reason} />;
     case "start-over":
       return <StartOverDialog downloads={dialog.downloads} />;
     case "player":

@@ -1,4 +1,5 @@
 import type { WindowEvent } from "../shared/ipc";
+import { showAdded } from "./add/show-added";
 import { offerCopiedLinks, takeLinks } from "./add/take-links";
 import { MENU_COMMANDS } from "./commands/menu-commands";
 import { call, onEvent } from "./ipc";
@@ -28,6 +29,8 @@ function handle(event: WindowEvent): void {
       return attempt(takeLinks(event.found));
     case "copied-links":
       return offerCopiedLinks(event.found);
+    case "added":
+      return showAdded(event.ids);
     case "reveal":
       return reveal(event.ids);
     case "notice":

@@ -34,3 +34,6 @@ export const keys = (shortcut: string): string =>
   isMac
     ? shortcut.replace("Mod+", "⌘").replace("Shift+", "⇧").replace("Alt+", "⌥")
     : shortcut.replace("Mod", "Ctrl");
+
+/** A link without its scheme and login. */
+export const shortLink = (url: string): string => url.replace(/^https?:\/\/([^/]*@)?/i, "");

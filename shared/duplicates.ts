@@ -1,4 +1,5 @@
 import type { Download } from "./model";
+import type { AddRequest } from "./request";
 
 /**
  * Two links with one key fetch the same thing. The link reader has normalised them already, and
@@ -7,13 +8,23 @@ import type { Download } from "./model";
 const keyOf = (link: string): string =>
   /[@#]/.test(link) ? link.replace(/^(\w+:\/\/)[^/]*@/, "$1").replace(/#.*/, "") : link;
 
-/** Returns a function that finds the download, if any, that a link would repeat. */
+type Asking = Pick<AddRequest, "url" | "body">;
+
+/** An empty body makes a POST too. */
+export const isPost = ({ body }: Pick<AddRequest, "body">): boolean => typeof body === "string";
+
+/**
+ * Returns a function that finds the download, if any, that a request would repeat. What a POST
+ * fetches depends on its data, so it repeats nothing and nothing repeats it.
+ */
 export function duplicateFinder(
   downloads: Iterable<Download>,
-): (link: string) => Download | undefined {
+): (request: Asking) => Download | undefined {
   const byKey = new Map<string, Download>();
   for (const download of downloads) {
-    if (download.member === null && !download.missing) byKey.set(keyOf(download.url), download);
+    if (download.member !== null || download.missing || download.isPost) continue;
+    byKey.set(keyOf(download.url), download);
   }
-  return (link) => (byKey.size > 0 ? byKey.get(keyOf(link)) : undefined);
+  return (request) =>
+    byKey.size > 0 && !isPost(request) ? byKey.get(keyOf(request.url)) : undefined;
 }

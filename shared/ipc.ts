@@ -26,6 +26,10 @@ const finalActionSchema = z.enum(["nothing", "quit", "sleep", "shut-down"]);
 /** What happens when the queue is done. */
 export type FinalAction = z.infer<typeof finalActionSchema>;
 
+const fileRoleSchema = z.enum(["authorities", "certificate", "key", "cookies", "netrc"]);
+/** What a file that the settings name is for. */
+export type FileRole = z.infer<typeof fileRoleSchema>;
+
 /** Every call that the window can make, with the input that it must bring. */
 export const CALLS = {
   /** The page is listening: send it a snapshot, and every change from then on. */
@@ -58,7 +62,7 @@ export const CALLS = {
   copy: z.string(),
   copiedLink: nothing,
   chooseFolder: z.string(),
-  chooseCertificate: nothing,
+  chooseFile: fileRoleSchema,
   importLinks: nothing,
   exportLinks: ids,
   renewSecret: nothing,
@@ -80,7 +84,7 @@ interface Results {
   /** Empty unless the clipboard holds a link from elsewhere, and nothing more. */
   copiedLink: string;
   chooseFolder: string | null;
-  chooseCertificate: string | null;
+  chooseFile: string | null;
   exportLinks: string | null;
 }
 
@@ -143,6 +147,7 @@ export type WindowEvent =
   | { type: "caveats"; caveats: Caveats }
   | { type: "links"; found: FoundLinks }
   | { type: "copied-links"; found: FoundLinks }
+  | { type: "added"; ids: DownloadId[] }
   | { type: "reveal"; ids: DownloadId[] }
   | { type: "notice"; text: string }
   | { type: "command"; command: MenuCommand };

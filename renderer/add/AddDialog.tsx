@@ -1,27 +1,30 @@
 import "./AddDialog.css";
 import { FolderSearch } from "lucide-react";
-import { type ReactNode, use, useMemo } from "react";
+import { type ReactNode, use, useMemo, useState } from "react";
+import { isPost } from "../../shared/duplicates";
 import type { FoundLinks } from "../../shared/ipc";
 import type { AddRequest } from "../../shared/request";
 import { isZip } from "../commands/commands";
-import { ChecksumField, MirrorsField, TransferFields, useOptions } from "../edit/option-fields";
+import { ChecksumField, MirrorsField, TransferFields } from "../edit/option-fields";
 import { BLANK_OPTIONS, changesIn, PER_FILE_BLANKS } from "../edit/options";
 import { count } from "../format";
 import { call } from "../ipc";
 import { useSettings } from "../store/desktop";
 import { openDialog } from "../store/dialogs";
 import { useQueue } from "../store/queue";
-import { reveal } from "../store/selection";
 import { Button } from "../ui/Button";
 import { CloseDialog, FormDialog } from "../ui/Dialog";
 import { ErrorText } from "../ui/ErrorText";
 import { FolderField, TextArea, TextField } from "../ui/fields";
 import { submitOnEnter } from "../ui/keys";
 import { Picker } from "../ui/Picker";
+import { useForm } from "../ui/use-form";
 import { usePicks } from "../ui/use-picks";
 import { useTask } from "../ui/use-task";
 import { candidatesOf, withOptions } from "./candidates";
 import { Remarks, Skipped } from "./Findings";
+import { type Saving, SavingFields } from "./SavingFields";
+import { showAdded } from "./show-added";
 import { useFoundLinks } from "./use-found-links";
 
 const WHAT_WORKS = "One or many, a pattern such as part[01-20].rar, or a “Copy as cURL” command.";
@@ -31,25 +34,29 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
   const close = use(CloseDialog);
   const { downloadDir, useCategoryFolders } = useSettings();
   const links = useFoundLinks(given, text);
-  const [options, bind] = useOptions(BLANK_OPTIONS);
+  const [options, bind] = useForm(BLANK_OPTIONS);
+  const [saving, setSaving] = useState<Saving>({});
   const browsing = useTask();
+  // Typed data makes the link a POST, which repeats no download.
+  const hasTypedBody = links.requests.length === 1 && options.body.trim() !== "";
   const candidates = useMemo(
-    () => candidatesOf(links.requests, useQueue.getState().byId.values()),
-    [links.requests],
+    () => candidatesOf(links.requests, hasTypedBody ? [] : useQueue.getState().byId.values()),
+    [links.requests, hasTypedBody],
   );
   const isMany = candidates.length > 1;
   const only = isMany ? undefined : candidates[0];
+  const bringsBody = only !== undefined && isPost(only.request);
   const picks = usePicks(candidates, ({ duplicate }) => !isMany || !duplicate);
   const total = picks.chosen.length;
 
   function chosenRequests(): AddRequest[] {
     const changes = changesIn(isMany ? { ...options, ...PER_FILE_BLANKS } : options, BLANK_OPTIONS);
-    return picks.chosen.map(({ request }) => withOptions(request, changes));
+    return picks.chosen.map(({ request }) => ({ ...withOptions(request, changes), ...saving }));
   }
   async function add(submitter: string | null): Promise<void> {
     const pause = (request: AddRequest): AddRequest => ({ ...request, paused: true });
     const requests = chosenRequests();
-    reveal(await call("add", submitter === "paused" ? requests.map(pause) : requests));
+    showAdded(await call("add", submitter === "paused" ? requests.map(pause) : requests));
   }
   async function browse(): Promise<void> {
     const [request] = chosenRequests();
@@ -68,7 +75,7 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
           <Button type="submit" value="paused" disabled={total === 0}>
             Add paused
           </Button>
-          {only && isZip(only.name) && (
+          {only && isZip(only.name) && !bringsBody && !hasTypedBody && (
             <Button icon={FolderSearch} onClick={() => browsing.run(browse)}>
               Browse contents
             </Button>
@@ -116,8 +123,21 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
       <details>
         <summary>More options</summary>
         <div className="stack">
+          <SavingFields value={saving} onChange={setSaving} />
           {!isMany && <MirrorsField bind={bind} />}
           <TransferFields bind={bind} />
+          {!isMany && (
+            <TextArea
+              label="POST data"
+              hint="Sent once, and not shown again."
+              placeholder={
+                bringsBody
+                  ? "The command's own, unless you type other data"
+                  : "name=value&other=value"
+              }
+              {...bind("body")}
+            />
+          )}
         </div>
       </details>
     </FormDialog>

@@ -1,10 +1,12 @@
 import "./DropTarget.css";
-import { ArrowDownToLine } from "lucide-react";
+import { ArrowDownToLine, Link2 } from "lucide-react";
 import { type ReactNode, useEffect, useState } from "react";
 import { isDraggingOut } from "../list/row-drag";
 import { isDialogOpen } from "../store/dialogs";
 import { attempt } from "../store/messages";
+import { useDownload } from "../store/queue";
 import { isTyping } from "../ui/keys";
+import { dropOnRow, rowUnder, useLinkDrop } from "./drop-on-row";
 import { readTransfer } from "./read-transfer";
 import { takeLinks } from "./take-links";
 
@@ -23,26 +25,33 @@ function mayHoldLinks(event: DragEvent): boolean {
 /** Makes the whole window take dropped and pasted links. */
 export function DropTarget(): ReactNode {
   const [isOver, setIsOver] = useState(false);
+  const row = useDownload(useLinkDrop(({ over }) => over));
 
   useEffect(() => {
     const listening = new AbortController();
     const { signal } = listening;
+    function show(accepts: boolean, event: DragEvent): void {
+      setIsOver(accepts);
+      useLinkDrop.setState({ over: (accepts && rowUnder(event)?.id) || null });
+    }
     function over(event: DragEvent): void {
       const accepts = mayHoldLinks(event);
-      setIsOver(accepts);
+      show(accepts, event);
       if (!accepts || !event.dataTransfer) return;
       event.preventDefault();
       const onlyLinks = ["link", "linkMove"].includes(event.dataTransfer.effectAllowed);
       event.dataTransfer.dropEffect = onlyLinks ? "link" : "copy";
     }
-    function leave({ relatedTarget }: DragEvent): void {
-      if (relatedTarget === null) setIsOver(false);
+    function leave(event: DragEvent): void {
+      if (event.relatedTarget === null) show(false, event);
     }
     function drop(event: DragEvent): void {
-      setIsOver(false);
+      show(false, event);
       if (!mayHoldLinks(event) || !event.dataTransfer) return;
       event.preventDefault();
-      take(event.dataTransfer);
+      const download = rowUnder(event);
+      if (download) attempt(dropOnRow(download, event.dataTransfer));
+      else take(event.dataTransfer);
     }
     function paste(event: ClipboardEvent): void {
       if (isTyping(event) || isDialogOpen() || !event.clipboardData) return;
@@ -59,9 +68,13 @@ export function DropTarget(): ReactNode {
 
   if (!isOver) return null;
   return (
-    <div className="drop-target" role="status">
-      <ArrowDownToLine />
-      Drop to download
+    <div className={row ? "drop-target" : "drop-target whole"} role="status">
+      <p>
+        {row ? <Link2 /> : <ArrowDownToLine />}
+        <span className="clip">
+          {row ? `Drop to continue ${row.name} from this link` : "Drop to download"}
+        </span>
+      </p>
     </div>
   );
 }

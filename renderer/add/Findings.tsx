@@ -1,10 +1,10 @@
-import { Info } from "lucide-react";
 import { type ReactNode, use } from "react";
 import type { FoundLinks } from "../../shared/ipc";
 import { number } from "../format";
 import { reveal } from "../store/selection";
 import { Button } from "../ui/Button";
 import { CloseDialog } from "../ui/Dialog";
+import { Remark } from "../ui/Remark";
 import { baggageOf, type Candidate } from "./candidates";
 
 /** What there is to say about the one link that is being added. */
@@ -22,11 +22,9 @@ export function Remarks({ candidate }: { candidate: Candidate }): ReactNode {
         <p className="hint">Comes with {new Intl.ListFormat("en").format(baggage)}.</p>
       )}
       {flag && (
-        <div className="remark" role="status">
-          <Info />
-          <span className="spring">{flag}</span>
-          {duplicate && <Button onClick={showDuplicate}>Show it</Button>}
-        </div>
+        <Remark action={duplicate && <Button onClick={showDuplicate}>Show it</Button>}>
+          {flag}
+        </Remark>
       )}
     </>
   );

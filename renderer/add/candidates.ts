@@ -1,8 +1,8 @@
-import { duplicateFinder } from "../../shared/duplicates";
+import { duplicateFinder, isPost } from "../../shared/duplicates";
 import { nameFromUrl } from "../../shared/file-name";
 import type { Download } from "../../shared/model";
 import { type AddRequest, type DownloadEdit, parseProxy } from "../../shared/request";
-import { count } from "../format";
+import { count, shortLink } from "../format";
 import type { PickerItem } from "../ui/use-picks";
 
 export interface Candidate extends PickerItem {
@@ -21,11 +21,17 @@ export function baggageOf(request: AddRequest): string[] {
   ].filter(Boolean);
 }
 
-function flagOf({ dir, subfolders, proxy }: AddRequest, duplicate: Download | undefined): string {
+export const SENDS_FORM = "Sends form data (POST)";
+
+function flagOf(request: AddRequest, duplicate: Download | undefined): string {
+  const { dir, subfolders, proxy } = request;
   const repeat = duplicate?.state.kind === "done" ? "Already downloaded" : "Already in the list";
   const folder = [dir, ...(subfolders ?? [])].filter(Boolean).join("/");
   const route = proxy && `Through the proxy ${parseProxy(proxy)?.host}`;
-  return [duplicate && repeat, folder && `Saved to ${folder}`, route].filter(Boolean).join(" · ");
+  const form = isPost(request) && SENDS_FORM;
+  return [duplicate && repeat, form, folder && `Saved to ${folder}`, route]
+    .filter(Boolean)
+    .join(" · ");
 }
 
 export function candidatesOf(
@@ -35,13 +41,12 @@ export function candidatesOf(
   if (requests.length === 0) return [];
   const findDuplicate = duplicateFinder(listed);
   return requests.map((request) => {
-    const duplicate = findDuplicate(request.url);
+    const duplicate = findDuplicate(request);
     let { name } = request;
-    const detail = request.url.replace(/^https?:\/\/([^/]*@)?/i, "");
     return {
       request,
       duplicate,
-      detail,
+      detail: shortLink(request.url),
       flag: flagOf(request, duplicate),
       // Of a long list, only the rows in view need theirs.
       get name() {

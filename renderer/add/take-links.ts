@@ -1,4 +1,4 @@
-import { duplicateFinder } from "../../shared/duplicates";
+import { duplicateFinder, isPost } from "../../shared/duplicates";
 import { nameFromUrl } from "../../shared/file-name";
 import type { FoundLinks } from "../../shared/ipc";
 import { SECOND } from "../../shared/units";
@@ -7,7 +7,7 @@ import { call } from "../ipc";
 import { openDialog } from "../store/dialogs";
 import { attempt, showToast } from "../store/messages";
 import { useQueue } from "../store/queue";
-import { reveal } from "../store/selection";
+import { showAdded } from "./show-added";
 
 /** More than this open the picker. */
 const FEW = 5;
@@ -15,14 +15,16 @@ const FEW = 5;
 function needsALook({ requests, skipped }: FoundLinks): boolean {
   if (requests.length > FEW || skipped.length > 0) return true;
   const findDuplicate = duplicateFinder(useQueue.getState().byId.values());
-  // A list from elsewhere must not choose a folder or a proxy unseen.
-  return requests.some(({ url, dir, proxy }) => dir || proxy || findDuplicate(url));
+  // A list from elsewhere must not choose a folder or a proxy, or send a form, unseen.
+  return requests.some(
+    (request) => request.dir || request.proxy || isPost(request) || findDuplicate(request),
+  );
 }
 
 /** A few plain links start at once; anything else is shown first. */
 export async function takeLinks(found: FoundLinks): Promise<void> {
   if (needsALook(found)) openDialog({ kind: "add", given: found });
-  else if (found.requests.length > 0) reveal(await call("add", found.requests));
+  else if (found.requests.length > 0) showAdded(await call("add", found.requests));
   else showToast({ text: "There is no link in that. Links start with http:// or https://." });
 }
 

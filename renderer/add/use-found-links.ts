@@ -11,7 +11,7 @@ interface Reading extends FoundLinks {
   error: string | null;
 }
 
-function read(text: string): Reading {
+export function readTyped(text: string): Reading {
   try {
     return { ...readLinks(text), error: null };
   } catch (error) {
@@ -30,7 +30,7 @@ interface LinksInput extends Reading {
 export function useFoundLinks(given: FoundLinks | undefined, initialText: string): LinksInput {
   const [text, setText] = useState(initialText);
   const [whole, setWhole] = useState<Reading | undefined>(given && { ...given, error: null });
-  const reading = useMemo(() => whole ?? read(text), [whole, text]);
+  const reading = useMemo(() => whole ?? readTyped(text), [whole, text]);
   return {
     ...reading,
     isTyped: !whole?.requests.length,
@@ -45,7 +45,7 @@ export function useFoundLinks(given: FoundLinks | undefined, initialText: string
       event.preventDefault();
       const { selectionStart, selectionEnd } = event.currentTarget;
       setWhole(
-        read(
+        readTyped(
           [text.slice(0, selectionStart), pasted, text.slice(selectionEnd)]
             .filter(Boolean)
             .join("\n"),

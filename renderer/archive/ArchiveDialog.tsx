@@ -1,7 +1,6 @@
-import { type ReactNode, useEffect, useState } from "react";
+import type { ReactNode } from "react";
 import { nameFromUrl } from "../../shared/file-name";
 import type { ArchiveEntry } from "../../shared/model";
-import { messageOf } from "../../shared/problems";
 import type { AddRequest } from "../../shared/request";
 import { downloadArchive } from "../commands/actions";
 import { bytes, count } from "../format";
@@ -11,6 +10,7 @@ import { Button } from "../ui/Button";
 import { FormDialog } from "../ui/Dialog";
 import { ErrorText } from "../ui/ErrorText";
 import { Picker } from "../ui/Picker";
+import { useAnswer } from "../ui/use-answer";
 import { type PickerItem, usePicks } from "../ui/use-picks";
 
 type Member = PickerItem & ArchiveEntry;
@@ -27,18 +27,9 @@ const toMember = (entry: ArchiveEntry): Member => ({
   isDisabled: entry.problem !== null,
 });
 
-function useListing(request: AddRequest): { members?: Member[]; error?: string } {
-  const [listing, setListing] = useState<{ members?: Member[]; error?: string }>({});
-  useEffect(() => {
-    call("listArchive", request).then(
-      (entries) =>
-        setListing({
-          members: entries.map(toMember).sort((a, b) => byName.compare(a.name, b.name)),
-        }),
-      (error: unknown) => setListing({ error: messageOf(error) }),
-    );
-  }, [request]);
-  return listing;
+async function listMembers(request: AddRequest): Promise<Member[]> {
+  const entries = await call("listArchive", request);
+  return entries.map(toMember).sort((a, b) => byName.compare(a.name, b.name));
 }
 
 function outlook(members: Member[] | undefined, chosen: Member[]): string {
@@ -55,7 +46,7 @@ interface ArchiveDialogProps {
 }
 
 export function ArchiveDialog({ request, onAdded }: ArchiveDialogProps): ReactNode {
-  const { members, error } = useListing(request);
+  const { value: members, error } = useAnswer(listMembers, request);
   const picks = usePicks(members ?? NONE, () => false);
   const { chosen } = picks;
 

@@ -57,6 +57,9 @@ export async function changeFolder(downloads: readonly Download[]): Promise<void
   for (const { id } of downloads) await call("edit", { id, changes: { dir } });
 }
 
+export const savePage = ({ id }: Download): Promise<void> =>
+  call("edit", { id, changes: { onPage: "save" } });
+
 /** A request for the same link, sent the same way. */
 export async function requestLike({ id, url }: Download): Promise<AddRequest> {
   const { headers, proxy } = await call("details", id);
@@ -65,7 +68,7 @@ export async function requestLike({ id, url }: Download): Promise<AddRequest> {
 
 /** An archive that is already in the list is resumed, not added again. */
 export async function downloadArchive(request: AddRequest): Promise<void> {
-  const listed = duplicateFinder(useQueue.getState().byId.values())(request.url);
+  const listed = duplicateFinder(useQueue.getState().byId.values())(request);
   if (listed) await call("resume", [listed.id]);
   reveal(listed ? [listed.id] : await call("add", [request]));
 }

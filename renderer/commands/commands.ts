@@ -4,11 +4,13 @@ import {
   Cast,
   CirclePlay,
   ExternalLink,
+  FileCode,
   FolderInput,
   FolderOpen,
   FolderSearch,
   Info,
   Link,
+  Link2,
   ListX,
   type LucideIcon,
   Pause,
@@ -22,11 +24,21 @@ import {
 import { extensionOf } from "../../shared/categories";
 import type { Download, StateKind } from "../../shared/model";
 import { call } from "../ipc";
+import { asksQuestion, problemOf } from "../problems/problem-of";
 import { openDialog } from "../store/dialogs";
 import { attempt } from "../store/messages";
 import { usePreferences } from "../store/preferences";
 import { kindOf } from "../ui/file-icons";
-import { changeFolder, copy, copyStreamLink, idsOf, play, remove, requestLike } from "./actions";
+import {
+  changeFolder,
+  copy,
+  copyStreamLink,
+  idsOf,
+  play,
+  remove,
+  requestLike,
+  savePage,
+} from "./actions";
 import { moveToBottom, moveToTop } from "./reorder";
 
 /** Something to do to downloads. Rows, the context menu and the keyboard share these. */
@@ -55,6 +67,17 @@ function isPlayable({ name, contentType, missing, member, state }: Download): bo
   return kind === "Video" || kind === "Audio" || /^(audio|video)\//.test(contentType ?? "");
 }
 
+/** A question wants an answer, and a form is sent again only by the button that says so. */
+function canRetry(download: Download): boolean {
+  const problem = problemOf(download);
+  return problem !== undefined && problem.code !== "form-sent" && !asksQuestion(download);
+}
+
+function canSavePage(download: Download): boolean {
+  const code = problemOf(download)?.code;
+  return code === "page-or-links" || (code === "web-page" && download.doneBytes === 0);
+}
+
 export const isZip = (name: string): boolean => extensionOf(name) === "zip";
 
 export const COMMANDS = {
@@ -79,9 +102,10 @@ export const COMMANDS = {
     icon: FolderSearch,
     single: true,
     appliesTo: (download) =>
-      download.member !== null ||
-      isZip(download.name) ||
-      download.contentType === "application/zip",
+      !download.isPost &&
+      (download.member !== null ||
+        isZip(download.name) ||
+        download.contentType === "application/zip"),
     run: async (download) => openDialog({ kind: "archive", request: await requestLike(download) }),
   },
   pause: {
@@ -101,8 +125,22 @@ export const COMMANDS = {
   retry: {
     label: "Try again",
     icon: RotateCcw,
-    appliesTo: isIn("waiting", "needs-you", "failed"),
+    appliesTo: canRetry,
     run: (_, all) => call("resume", idsOf(all)),
+  },
+  newLink: {
+    label: "Paste new link…",
+    icon: Link2,
+    single: true,
+    appliesTo: isIn("paused", "waiting", "needs-you", "failed"),
+    run: (download) => openDialog({ kind: "new-link", download }),
+  },
+  savePage: {
+    label: "Save the page",
+    icon: FileCode,
+    single: true,
+    appliesTo: canSavePage,
+    run: savePage,
   },
   startNow: {
     label: "Start now",

@@ -1,25 +1,42 @@
 import type { Download } from "../../shared/model";
-import { recoveryFor, type Remedy } from "../../shared/problems";
+import { type Problem, recoveryFor, type Remedy } from "../../shared/problems";
 import { call } from "../ipc";
+import { problemOf } from "../problems/problem-of";
 import { openDialog } from "../store/dialogs";
 import { changeFolder, replaceWithArchive } from "./actions";
 import { type Command, COMMANDS } from "./commands";
 
-const remedy = (label: string, run: Command["run"]): Command => ({
-  ...COMMANDS.retry,
+type Mend = (download: Download, problem: Problem, all: Download[]) => Promise<unknown> | void;
+
+const remedy = (label: string, mend: Mend): Command => ({
   label,
-  run,
+  icon: COMMANDS.retry.icon,
+  appliesTo: (download) => problemOf(download) !== undefined,
+  run(download, all) {
+    const problem = problemOf(download);
+    return problem && mend(download, problem, all);
+  },
 });
 
 const REMEDIES: Record<Remedy, Command> = {
   retry: COMMANDS.retry,
   "new-link": remedy("Paste new link", (download) => openDialog({ kind: "new-link", download })),
-  "sign-in": remedy("Sign in", (download) => openDialog({ kind: "sign-in", download })),
-  "change-folder": remedy("Change folder", (_, all) => changeFolder(all)),
+  "sign-in": remedy("Sign in", (download, problem) =>
+    openDialog({ kind: "sign-in", download, problem }),
+  ),
+  "change-folder": remedy("Change folder", (_download, _problem, all) => changeFolder(all)),
   "network-settings": remedy("Network settings", () => {
     openDialog({ kind: "settings", page: "network" });
   }),
-  "start-over": remedy("Start over", (download, downloads) =>
+  "site-settings": remedy("Site settings", ({ url }, { origin, message }) => {
+    openDialog({ kind: "site", site: origin ?? new URL(url).origin, reason: message });
+  }),
+  "choose-from-page": remedy("Choose files", (download) => openDialog({ kind: "page", download })),
+  "take-over": remedy("Decide", (download, problem) =>
+    openDialog({ kind: "take-over", download, problem }),
+  ),
+  "send-again": remedy("Send again", ({ id }) => call("resume", [id])),
+  "start-over": remedy("Start over", (download, _problem, downloads) =>
     // Bytes that could still be completed from the right link are not dropped unasked.
     download.state.kind === "failed"
       ? call("startOver", [download.id])
@@ -29,13 +46,23 @@ const REMEDIES: Record<Remedy, Command> = {
 };
 
 /** The one action that mends what is wrong with a download, if anything is. */
-export function remedyFor({ state, missing }: Download): Command | undefined {
-  if (missing) return COMMANDS.downloadAgain;
-  return "problem" in state ? REMEDIES[recoveryFor(state.problem.code).remedy] : undefined;
+export function remedyFor(download: Download): Command | undefined {
+  if (download.missing) return COMMANDS.downloadAgain;
+  const problem = problemOf(download);
+  if (!problem) return undefined;
+  const { code, origin, fingerprint, message: reason } = problem;
+  if (code === "certificate" && origin && fingerprint) {
+    return remedy("View certificate", () =>
+      openDialog({ kind: "certificate", origin, fingerprint, reason }),
+    );
+  }
+  return REMEDIES[recoveryFor(code).remedy];
 }
 
 /** What Enter and a double click try, in this order. */
 export function defaultCommands(download: Download): Command[] {
   const mend = remedyFor(download);
-  return [...(mend ? [mend] : []), COMMANDS.open, COMMANDS.inspect];
+  // A stray double click must not send a form again.
+  const isSafe = mend && mend !== REMEDIES["send-again"];
+  return [...(isSafe ? [mend] : []), COMMANDS.open, COMMANDS.inspect];
 }

@@ -3,12 +3,13 @@ import type { DownloadDetails } from "../../shared/model";
 import { call } from "../ipc";
 import { FormDialog } from "../ui/Dialog";
 import { FolderField, TextField } from "../ui/fields";
-import { ChecksumField, MirrorsField, TransferFields, useOptions } from "./option-fields";
+import { useForm } from "../ui/use-form";
+import { ChecksumField, MirrorsField, TransferFields } from "./option-fields";
 import { changesIn, optionsOf } from "./options";
 
 export function EditDialog({ details }: { details: DownloadDetails }): ReactNode {
   const before = optionsOf(details);
-  const [options, bind] = useOptions(before);
+  const [options, bind] = useForm(before);
   const { id } = details.download;
   return (
     <FormDialog

@@ -1,31 +1,29 @@
-import { type ReactNode, useState } from "react";
+import type { ReactNode } from "react";
 import { useSettings } from "../store/desktop";
 import { TextArea, TextField } from "../ui/fields";
+import type { Bind } from "../ui/use-form";
 import type { Options } from "./options";
 
-type Bind = (key: keyof Options) => { value: string; onChange: (value: string) => void };
-
-/** A form's options, and a function that gives the props tying a field to one of them. */
-export function useOptions(initial: Options): [Options, Bind] {
-  const [options, setOptions] = useState(initial);
-  const bind: Bind = (key) => ({
-    value: options[key],
-    onChange: (value) => setOptions((before) => ({ ...before, [key]: value })),
-  });
-  return [options, bind];
+interface Props {
+  bind: Bind<keyof Options>;
 }
 
-export function ChecksumField({ bind }: { bind: Bind }): ReactNode {
+export function ChecksumField({ bind }: Props): ReactNode {
   const placeholder = "Optional: MD5, SHA-1, SHA-256 or SHA-512";
   return <TextField label="Checksum" placeholder={placeholder} {...bind("checksum")} />;
 }
 
-export function MirrorsField({ bind }: { bind: Bind }): ReactNode {
+export function MirrorsField({ bind }: Props): ReactNode {
   const placeholder = "Other links to the same file, one on each line";
   return <TextArea label="Mirrors" placeholder={placeholder} {...bind("mirrors")} />;
 }
 
-export function LoginFields({ bind, autoFocus }: { bind: Bind; autoFocus?: boolean }): ReactNode {
+interface LoginFieldsProps {
+  bind: Bind<"username" | "password">;
+  autoFocus?: boolean;
+}
+
+export function LoginFields({ bind, autoFocus }: LoginFieldsProps): ReactNode {
   return (
     <div className="columns">
       <TextField label="User name" autoFocus={autoFocus} {...bind("username")} />
@@ -34,7 +32,7 @@ export function LoginFields({ bind, autoFocus }: { bind: Bind; autoFocus?: boole
   );
 }
 
-export function TransferFields({ bind }: { bind: Bind }): ReactNode {
+export function TransferFields({ bind }: Props): ReactNode {
   const { connections } = useSettings();
   return (
     <>

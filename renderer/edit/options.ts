@@ -26,11 +26,12 @@ export const BLANK_OPTIONS = {
   speedLimit: "",
   startAt: "",
   proxy: "",
+  body: "",
 };
 export type Options = typeof BLANK_OPTIONS;
 
 /** These make no sense for several files at once. */
-export const PER_FILE_BLANKS = { name: "", checksum: "", mirrors: "" };
+export const PER_FILE_BLANKS = { name: "", checksum: "", mirrors: "", body: "" };
 
 const linesOf = (text: string): string[] =>
   text
@@ -74,6 +75,7 @@ export function optionsOf(details: DownloadDetails): Options {
     speedLimit: rateText(details.speedLimit),
     startAt: download.startAt === null ? "" : localTime(download.startAt),
     proxy: details.proxy,
+    body: "",
   };
 }
 
@@ -94,6 +96,7 @@ export function changesIn(options: Options, before: Options): DownloadEdit {
   read("connections", (text) =>
     text ? readWholeNumber(text, "Connections", MAX_CONNECTIONS) : null,
   );
+  read("body", () => options.body);
   read("speedLimit", readRate);
   read("startAt", (text) => (text ? new Date(text).getTime() : null));
   const { username, password } = options;

@@ -8,8 +8,8 @@ import { Item } from "../ui/Menu";
 
 const GROUPS: (keyof typeof COMMANDS)[][] = [
   ["open", "play", "browse", "showInFolder", "inspect"],
-  ["pause", "resume", "retry", "startNow", "moveToTop", "moveToBottom"],
-  ["copyLink", "copyStreamLink", "rename", "changeFolder", "edit"],
+  ["pause", "resume", "retry", "savePage", "startNow", "moveToTop", "moveToBottom"],
+  ["copyLink", "copyStreamLink", "rename", "changeFolder", "newLink", "edit"],
   ["downloadAgain", "startOver", "remove", "delete"],
 ];
 

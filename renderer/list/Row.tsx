@@ -1,9 +1,19 @@
 import "./Row.css";
-import { Check, Clock, Ellipsis, FileQuestion, type LucideIcon, TriangleAlert } from "lucide-react";
+import {
+  Check,
+  Clock,
+  Ellipsis,
+  FileQuestion,
+  MessageCircleQuestion,
+  type LucideIcon,
+  TriangleAlert,
+} from "lucide-react";
 import { createElement, memo, type MouseEvent, type ReactNode } from "react";
 import type { Download, DownloadId } from "../../shared/model";
+import { useLinkDrop } from "../add/drop-on-row";
 import { type Command, COMMANDS, runFirst } from "../commands/commands";
 import { defaultCommands, remedyFor } from "../commands/remedies";
+import { asksQuestion } from "../problems/problem-of";
 import { useDownload } from "../store/queue";
 import { select, useSelection } from "../store/selection";
 import { Button, IconButton } from "../ui/Button";
@@ -16,7 +26,9 @@ import { startRowDrag } from "./row-drag";
 import { ROW_HEIGHT, rowElementId } from "./row-layout";
 import { useDescription } from "./use-description";
 
-function iconOf({ state, missing, name }: Download): LucideIcon {
+function iconOf(download: Download): LucideIcon {
+  const { state, missing, name } = download;
+  if (asksQuestion(download)) return MessageCircleQuestion;
   if (missing) return FileQuestion;
   if (state.kind === "waiting") return Clock;
   return "problem" in state ? TriangleAlert : fileIcon(name);
@@ -39,6 +51,11 @@ function Controls({ download, tabIndex }: { download: Download; tabIndex: number
       className="row-controls"
       onDoubleClick={(event) => event.stopPropagation()}
     >
+      {COMMANDS.savePage.appliesTo(download) && !asksQuestion(download) && (
+        <Button look="quiet" tabIndex={tabIndex} onClick={run(COMMANDS.savePage)}>
+          {COMMANDS.savePage.label}
+        </Button>
+      )}
       {remedy && (
         <Button tabIndex={tabIndex} onClick={run(remedy)}>
           {remedy.label}
@@ -70,7 +87,9 @@ function Controls({ download, tabIndex }: { download: Download; tabIndex: number
 
 function Summary({ download }: { download: Download }): ReactNode {
   const { state, name, notice } = download;
-  const description = useDescription(download);
+  const isChecking = useLinkDrop(({ checking }) => checking.includes(download.id));
+  const status = useDescription(download);
+  const description = isChecking ? "Checking the new link…" : status;
   const hasBar = state.kind !== "done" && !("problem" in state);
   return (
     <div role="gridcell" className="row-summary">
@@ -103,6 +122,7 @@ export const Row = memo(function Row({ id, index }: { id: DownloadId; index: num
   const download = useDownload(id);
   const isSelected = useSelection(({ selected }) => selected.has(id));
   const isCursor = useSelection(({ cursor }) => cursor === id);
+  const takesDrop = useLinkDrop(({ over }) => over === id);
   if (!download) return null;
   return (
     <div
@@ -113,6 +133,9 @@ export const Row = memo(function Row({ id, index }: { id: DownloadId; index: num
       aria-rowindex={index + 1}
       aria-selected={isSelected}
       data-state={download.missing ? "missing" : download.state.kind}
+      data-id={id}
+      data-asks={asksQuestion(download) || undefined}
+      data-takes-drop={takesDrop || undefined}
       draggable
       onDragStart={(event) => startRowDrag(download, event)}
       onClick={(event) => selectByClick(id, event)}

@@ -6,7 +6,8 @@ import type { SettingsPatch } from "../../shared/settings";
 import { useSettings } from "../store/desktop";
 import { attempt } from "../store/messages";
 import { Button, IconButton } from "../ui/Button";
-import { save, SavedInput, Toggle } from "./controls";
+import { SavedInput, Toggle } from "./controls";
+import { save } from "./save";
 
 /** `*.MP4, .mkv; avi` names three. */
 function readExtensions(text: string): string[] {

@@ -6,7 +6,9 @@ import { attempt } from "../store/messages";
 import { Button } from "../ui/Button";
 import { Select } from "../ui/fields";
 import { Caveat } from "./Caveat";
-import { save, Setting, TextSetting, Toggle } from "./controls";
+import { Setting, TextSetting, Toggle } from "./controls";
+import { save } from "./save";
+import { SAVING_SWITCHES } from "./saving-switches";
 
 const THEMES = [
   ["system", "As the system"],
@@ -30,6 +32,9 @@ export function GeneralPage(): ReactNode {
       >
         <Button onClick={() => attempt(chooseFolder())}>Choose…</Button>
       </TextSetting>
+      {SAVING_SWITCHES.map((words) => (
+        <Toggle key={words.name} {...words} />
+      ))}
       <Setting label="Theme">
         <Select
           label="Theme"

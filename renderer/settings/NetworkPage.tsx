@@ -1,14 +1,6 @@
 import type { ReactNode } from "react";
-import { call } from "../ipc";
 import { useSettings } from "../store/desktop";
-import { attempt } from "../store/messages";
-import { Button } from "../ui/Button";
-import { save, TextSetting } from "./controls";
-
-async function chooseCertificate(): Promise<void> {
-  const caFile = await call("chooseCertificate");
-  if (caFile !== null) await save({ caFile });
-}
+import { FileSetting, TextSetting } from "./controls";
 
 export function NetworkPage(): ReactNode {
   const settings = useSettings();
@@ -22,16 +14,13 @@ export function NetworkPage(): ReactNode {
         value={settings.proxy}
         toPatch={(proxy) => ({ proxy })}
       />
-      <TextSetting
+      <FileSetting
+        name="caFile"
+        fileRole="authorities"
         label="Certificate authorities"
         hint="A PEM file of further authorities to trust, such as your company's."
-        isWide
         placeholder="None added"
-        value={settings.caFile}
-        toPatch={(caFile) => ({ caFile })}
-      >
-        <Button onClick={() => attempt(chooseCertificate())}>Choose…</Button>
-      </TextSetting>
+      />
     </>
   );
 }

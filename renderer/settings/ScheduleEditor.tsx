@@ -10,7 +10,8 @@ import { attempt } from "../store/messages";
 import { Button, IconButton } from "../ui/Button";
 import { Select } from "../ui/fields";
 import { rateText, readRate } from "../ui/readers";
-import { save, SavedInput, Setting } from "./controls";
+import { SavedInput, Setting } from "./controls";
+import { save } from "./save";
 
 const ACTIONS = [
   ["limit", "Limit speed"],

@@ -1,5 +1,5 @@
 import "./settings.css";
-import { Gauge, Globe, type LucideIcon, Puzzle, Settings2, Tags } from "lucide-react";
+import { Gauge, Globe, KeyRound, type LucideIcon, Puzzle, Settings2, Tags } from "lucide-react";
 import type { ReactNode } from "react";
 import { Tab, TabList, TabPanel, Tabs } from "react-aria-components";
 import type { SettingsPage } from "../store/dialogs";
@@ -8,6 +8,7 @@ import { BrowserPage } from "./BrowserPage";
 import { CategoriesPage } from "./CategoriesPage";
 import { GeneralPage } from "./GeneralPage";
 import { NetworkPage } from "./NetworkPage";
+import { SitesPage } from "./SitesPage";
 import { SpeedPage } from "./SpeedPage";
 
 const PAGES: [id: SettingsPage, label: string, icon: LucideIcon, content: () => ReactNode][] = [
@@ -15,6 +16,7 @@ const PAGES: [id: SettingsPage, label: string, icon: LucideIcon, content: () => 
   ["speed", "Speed", Gauge, SpeedPage],
   ["categories", "Categories", Tags, CategoriesPage],
   ["network", "Network", Globe, NetworkPage],
+  ["sites", "Sites", KeyRound, SitesPage],
   ["browser", "Browser", Puzzle, BrowserPage],
 ];
 

@@ -1,24 +1,14 @@
 import { type ComponentProps, type ReactNode, useId, useState } from "react";
+import type { FileRole } from "../../shared/ipc";
 import type { Settings, SettingsPatch } from "../../shared/settings";
 import { call } from "../ipc";
 import { useDesktop, useSettings } from "../store/desktop";
 import { attempt } from "../store/messages";
+import { Button } from "../ui/Button";
 import { ErrorText } from "../ui/ErrorText";
 import { useTask } from "../ui/use-task";
 import { Caveat } from "./Caveat";
-
-/** Shows the change at once, so that a quick second edit builds on it, and takes a refused one back. */
-export async function save(patch: SettingsPatch): Promise<void> {
-  const before = useDesktop.getState().settings;
-  const hoped = { ...before, ...patch };
-  useDesktop.setState({ settings: hoped });
-  try {
-    await call("updateSettings", patch);
-  } catch (error) {
-    if (useDesktop.getState().settings === hoped) useDesktop.setState({ settings: before });
-    throw error;
-  }
-}
+import { save } from "./save";
 
 interface SettingProps {
   label: string;
@@ -117,6 +107,39 @@ export function TextSetting({ hint, isWide, children, ...input }: TextSettingPro
     <Setting label={input.label} hint={hint} isWide={isWide}>
       <SavedInput {...input} />
       {children}
+    </Setting>
+  );
+}
+
+interface FileSettingProps extends Pick<SettingProps, "label" | "hint"> {
+  name: "caFile" | "cookiesFile" | "netrcFile";
+  fileRole: FileRole;
+  placeholder: string;
+}
+
+export function FileSetting(props: FileSettingProps): ReactNode {
+  const { name, fileRole, label, hint, placeholder } = props;
+  const path = useSettings()[name];
+  // A file that is chosen clears a typed path that was refused.
+  const [choices, setChoices] = useState(0);
+  async function choose(): Promise<void> {
+    const chosen = await call("chooseFile", fileRole);
+    if (chosen === null) return;
+    await save({ [name]: chosen });
+    setChoices(choices + 1);
+  }
+  return (
+    <Setting label={label} hint={hint} isWide>
+      <SavedInput
+        key={choices}
+        label={label}
+        placeholder={placeholder}
+        value={path}
+        toPatch={(text) => ({ [name]: text })}
+      />
+      <Button aria-label={`Choose ${label}`} onClick={() => attempt(choose())}>
+        Choose…
+      </Button>
     </Setting>
   );
 }

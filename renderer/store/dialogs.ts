@@ -1,15 +1,20 @@
 import { create } from "zustand";
 import type { FoundLinks } from "../../shared/ipc";
 import type { Download, DownloadDetails } from "../../shared/model";
+import type { Problem } from "../../shared/problems";
 import type { AddRequest } from "../../shared/request";
 
-export type SettingsPage = "general" | "speed" | "categories" | "network" | "browser";
+export type SettingsPage = "general" | "speed" | "categories" | "network" | "sites" | "browser";
 
 export type DialogRequest =
   | { kind: "add"; given?: FoundLinks; text?: string }
   | { kind: "archive"; request: AddRequest; onAdded?: () => void }
   | { kind: "edit"; details: DownloadDetails }
-  | { kind: "rename" | "new-link" | "sign-in"; download: Download }
+  | { kind: "rename" | "page"; download: Download }
+  | { kind: "new-link"; download: Download; text?: string }
+  | { kind: "sign-in" | "take-over"; download: Download; problem: Problem }
+  | { kind: "certificate"; origin: string; fingerprint: string; reason: string }
+  | { kind: "site"; site?: string; reason?: string }
   | { kind: "start-over"; downloads: Download[] }
   | { kind: "player"; download: Download; source: string }
   | { kind: "settings"; page: SettingsPage }

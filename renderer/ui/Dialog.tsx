@@ -42,10 +42,12 @@ interface FormDialogProps extends DialogProps {
   onSubmit: (submitter: string | null) => Promise<unknown>;
   /** Further buttons. The `value` of one that submits is passed to `onSubmit`. */
   extras?: ReactNode;
+  /** Shown while `onSubmit` runs, where that can take a while. */
+  busyText?: string;
 }
 
 export function FormDialog(props: FormDialogProps): ReactNode {
-  const { submitLabel, canSubmit = true, onSubmit, extras, children, ...dialog } = props;
+  const { submitLabel, canSubmit = true, onSubmit, extras, busyText, children, ...dialog } = props;
   const close = use(CloseDialog);
   const task = useTask();
 
@@ -70,7 +72,9 @@ export function FormDialog(props: FormDialogProps): ReactNode {
         <ErrorText>{task.error}</ErrorText>
         <div className="dialog-buttons">
           {extras}
-          <span className="spring" />
+          <span className="spring hint" role={busyText && "status"}>
+            {task.busy && busyText}
+          </span>
           <Button onClick={close}>Cancel</Button>
           <Button type="submit" look="primary" disabled={!canSubmit}>
             {submitLabel}

@@ -1,5 +1,6 @@
 import "./fields.css";
 import { type ComponentProps, type ReactNode, useId } from "react";
+import type { FileRole } from "../../shared/ipc";
 import { call } from "../ipc";
 import { attempt } from "../store/messages";
 import { Button } from "./Button";
@@ -68,6 +69,45 @@ export function FolderField(props: Labelled & { placeholder?: string }): ReactNo
     <TextField {...props}>
       <Button onClick={() => attempt(choose())}>Choose…</Button>
     </TextField>
+  );
+}
+
+interface FileFieldProps extends Labelled {
+  fileRole: FileRole;
+  placeholder?: string;
+  autoFocus?: boolean;
+}
+
+export function FileField({ fileRole, ...field }: FileFieldProps): ReactNode {
+  async function choose(): Promise<void> {
+    const file = await call("chooseFile", fileRole);
+    if (file !== null) field.onChange(file);
+  }
+  return (
+    <TextField {...field}>
+      <Button aria-label={`Choose ${field.label}`} onClick={() => attempt(choose())}>
+        Choose…
+      </Button>
+    </TextField>
+  );
+}
+
+interface CheckboxProps {
+  label: string;
+  checked: boolean;
+  onChange: (checked: boolean) => void;
+}
+
+export function Checkbox({ label, checked, onChange }: CheckboxProps): ReactNode {
+  return (
+    <label className="checkbox">
+      <input
+        type="checkbox"
+        checked={checked}
+        onChange={({ target }) => onChange(target.checked)}
+      />
+      {label}
+    </label>
   );
 }
 

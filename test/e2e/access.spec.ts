@@ -1,5 +1,6 @@
-import { AxeBuilder } from "@axe-core/playwright";
+import { blankSite } from "../../shared/sites";
 import { KiB, MiB } from "../../shared/units";
+import { audit } from "./support/audit";
 import { expect, expectProgress, expectState, test } from "./support/fixtures";
 import type { Site } from "./support/site";
 import type { Sluice } from "./support/sluice";
@@ -10,6 +11,8 @@ const AWKWARD_NAMES = [
   "تقرير سنوي عن الطاقة المتجددة.pdf",
   "&lt;b&gt;not bold & 'quoted'.txt",
 ];
+
+const SITE = { ...blankSite("https://files.example.test:5001"), username: "ada" };
 
 async function fillList(sluice: Sluice, site: Site) {
   const checksum = { algorithm: "md5", hex: "0".repeat(32) } as const;
@@ -51,13 +54,17 @@ async function tour(sluice: Sluice, site: Site, look: (screen: string) => Promis
   await look("picker");
   await leave();
 
-  await sluice.call("updateSettings", { useCategoryFolders: true });
+  await sluice.call("updateSettings", { useCategoryFolders: true, sites: [SITE] });
   await sluice.openSettings("Speed");
   await sluice.button("Add rule").click();
-  for (const name of ["General", "Speed", "Categories", "Network", "Browser"]) {
+  for (const name of ["General", "Speed", "Categories", "Network", "Browser", "Sites"]) {
     await page.getByRole("tab", { name }).click();
     await look(name);
   }
+  await sluice.button(`Edit ${SITE.site}`).click();
+  await sluice.dialog(SITE.site).waitFor();
+  await look("site");
+  await leave();
   await leave();
   await sluice.menu("Keyboard Shortcuts");
   await sluice.dialog("Keyboard shortcuts").waitFor();
@@ -68,20 +75,10 @@ async function tour(sluice: Sluice, site: Site, look: (screen: string) => Promis
 for (const theme of ["light", "dark"] as const) {
   test(`axe finds no violation in the ${theme} theme`, async ({ sluice, site }) => {
     test.slow();
-    // Colours are judged at rest, not halfway through a fade.
-    await sluice.page.emulateMedia({ reducedMotion: "reduce" });
     await sluice.setTheme(theme);
-    async function audit(screen: string) {
-      // The default mode opens a second page, which Electron does not allow.
-      const { violations } = await new AxeBuilder({ page: sluice.page }).setLegacyMode().analyze();
-      const found = violations.flatMap(({ id, nodes }) =>
-        nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`),
-      );
-      expect.soft(found, screen).toEqual([]);
-    }
-    await audit("empty");
+    await audit(sluice, "empty");
     await fillList(sluice, site);
-    await tour(sluice, site, audit);
+    await tour(sluice, site, (screen) => audit(sluice, screen));
   });
 }
 

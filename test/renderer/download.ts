@@ -19,6 +19,7 @@ export const download = (fields: Partial<Download>): Download => ({
   notice: null,
   missing: false,
   member: null,
+  isPost: false,
   tag: null,
   ...fields,
 });

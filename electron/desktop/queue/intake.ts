@@ -7,6 +7,7 @@ import { MAX_INPUT_BYTES, readLinks } from "../../../shared/links";
 import type { Engine } from "../../engine/api";
 import { hasScheme } from "../launch-arguments";
 import type { Front } from "../window/front";
+import { attended } from "./attended";
 
 /** Reads one byte past the limit at most, which is enough for the reader to refuse the file. */
 const bytesOf = (path: string): Promise<Uint8Array> =>
@@ -38,9 +39,10 @@ export class Intake {
   async #takeLinks(links: readonly string[]): Promise<void> {
     const { requests, skipped } = readLinks(links.join("\n"), { type: "text/uri-list" });
     const findDuplicate = duplicateFinder(this.#engine.list());
-    const repeated = requests.filter(({ url }) => findDuplicate(url));
-    const added = await this.#engine.add(requests.filter(({ url }) => !findDuplicate(url)));
-    if (added.length > 0) this.#front.send({ type: "reveal", ids: added.map(({ id }) => id) });
+    const repeated = requests.filter(findDuplicate);
+    const fresh = requests.filter((request) => !findDuplicate(request));
+    const added = await this.#engine.add(fresh.map(attended));
+    if (added.length > 0) this.#front.send({ type: "added", ids: added.map(({ id }) => id) });
     if (repeated.length > 0 || skipped.length > 0 || added.length === 0) {
       this.#front.send({ type: "links", found: { requests: repeated, skipped } });
     }

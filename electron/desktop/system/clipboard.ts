@@ -21,7 +21,7 @@ function newFileLinks(text: string, engine: Engine): FoundLinks["requests"] {
   );
   if (files.length === 0) return [];
   const findDuplicate = duplicateFinder(engine.list());
-  return files.filter(({ url }) => !findDuplicate(url));
+  return files.filter((request) => !findDuplicate(request));
 }
 
 let copiedBySluice: string | undefined;

@@ -1,7 +1,8 @@
-import { app, type BrowserWindow, dialog } from "electron";
+import { app, type BrowserWindow, dialog, type OpenDialogOptions } from "electron";
 import { writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { extensionOf } from "../../../shared/categories";
+import type { FileRole } from "../../../shared/ipc";
 import { exportLinks } from "../../../shared/links";
 import type { Download } from "../../../shared/model";
 import type { Intake } from "../queue/intake";
@@ -17,11 +18,30 @@ export async function chooseFolder(parent: BrowserWindow, current: string): Prom
   return filePaths[0] ?? null;
 }
 
-export async function chooseCertificate(parent: BrowserWindow): Promise<string | null> {
-  const { filePaths } = await dialog.showOpenDialog(parent, {
+const FILE_PICKERS: Record<FileRole, Pick<OpenDialogOptions, "title" | "filters">> = {
+  authorities: {
     title: "Choose certificate authorities",
     filters: [{ name: "PEM certificates", extensions: ["pem", "crt", "cer"] }, ANY_FILE],
-    properties: ["openFile"],
+  },
+  certificate: {
+    title: "Choose a client certificate",
+    filters: [{ name: "Certificates", extensions: ["pem", "crt", "cer", "p12", "pfx"] }, ANY_FILE],
+  },
+  key: {
+    title: "Choose the certificate's key",
+    filters: [{ name: "PEM keys", extensions: ["key", "pem"] }, ANY_FILE],
+  },
+  cookies: {
+    title: "Choose a cookies.txt file",
+    filters: [{ name: "Text files", extensions: ["txt"] }, ANY_FILE],
+  },
+  netrc: { title: "Choose a .netrc file" },
+};
+
+export async function chooseFile(parent: BrowserWindow, role: FileRole): Promise<string | null> {
+  const { filePaths } = await dialog.showOpenDialog(parent, {
+    ...FILE_PICKERS[role],
+    properties: role === "netrc" ? ["openFile", "showHiddenFiles"] : ["openFile"],
   });
   return filePaths[0] ?? null;
 }

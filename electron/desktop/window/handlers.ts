@@ -1,12 +1,13 @@
 import type { Download, DownloadId } from "../../../shared/model";
 import type { Engine } from "../../engine/api";
 import { pauseAll, resumeAll } from "../queue/all";
+import { attended } from "../queue/attended";
 import type { FinaleTimer } from "../queue/finale";
 import type { Intake } from "../queue/intake";
 import type { LocalServers } from "../queue/servers";
 import { copiedLink, copyText } from "../system/clipboard";
 import { dragOut, openFile, showInFolder } from "../system/files";
-import { chooseCertificate, chooseFolder, exportList, importFiles } from "../system/pickers";
+import { chooseFile, chooseFolder, exportList, importFiles } from "../system/pickers";
 import { askConsent } from "../system/power";
 import type { Handlers } from "./ipc";
 import type { MainWindow } from "./main-window";
@@ -27,7 +28,7 @@ export function createHandlers(parts: Parts): Handlers {
   const known = (ids: DownloadId[]): Download[] => ids.flatMap((id) => engine.get(id) ?? []);
   return {
     ready: parts.sendSnapshot,
-    add: async (requests) => idsOf(await engine.add(requests)),
+    add: async (requests) => idsOf(await engine.add(requests.map(attended))),
     pause: (ids) => engine.pause(ids),
     resume: (ids) => engine.resume(ids),
     pauseAll: () => pauseAll(engine),
@@ -38,11 +39,15 @@ export function createHandlers(parts: Parts): Handlers {
     undoRemove: (ids) => engine.undoRemove(ids),
     move: ({ ids, before }) => engine.move(ids, before),
     edit: ({ id, changes }) => engine.edit(id, changes),
+    relink: ({ id, changes }) => engine.relink(id, changes),
     details: (id) => engine.details(id),
     verify: ({ id, expected }) => engine.verify(id, expected),
     checkFiles: (ids) => engine.checkFiles(ids),
     listArchive: (request) => engine.listArchive(request),
-    addMembers: async ({ request, paths }) => idsOf(await engine.addMembers(request, paths)),
+    addMembers: async ({ request, paths }) =>
+      idsOf(await engine.addMembers(attended(request), paths)),
+    listPage: (id) => engine.listPage(id),
+    addFromPage: async ({ id, urls }) => idsOf(await engine.addFromPage(id, urls)),
     updateSettings: (patch) => engine.updateSettings(patch),
     wake: () => engine.wake(),
     open: (id) => openFile(engine, id, window.native),
@@ -52,7 +57,7 @@ export function createHandlers(parts: Parts): Handlers {
     copy: copyText,
     copiedLink,
     chooseFolder: (current) => chooseFolder(window.native, current),
-    chooseCertificate: () => chooseCertificate(window.native),
+    chooseFile: (role) => chooseFile(window.native, role),
     importLinks: () => importFiles(window.native, intake),
     exportLinks: (ids) => exportList(window.native, known(ids)),
     renewSecret: () => servers.renewSecret(),

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { skipWith } from "../../support/needs";
 import { sha256, type Site, startSite } from "./site";
 import { Sluice } from "./sluice";
+import { startWeb, type Web } from "./web";
 
 export { expect };
 
@@ -11,6 +12,8 @@ interface Fixtures {
   stopped: Sluice;
   sluice: Sluice;
   site: Site;
+  /** Starts a server that is stopped with the test. */
+  serve: typeof startWeb;
 }
 
 // It applies to whichever test is running.
@@ -33,6 +36,16 @@ export const test = base.extend<Fixtures>({
     const site = await startSite();
     await provide(site);
     await site.stop();
+  },
+  // oxlint-disable-next-line no-empty-pattern
+  async serve({}, provide) {
+    const started: Web[] = [];
+    await provide(async (answer) => {
+      const web = await startWeb(answer);
+      started.push(web);
+      return web;
+    });
+    for (const web of started) web.stop();
   },
 });
 

@@ -118,14 +118,15 @@ export class Sluice {
   }
 
   /** Drags data over the window through Chromium's own input, and returns the means to let go. */
-  async dragIn(forms: Record<string, string>, files: string[] = []) {
+  async dragIn(forms: Record<string, string>, files: string[] = [], onto?: Locator) {
+    const box = await onto?.boundingBox();
     const session = await this.page.context().newCDPSession(this.page);
     const items = Object.entries(forms).map(([mimeType, data]) => ({ mimeType, data }));
     const send = (type: "dragEnter" | "dragOver" | "drop") =>
       session.send("Input.dispatchDragEvent", {
         type,
-        x: 500,
-        y: 300,
+        x: box ? box.x + 100 : 500,
+        y: box ? box.y + 10 : 300,
         data: { items, files, dragOperationsMask: 1 },
       });
     await send("dragEnter");
@@ -133,8 +134,8 @@ export class Sluice {
     return () => send("drop");
   }
 
-  async drop(forms: Record<string, string>, files?: string[]) {
-    const release = await this.dragIn(forms, files);
+  async drop(forms: Record<string, string>, files?: string[], onto?: Locator) {
+    const release = await this.dragIn(forms, files, onto);
     await release();
   }
 

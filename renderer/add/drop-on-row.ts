@@ -1,0 +1,58 @@
+import { create } from "zustand";
+import { isPost } from "../../shared/duplicates";
+import type { Download, DownloadId } from "../../shared/model";
+import { messageOf } from "../../shared/problems";
+import type { AddRequest } from "../../shared/request";
+import { SECOND } from "../../shared/units";
+import { COMMANDS } from "../commands/commands";
+import { call } from "../ipc";
+import { renewalOf } from "../problems/renewal";
+import { openDialog } from "../store/dialogs";
+import { attempt, showToast } from "../store/messages";
+import { useQueue } from "../store/queue";
+import { readTransfer } from "./read-transfer";
+import { takeLinks } from "./take-links";
+
+interface LinkDropState {
+  /** The row that would take the link that is being dragged. */
+  over: DownloadId | null;
+  /** Rows whose dropped link is being checked. */
+  checking: readonly DownloadId[];
+}
+
+export const useLinkDrop = create<LinkDropState>(() => ({ over: null, checking: [] }));
+
+/** The download under a drag, if it can take a new link. Files are lists to add, wherever they fall. */
+export function rowUnder({ target, dataTransfer }: DragEvent): Download | undefined {
+  if (!(target instanceof Element) || dataTransfer?.types.includes("Files")) return undefined;
+  const download = useQueue
+    .getState()
+    .byId.get(target.closest<HTMLElement>(".row")?.dataset.id ?? "");
+  return download && COMMANDS.newLink.appliesTo(download) ? download : undefined;
+}
+
+const addSeparately = (request: AddRequest): Promise<void> =>
+  takeLinks({ requests: [{ ...request, takeOver: "never" }], skipped: [] });
+
+async function relink({ id, name }: Download, request: AddRequest): Promise<void> {
+  useLinkDrop.setState(({ checking }) => ({ checking: [...checking, id] }));
+  try {
+    await call("relink", { id, changes: renewalOf(request) });
+    showToast({ text: `${name} has its new link` });
+  } catch (error) {
+    const action = { label: "Download separately", run: () => attempt(addSeparately(request)) };
+    showToast({ text: messageOf(error), isError: true, action }, 20 * SECOND);
+  }
+  useLinkDrop.setState(({ checking }) => ({ checking: checking.filter((other) => other !== id) }));
+}
+
+/** One link becomes the download's new link. Several cannot, and are added. */
+export async function dropOnRow(download: Download, data: DataTransfer): Promise<void> {
+  // What was dropped can be read only until the event is over.
+  const text = data.getData("text/plain");
+  const found = await readTransfer(data);
+  const [request, another] = found.requests;
+  if (!request || another) await takeLinks(found);
+  else if (isPost(request)) openDialog({ kind: "new-link", download, text });
+  else await relink(download, request);
+}
