@@ -56,7 +56,7 @@ export function CertificateDialog(props: CertificateDialogProps): ReactNode {
           only if the server's own settings, or its owner, give you the same fingerprint.
         </Remark>
         <p className="hint prose">
-          It would be trusted for {origin} alone, until you remove it in Settings &gt; Sites.
+          Applies to {origin} alone. Undo it in Settings&nbsp;&gt;&nbsp;Sites.
         </p>
         <ErrorText>{task.error}</ErrorText>
       </div>

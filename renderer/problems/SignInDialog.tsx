@@ -41,7 +41,7 @@ export function SignInDialog(props: { download: Download; problem: Problem }): R
       <Checkbox label="Remember for this site" checked={remembers} onChange={setRemembers} />
       <p className="hint">
         Sent to this server alone, and{" "}
-        {remembers ? "kept in Settings > Sites." : "forgotten when the download ends."}
+        {remembers ? "kept in Settings > Sites." : "kept only for this download."}
       </p>
     </FormDialog>
   );

@@ -49,7 +49,7 @@ export function SiteDialog({ site, reason }: SiteDialogProps): ReactNode {
         {...bind("certFile")}
       />
       <div className="columns">
-        <FileField label="Key" fileRole="key" placeholder="If it is apart" {...bind("keyFile")} />
+        <FileField label="Key" fileRole="key" placeholder="If separate" {...bind("keyFile")} />
         <TextField label="Key password" type="password" {...bind("keyPassword")} />
       </div>
       <TextArea
