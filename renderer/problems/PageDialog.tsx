@@ -10,6 +10,7 @@ import { ErrorText } from "../ui/ErrorText";
 import { Picker } from "../ui/Picker";
 import { useAnswer } from "../ui/use-answer";
 import { type PickerItem, usePicks } from "../ui/use-picks";
+import { filesFirst } from "./files-first";
 
 type Choice = PickerItem & PageLink;
 
@@ -17,7 +18,7 @@ const NONE: Choice[] = [];
 
 async function listChoices(id: DownloadId): Promise<Choice[]> {
   const links = await call("listPage", id);
-  return links.map((link) => ({ ...link, detail: shortLink(link.url) }));
+  return filesFirst(links).map((link) => ({ ...link, detail: shortLink(link.url) }));
 }
 
 function outlook(choices: Choice[] | undefined): string {

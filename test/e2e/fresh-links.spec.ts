@@ -1,3 +1,4 @@
+import { EventEmitter, once } from "node:events";
 import { mkdirSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { MiB } from "../../shared/units";
@@ -66,16 +67,17 @@ test("a new link is checked before it replaces the old one", async ({ sluice, si
   const wrong = site.put("wrong.iso", SIZE);
 
   await test.step("in the dialog", async () => {
-    const gate = Promise.withResolvers<void>();
+    const gate = new EventEmitter();
+    const opened = once(gate, "open");
     const slow = await serve((_, response) =>
-      gate.promise.then(() => response.writeHead(302, { Location: wrong.url }).end()),
+      opened.then(() => response.writeHead(302, { Location: wrong.url }).end()),
     );
     const before = await sluice.row("pasted.iso").textContent();
     await sluice.button("Paste new link", sluice.row("pasted.iso")).click();
     await sluice.enter(LINK_FIELD, `${slow.url}/pasted.iso`);
     await expect(sluice.dialog()).toContainText("Checking the link…");
     await audit(sluice, "checking");
-    gate.resolve();
+    gate.emit("open");
     await expect(sluice.dialog().getByRole("alert")).toBeVisible();
     await audit(sluice, "refused");
     await expect(sluice.row("pasted.iso")).toHaveText(before ?? "");

@@ -13,7 +13,7 @@ test("a page asks whether its links or the page itself is wanted", async ({
   serve,
 }) => {
   const [maps, notes] = [site.put("maps.zip", KiB), site.put("notes.pdf", KiB)];
-  const links = ["about.html", "maps.zip", "notes.pdf", "%3Cb%3Ebold.txt"];
+  const links = ["about.html", "docs/", "maps.zip", "notes.pdf", "%3Cb%3Ebold.txt"];
   const index = site.put(
     "releases.html",
     html(links.map((to) => `<a href="${to}">here</a>`).join("")),
