@@ -1,4 +1,4 @@
-import { type ReactNode, useMemo, useState } from "react";
+import { type ReactNode, useEffect, useMemo, useRef, useState } from "react";
 import { isPost } from "../../shared/duplicates";
 import type { Download } from "../../shared/model";
 import { SluiceError } from "../../shared/problems";
@@ -6,6 +6,7 @@ import { SENDS_FORM } from "../add/candidates";
 import { readTyped } from "../add/use-found-links";
 import { bytes } from "../format";
 import { call } from "../ipc";
+import { attempt } from "../store/messages";
 import { FormDialog } from "../ui/Dialog";
 import { TextArea } from "../ui/fields";
 import { submitOnEnter } from "../ui/keys";
@@ -18,13 +19,25 @@ export function NewLinkDialog(props: { download: Download; text?: string }): Rea
   const { requests, skipped, error } = useMemo(() => readTyped(text), [text]);
   const promise = `Sluice checks that it is the same file, and goes on from ${bytes(doneBytes)}.`;
 
+  // Leaving the dialog calls a check off: the engine takes back a link that it is stopped from trying.
+  const isChecking = useRef(false);
+  useEffect(
+    () => () => {
+      if (isChecking.current) attempt(call("pause", [id]));
+    },
+    [id],
+  );
+
   async function relink(): Promise<void> {
     const [request, another] = requests;
     if (another) throw new SluiceError("bad-input", "That holds several links. Paste only one.");
     if (!request) {
       throw new SluiceError("bad-input", error ?? skipped[0]?.reason ?? "That holds no link.");
     }
-    await call("relink", { id, changes: renewalOf(request) });
+    isChecking.current = true;
+    await call("relink", { id, changes: renewalOf(request) }).finally(() => {
+      isChecking.current = false;
+    });
   }
 
   return (

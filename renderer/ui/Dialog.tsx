@@ -76,7 +76,12 @@ export function FormDialog(props: FormDialogProps): ReactNode {
             {task.busy && busyText}
           </span>
           <Button onClick={close}>Cancel</Button>
-          <Button type="submit" look="primary" disabled={!canSubmit}>
+          <Button
+            type="submit"
+            look="primary"
+            disabled={!canSubmit}
+            aria-disabled={task.busy || undefined}
+          >
             {submitLabel}
           </Button>
         </div>

@@ -90,8 +90,21 @@ test("a new link is checked before it replaces the old one", async ({ sluice, si
     expect(form.visits).toMatchObject([{ method: "POST", body: "ticket=7" }]);
   });
 
+  const row = sluice.row("dropped.iso");
+
+  await test.step("unless the check is cancelled", async () => {
+    const silent = await serve(() => undefined);
+    await sluice.choose("dropped.iso", "Paste new link…");
+    await sluice.enter(LINK_FIELD, `${silent.url}/dropped.iso`);
+    await expect.poll(() => silent.visits).toHaveLength(1);
+    await sluice.button("Cancel").click();
+    await expectState(sluice, "dropped.iso", "paused");
+    await sluice.button("Resume", row).click();
+    await expectState(sluice, "dropped.iso", "needs-you");
+    expect(silent.visits).toHaveLength(1);
+  });
+
   await test.step("dropped on its row", async () => {
-    const row = sluice.row("dropped.iso");
     const release = await sluice.dragIn({ "text/uri-list": wrong.url }, [], row);
     await expect(row).toHaveAttribute("data-takes-drop");
     await expect(sluice.page.getByText("Drop to continue dropped.iso")).toBeVisible();
