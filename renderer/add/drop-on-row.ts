@@ -41,7 +41,8 @@ async function relink({ id, name }: Download, request: AddRequest): Promise<void
     showToast({ text: `${name} has its new link` });
   } catch (error) {
     const action = { label: "Download separately", run: () => attempt(addSeparately(request)) };
-    showToast({ text: messageOf(error), isError: true, action }, 20 * SECOND);
+    const text = `${messageOf(error)} ${name} keeps its link.`;
+    showToast({ text, isError: true, action }, 20 * SECOND);
   }
   useLinkDrop.setState(({ checking }) => ({ checking: checking.filter((other) => other !== id) }));
 }

@@ -15,6 +15,7 @@ import { filesFirst } from "./files-first";
 type Choice = PickerItem & PageLink;
 
 const NONE: Choice[] = [];
+const SAVE = "Save the page";
 
 async function listChoices(id: DownloadId): Promise<Choice[]> {
   const links = await call("listPage", id);
@@ -32,9 +33,11 @@ export function PageDialog({ download }: { download: Download }): ReactNode {
   const { value: choices, error } = useAnswer(listChoices, id);
   const picks = usePicks(choices ?? NONE, () => false);
   const urls = picks.chosen.map((choice) => choice.url);
+  const isBare = choices?.length === 0;
+  const downloadLabel = urls.length > 0 ? `Download ${count(urls.length, "file")}` : "Download";
 
   async function answer(submitter: string | null): Promise<void> {
-    if (submitter === "page") await savePage(download);
+    if (isBare || submitter === "page") await savePage(download);
     else reveal(await call("addFromPage", { id, urls }));
   }
 
@@ -42,13 +45,15 @@ export function PageDialog({ download }: { download: Download }): ReactNode {
     <FormDialog
       title="This link is a web page"
       size="large"
-      submitLabel={urls.length > 0 ? `Download ${count(urls.length, "file")}` : "Download"}
-      canSubmit={urls.length > 0}
+      submitLabel={isBare ? SAVE : downloadLabel}
+      canSubmit={isBare || urls.length > 0}
       onSubmit={answer}
       extras={
-        <Button type="submit" value="page">
-          Save the page
-        </Button>
+        !isBare && (
+          <Button type="submit" value="page">
+            {SAVE}
+          </Button>
+        )
       }
     >
       <div>

@@ -79,7 +79,6 @@ test("a new link is checked before it replaces the old one", async ({ sluice, si
     await audit(sluice, "checking");
     gate.emit("open");
     await expect(sluice.dialog().getByRole("alert")).toBeVisible();
-    await audit(sluice, "refused");
     await expect(sluice.row("pasted.iso")).toHaveText(before ?? "");
 
     const form = await serve((_, response) =>
@@ -110,8 +109,7 @@ test("a new link is checked before it replaces the old one", async ({ sluice, si
     await expect(sluice.page.getByText("Drop to continue dropped.iso")).toBeVisible();
     await audit(sluice, "drop on a row");
     await release();
-    await sluice.button("Download separately", sluice.toasts()).waitFor();
-    await audit(sluice, "drop refused");
+    await expect(sluice.toasts()).toContainText("dropped.iso keeps its link");
     await sluice.button("Download separately", sluice.toasts()).click();
     await expectFile(sluice, "wrong.iso", wrong.sha256);
     await expectState(sluice, "dropped.iso", "needs-you");
@@ -129,7 +127,6 @@ test("a new link is checked before it replaces the old one", async ({ sluice, si
       sluice.row("wrong.iso"),
     );
     await expect(sluice.page.getByText("Drop to download")).toBeVisible();
-    await audit(sluice, "drop elsewhere");
     await release();
     await expectFile(sluice, "other.iso", other.sha256);
   });

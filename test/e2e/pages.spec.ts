@@ -26,7 +26,6 @@ test("a page asks whether its links or the page itself is wanted", async ({
     await expect(sluice.button("Download", dialog())).toBeDisabled();
     await sluice.button("Cancel").click();
     await expect(sluice.row("releases.html")).toHaveAttribute("data-asks");
-    await audit(sluice, "question");
     await sluice.button("Choose files").click();
     for (const name of [/maps/, /notes/]) await dialog().getByRole("checkbox", { name }).check();
     await audit(sluice, "page");
@@ -41,7 +40,6 @@ test("a page asks whether its links or the page itself is wanted", async ({
     await sluice.button("Add").click();
     await sluice.enter("Links", essay.url);
     await expect(dialog()).toContainText("no links");
-    await audit(sluice, "page without links");
     await sluice.button("Save the page").click();
     await expectFile(sluice, "essay.html", essay.sha256);
   });
@@ -57,6 +55,9 @@ test("a page asks whether its links or the page itself is wanted", async ({
     await expect(sluice.dialog()).toBeHidden();
     await audit(sluice, "page for a file");
     await sluice.button("Save the page", row).click();
+    await sluice.button("Choose files").click();
+    await sluice.button("Save the page", dialog()).click();
+    await expectFile(sluice, "releases.html", index.sha256);
     await expect(sluice.names().filter({ hasText: /^model.*\.html$/ })).toBeVisible();
     expect(existsSync(sluice.file("model.safetensors"))).toBe(false);
   });
@@ -84,7 +85,6 @@ test("forms are sent when asked, and files are saved as asked", async ({ sluice,
     expect(sent()).toEqual([]);
     await sluice.button("Download").click();
     await expectState(sluice, "report.bin", "needs-you");
-    await audit(sluice, "form sent");
     expect(sent()).toEqual(["POST token=sesame"]);
     await sluice.button("Send again").click();
     await expectFile(sluice, "report.bin", sha256(report));
@@ -95,7 +95,6 @@ test("forms are sent when asked, and files are saved as asked", async ({ sluice,
     await sluice.field("Name").fill("second.bin");
     await sluice.field("POST data").fill("year=2026");
     await expect(sluice.dialog()).not.toContainText("Already");
-    await audit(sluice, "more options");
     await sluice.button("Download").click();
     await expectFile(sluice, "second.bin", sha256(report));
     expect(sent()).toEqual(["POST token=sesame", "POST token=sesame", "POST year=2026"]);

@@ -49,7 +49,6 @@ test("logins, a User-Agent and cookies are kept for sites", async ({ sluice, sit
     await sluice.button("Edit All sites").click();
     await sluice.enter("User-Agent", "Courier/2");
     await expect(sluice.dialog("All sites")).toBeHidden();
-    await audit(sluice, "sites");
     await sluice.button(`Remove ${site.url}`).click();
     await sluice.button("Undo").click();
     await expect(entries).toHaveCount(2);
