@@ -64,9 +64,8 @@ test("an unknown authority is mended in the network settings", async ({ sluice }
     const file = secure.put("internal.bin", KiB);
     await sluice.paste(file.url);
     await expect(sluice.row("internal.bin")).toContainText("certificate");
-    await sluice.button(/^(View certificate|Network settings)$/).click();
-    if (await sluice.page.getByRole("alertdialog").isVisible())
-      await sluice.button("Network settings").click();
+    await sluice.button("View certificate").click();
+    await sluice.button("Network settings").click();
     await sluice.enter("Proxy", "gopher://127.0.0.1");
     await expect(sluice.dialog().getByRole("alert")).toContainText("A proxy looks like");
     await sluice.enter("Proxy", "");
