@@ -1,6 +1,7 @@
 // `URL` rewrites characters that are fine to send, such as ' and {, and that breaks signed links.
 
 const PARTS = /^(?:(?:[a-z]+:)?\/\/[^/?#\\]+|(?=\/[^/\\]))(\/[^?#]*)?(?=[?#]|$)/i;
+const RELATIVE = /^(?!\/)(?:(?!%2e)[^?#:\\])+(?=[?#]|$)/i;
 const DOT_SEGMENT = /\/\.\.?(?:\/|$)/;
 
 const sendable = (text: string): string =>
@@ -9,8 +10,12 @@ const sendable = (text: string): string =>
 /** The path and query of `url` as they stand in `text`, which it was parsed from. */
 export function typedTarget(text: string, url: URL): string {
   const trimmed = text.trim().replace(/[\t\n\r]/g, "");
-  const typedPath = PARTS.exec(trimmed)?.[1];
-  const path = typedPath && !DOT_SEGMENT.test(typedPath) ? typedPath : url.pathname;
+  const relative = RELATIVE.exec(trimmed)?.[0].split("/");
+  const typedPath = relative
+    ? [...url.pathname.split("/").slice(0, -relative.length), ...relative].join("/")
+    : PARTS.exec(trimmed)?.[1];
+  const path =
+    typedPath?.startsWith("/") && !DOT_SEGMENT.test(typedPath) ? typedPath : url.pathname;
   return sendable(path + (/^[^?#]*(\?[^#]*)/.exec(trimmed)?.[1] ?? url.search));
 }
 

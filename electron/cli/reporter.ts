@@ -57,6 +57,8 @@ export class Reporter {
   /** Reports a download's end once, and what is worth knowing on the way. */
   update(download: Download): void {
     const { id, state, name, notice } = download;
+    // It goes on once its question has been answered.
+    if (state.kind === "needs-you" && state.problem.code === "already-begun") return;
     if (notice) this.#tellOnce(`${name}: ${notice}`);
     if (state.kind === "waiting") this.#tellOnce(`${state.problem.message} Trying again.`);
     const hasEnded = state.kind === "done" || state.kind === "failed" || state.kind === "needs-you";

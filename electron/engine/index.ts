@@ -14,7 +14,7 @@ import { addFromPage } from "./queue/page-links";
 import { relink } from "./queue/relink";
 import { Removals } from "./queue/removals";
 import { detailsOf, totalSpeed, viewOf } from "./queue/view";
-import type { DownloadRecord } from "./store/record";
+import { type DownloadRecord, endRelink } from "./store/record";
 import { openStore } from "./store/open";
 import { OtherStores } from "./store/others";
 import { ignore } from "./system-error";
@@ -28,6 +28,7 @@ function restore(
   const removed: Entry[] = [];
   for (const record of records) {
     const entry = new Entry(record);
+    record.state = endRelink(record) ?? record.state;
     if (record.state.kind === "active") {
       record.state = { kind: "queued" };
       entry.priority = "first";
@@ -113,7 +114,10 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     openContent: async (id, signal) => openContent(queue, registry.require(id), signal),
     listArchive: (request) => listings.listArchive(request),
     addMembers: (request, paths) => listings.addMembers(request, paths),
-    listPage: async (id) => listPage(services, registry.require(id).record, closing.signal),
+    async listPage(id) {
+      const entry = registry.require(id);
+      return (entry.pageListing = await listPage(services, entry.record, closing.signal));
+    },
     async addFromPage(id, urls) {
       const page = registry.require(id);
       const added = await addFromPage(queue, page, urls);

@@ -36,7 +36,7 @@ function multipart(fields: readonly string[]): string {
 }
 
 /** What a curl command sends, and its type where that is not a plain form's. */
-export function postOf(options: readonly Option[]): { body: string; type?: string } | undefined {
+export function formOf(options: readonly Option[]): { body: string; type?: string } | undefined {
   if (options.some(readsFile))
     throw new SluiceError(
       "bad-input",

@@ -2,7 +2,7 @@ import { SluiceError } from "../problems";
 import { type Header, parseHeaderLine } from "../request";
 import { parseRate } from "../units";
 import type { Collector, Fields } from "./collector";
-import { type Option, encodedData, postOf } from "./curl-data";
+import { type Option, encodedData, formOf } from "./curl-data";
 import { placeOf, relativeParts } from "./paths";
 import { expandPattern } from "./pattern";
 import { NOT_A_LINK, resemblesLink, startsLink } from "./scan";
@@ -85,7 +85,7 @@ function headersOf(options: Option[]): Header[] {
 
 function fieldsOf(options: Option[], output: string | undefined): Fields {
   const last = (name: string): string | undefined => valuesOf(options, name).at(-1);
-  const post = last("get") === undefined ? postOf(options) : undefined;
+  const post = last("get") === undefined ? formOf(options) : undefined;
   const implied = last("upload-file") === undefined ? (post ? "POST" : "GET") : "PUT";
   const method = last("request")?.toUpperCase() ?? implied;
   if (method !== "GET" && method !== "POST") {

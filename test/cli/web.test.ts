@@ -1,9 +1,13 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { KiB, MiB } from "../../shared/units";
 import { makeCertificates } from "../support/certificates";
 import { scratch, serving, until } from "../support/engine";
+import { BIN } from "../support/cli";
+import { needs, needsLinux } from "../support/needs";
 import { nginxPath, startNginx } from "../support/nginx";
 import { Seeded } from "../support/origin";
 import { place } from "./place";
@@ -142,4 +146,26 @@ test("nginx with a certificate of its own, which wants one too, is reached by th
   expect((await get(link, "--pin", pin, "--cert", keyFile)).code).toBe(2);
   await get(link, "--pin", pin.replaceAll(":", ""), "--cert", certFile, "--key", keyFile);
   expect(digests()).toEqual({ "a.bin": SMALL.digest() });
+});
+
+test("at a terminal, get asks whether to go on from a download that may be the same", async () => {
+  needsLinux("util-linux's script");
+  needs("script");
+  const { get, digests, home, dir } = place();
+  const dying = await serving((x) =>
+    x.number > 1 ? x.reply(410) : x.send(LARGE, { cutAt: 6 * MiB }),
+  );
+  await get(`${dying.url}/a.bin`, "-c", "1");
+  const fresh = await serving((exchange) => exchange.send(LARGE));
+  const command = `'${process.execPath}' '${BIN}' get ${fresh.url}/a.bin -d '${dir}' --data-dir '${home}/data'`;
+  const terminal = spawn("script", ["-qec", command, "/dev/null"], {
+    env: { HOME: home, TERM: "xterm" },
+  });
+  onTestFinished(() => void terminal.kill());
+  let screen = "";
+  terminal.stdout.on("data", (text) => (screen += text));
+  await until(() => screen.includes("[y/N]"));
+  terminal.stdin.write("y\n");
+  expect(await once(terminal, "exit")).toEqual([0, null]);
+  expect(digests()).toEqual({ "a.bin": LARGE.digest() });
 });

@@ -2,7 +2,7 @@ import type { Refusal } from "./protocol";
 
 /** What only the interstitial pages of Cloudflare, AWS WAF, DataDome, Imperva, DDoS-Guard, SiteGround and Anubis hold. */
 const MARKS =
-  /<title>\s*(?:just a moment\.\.\.|checking your browser|attention required! \| cloudflare|ddos-guard|making sure you(?:'|&#39;)re not a bot)|window\._cf_chl_opt|window\.gokuProps|\.captcha-delivery\.com\/|Incapsula incident ID|\/\.well-known\/sgcaptcha\/|id="anubis_challenge"/i;
+  /<title>\s*(?:just a moment\.\.\.|checking your browser(?:\.\.\.|\s*<| before)|attention required! \| cloudflare|ddos-guard\s*<|making sure you(?:'|&#39;)re not a bot)|window\._cf_chl_opt|window\.gokuProps|\.captcha-delivery\.com\/|<iframe[^>]{0,200}\/_Incapsula_Resource|\/\.well-known\/sgcaptcha\/|id="anubis_challenge"/i;
 
 export const isBotCheckPage = (html: string): boolean => MARKS.test(html);
 

@@ -164,7 +164,7 @@ export class Mislabelled extends SluiceError {
 /** Takes the place of an error that only sending a POST again could get past. */
 export const formSent = (cause: string): Problem => ({
   code: "form-sent",
-  message: `${cause} Going on means sending its form again, which Sluice never does unasked.`,
+  message: `${cause} Its form must be sent again.`,
 });
 
 export function unplaced(host: string): Refusal {

@@ -80,7 +80,7 @@ function editTarget(record: DownloadRecord, changes: DownloadEdit, dir: string):
 }
 
 /** Whether a running download could be stopped and go on, rather than lose its only connection. */
-const canReconnect = ({ record, job }: Entry): boolean =>
+export const canReconnect = ({ record, job }: Entry): boolean =>
   record.resumable && (job?.activity?.canReconnect ?? true);
 
 export async function edit(queue: Queue, entry: Entry, input: DownloadEdit): Promise<void> {

@@ -1,4 +1,4 @@
-import type { DownloadState, FinishingStep } from "../../../shared/model";
+import type { DownloadState, FinishingStep, PageLink } from "../../../shared/model";
 import { Signal } from "../concurrency";
 import type { DownloadRecord } from "../store/record";
 import { ignore } from "../system-error";
@@ -19,6 +19,8 @@ export class Entry {
   /** Why a queued download is passed over: its host is being waited for. */
   hold: Hold | undefined;
   isMissing = false;
+  /** Of the page that it has turned out to be, once that has been listed. */
+  pageListing: PageLink[] | undefined;
   /** A new link is on trial. */
   isRelinking = false;
   /** Its listing is being read again, which its next run waits for. */

@@ -95,7 +95,7 @@ export class Numbering {
     return this.#nameOf(entry) ?? wanted;
   }
 
-  /** A host that has renamed this download may give an earlier one the same name. */
+  /** An earlier link of one host or one command may yet get the same name. */
   async #hearEarlier(entry: Entry, signal: AbortSignal): Promise<void> {
     const own = entry.record;
     const isUnheard = (other: Entry): boolean =>
@@ -109,7 +109,7 @@ export class Numbering {
         other.record.name === own.name ||
         (own.nameFrom === "server" &&
           own.name !== nameFromUrl(own.url) &&
-          other.host === entry.host);
+          (own.tag !== null || other.host === entry.host));
       const leftMs = (other.stats?.progressAt ?? Date.now()) + ANSWER_MS - Date.now();
       if (!mayShare || leftMs <= 0) continue;
       const patience = new AbortController();

@@ -1,3 +1,4 @@
+import { nameFromUrl } from "../../../shared/file-name";
 import type { Download } from "../../../shared/model";
 import { SluiceError } from "../../../shared/problems";
 import { addRequestsSchema } from "../../../shared/request";
@@ -10,7 +11,7 @@ import type { Entry } from "./entry";
 /** Queues links that a download's page holds, asked for as a click on the page would. */
 export function addFromPage(
   queue: Queue,
-  { record: page }: Entry,
+  { record: page, pageListing }: Entry,
   urls: readonly string[],
 ): Promise<Download[]> {
   if (page.chunks.length > 0 || page.state.kind === "done")
@@ -21,6 +22,9 @@ export function addFromPage(
     addRequestsSchema,
     urls.map((url) => ({ url })),
   );
+  // Only a name that the page itself gives goes before the server's.
+  const named = pageListing?.filter(({ url, name }) => name !== nameFromUrl(url));
+  const names = new Map(named?.map(({ url, name }) => [url, name]));
   const records = requests.map(({ url }) => {
     const isOwn = isHome(new URL(url), home);
     const kept = headers.filter(([name]) =>
@@ -29,6 +33,7 @@ export function addFromPage(
     return recordFor(queue, {
       ...page.choices,
       url,
+      name: names.get(url),
       onPage: undefined,
       dir: page.root,
       headers: [

@@ -1,10 +1,10 @@
 import { SluiceError } from "../../../shared/problems";
 import { type DownloadEdit, downloadEditSchema } from "../../../shared/request";
 import { validate } from "../../../shared/validate";
-import type { DownloadRecord } from "../store/record";
+import { type DownloadRecord, endRelink } from "../store/record";
 import type { Queue } from "./context";
 import { tryAgain, whileStopped } from "./control";
-import { editRequest } from "./edit";
+import { canReconnect, editRequest } from "./edit";
 import type { Entry } from "./entry";
 import { isRunning } from "./states";
 
@@ -41,22 +41,31 @@ export async function relink(queue: Queue, entry: Entry, input: DownloadEdit): P
       "not-available",
       `This download ${entry.isRelinking ? "is checking another link" : "has finished"}.`,
     );
+  if (isRunning(record.state.kind) && !canReconnect(entry))
+    throw new SluiceError(
+      "not-available",
+      "This download is running, and could not go on if it were stopped.",
+    );
   const { priority } = entry;
   let before = { ...record };
   entry.isRelinking = true;
   try {
     await whileStopped(queue, entry, async () => {
       before = { ...record, detail: { ...record.detail } };
+      const { url, mirrors, post, secrets } = record;
+      const state = isRunning(record.state.kind) ? ({ kind: "queued" } as const) : record.state;
       editRequest(record, changes);
+      record.secrets = { ...record.secrets, beforeRelink: { url, mirrors, post, secrets, state } };
       // A mirror that works would hide that the link does not.
       Object.assign(record, { relinked: true, mirrors: [], startAt: null });
       entry.priority = "now";
       tryAgain(queue, entry);
+      registry.save(entry);
     });
     const refusal = await verdictOn(queue, entry);
     entry.priority = priority;
-    if (!refusal) record.mirrors = before.mirrors.filter((mirror) => mirror !== record.url);
-    else await whileStopped(queue, entry, async () => takeBack(queue, entry, before));
+    if (refusal) await whileStopped(queue, entry, async () => takeBack(queue, entry, before));
+    else endRelink(record);
     if (registry.has(entry)) registry.save(entry);
     await store.durable();
     if (refusal) throw refusal;
@@ -67,12 +76,17 @@ export async function relink(queue: Queue, entry: Entry, input: DownloadEdit): P
 
 function takeBack({ registry }: Queue, entry: Entry, before: DownloadRecord): void {
   const { record } = entry;
-  const { url, mirrors, secrets, post, relinked, startAt, history, notice, state } = before;
-  Object.assign(record, { url, mirrors, secrets, post, relinked, startAt, history, notice });
-  if (record.version === before.version)
-    Object.assign(record, { detail: before.detail, refuted: before.refuted });
+  const state = endRelink(record);
+  if (!state) return;
+  const { relinked, startAt, history, notice, detail, refuted } = before;
+  Object.assign(
+    record,
+    { relinked, startAt, history, notice },
+    record.version === before.version && { detail, refuted },
+  );
   entry.stats = undefined;
-  if (record.state.kind === "paused" || !registry.has(entry)) return;
+  // Pausing is how a check is called off, which must not hide what the download was waiting for.
+  if (!registry.has(entry) || (record.state.kind === "paused" && state.kind === "queued")) return;
   registry.setState(entry, { kind: "queued" });
-  if (!isRunning(state.kind)) registry.setState(entry, state);
+  registry.setState(entry, state);
 }

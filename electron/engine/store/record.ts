@@ -32,7 +32,9 @@ export const groupSchema = z.object({
 });
 export type Group = z.infer<typeof groupSchema> & { id: string };
 
-export const secretsSchema = z.object({
+const postSchema = z.optional(z.enum(["due", "sent"]));
+
+const accessSchema = z.object({
   headers: z.array(z.tuple([z.string(), z.string()])),
   /** By origin: the link's, and those of mirrors that came with their own. */
   logins: z.record(z.string(), z.object({ username: z.string(), password: z.string() })),
@@ -45,6 +47,20 @@ export const secretsSchema = z.object({
       cookies: z.array(z.tuple([z.string(), z.string()])),
       referer: z.optional(z.string()),
       result: z.optional(z.string()),
+    }),
+  ),
+});
+
+export const secretsSchema = z.object({
+  ...accessSchema.shape,
+  /** While a new link is on trial: what to go back to, also after a crash. */
+  beforeRelink: z.optional(
+    z.object({
+      url: z.string(),
+      mirrors: z.array(z.string()),
+      post: postSchema,
+      state: stateSchema,
+      secrets: accessSchema,
     }),
   ),
 });
@@ -70,7 +86,7 @@ export const storedFieldsSchema = z.object({
   speedLimit: z.number(),
   checksum: z.nullable(checksumSchema),
   choices: z.prefault(choicesSchema, {}),
-  post: z.optional(z.enum(["due", "sent"])),
+  post: postSchema,
   listedAs: z.nullable(z.string()),
   detail: detailSchema,
   version: z.number(),
@@ -122,6 +138,22 @@ export function forgetProgress(record: DownloadRecord): void {
   record.wasThere = undefined;
   record.refuted = record.sealed = record.finalSize = record.stamp = null;
   nextVersion(record);
+}
+
+/** Ends the trial of a new link, which stays if it has brought the file. Returns the state to go back to if not. */
+export function endRelink(record: DownloadRecord): DownloadState | undefined {
+  const { beforeRelink, ...secrets } = record.secrets;
+  if (!beforeRelink) return undefined;
+  const { state, ...request } = beforeRelink;
+  if (record.relinked) {
+    Object.assign(record, request, { relinked: false });
+    return state;
+  }
+  Object.assign(record, {
+    secrets,
+    mirrors: request.mirrors.filter((mirror) => mirror !== record.url),
+  });
+  return undefined;
 }
 
 /** Its user has asked for the file once more. `isWayLost` drops what an earlier POST led to. */

@@ -21,6 +21,8 @@ test.each<[link: string, redirects: string[], type: string, name: string]>([
   ["/tool", [], "application/x-msdownload", "tool"],
   ["/9f3a?e=1&fileName=my+report.zip", [], "", "my report.zip"],
   ["/get.php?file=../../etc/a.tar.gz", [], "", "a.tar.gz"],
+  ["/dl.php?f=model.dat", [], "", "model.dat"],
+  ["/r1", ["/20240101-20240131.csv"], "", "20240101-20240131.csv"],
   ["/get?name=john.doe", [], "", "get"],
   ["/a.zip?file=b.zip", [], "", "a.zip"],
   [
@@ -121,6 +123,15 @@ test.each<[string, file: Seeded, there: Buffer, faults: Faults, files: number, i
       2,
       true,
     ],
+    [
+      "one with a hole between the samples",
+      LARGE,
+      LARGE.slice().fill(0, MiB, 2 * MiB),
+      {},
+      2,
+      true,
+    ],
+    ["one of no stated date", LARGE, LARGE.slice(), { modified: null }, 1, true],
     ["one of no stated size", LARGE, LARGE.slice(), { ignoreRange: true, chunked: true }, 1, true],
   ],
 )("passing over what exists: %s", async (_title, file, there, faults, files, isFetched) => {

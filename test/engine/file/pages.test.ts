@@ -116,6 +116,31 @@ const toSignIn =
     x.path === path ? x.page(html) : x.redirect(path);
 
 test.each<[string, link: string, answer: Answer, code: string, says: RegExp]>([
+  ["a bare volume's", "/data.001", showing("Hello"), "web-page", /web page/],
+  [
+    "an offer of the site's app",
+    "/a.gguf",
+    (x) =>
+      x.path === "/app.exe"
+        ? x.send(FILE)
+        : x.page("<form action=/app.exe><button>Download our app"),
+    "web-page",
+    /web page/,
+  ],
+  [
+    "a gated file",
+    "/o/r/blob/v/a.bin",
+    (x) => (x.path.includes("/resolve/") ? x.reply(401) : x.page("Preview")),
+    "sign-in",
+    /sign in/,
+  ],
+  [
+    "a sign-in by e-mail",
+    "/report",
+    toSignIn("/start", "<title>Sign in · Site</title>"),
+    "web-page",
+    /sign-in/,
+  ],
   ["a volume's name", "/data.7z.001", showing("Hello"), "web-page", /web page/],
   [
     "a name that a redirect gives",
@@ -225,6 +250,14 @@ test.each([
   ],
   ["a Refresh to another page", "/v1.2", undefined, meta("0; url=/other"), "v1.2.html"],
   ["a Refresh that ends a session", "/x", undefined, meta("1800; url=/a.zip"), "x.html"],
+  ["a Refresh that reloads it", "/status", undefined, meta("30"), "status.html"],
+  [
+    "words of a challenge",
+    "/faq",
+    undefined,
+    "<title>Checking your browser version</title>Incapsula incident ID",
+    "faq.html",
+  ],
   ["a box to sign in", "/forum", undefined, "<input type=password>", "forum.html"],
   ["a name that says so", "/x", "x.htm", meta("0; url=/a.zip"), "x.htm"],
 ])("a page with %s is saved", async (_title, link, name, html, saved) => {

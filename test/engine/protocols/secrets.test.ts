@@ -86,7 +86,7 @@ test("no credential, cookie or body reaches an origin that it was not meant for"
             if (seen.includes(secret) && !hosts.includes(host)) leaks.push(`${secret} to ${host}`);
           }
           const index = Number(new URL(exchange.path).pathname.slice(1));
-          const { asks = 0 } = steps[index - 1] ?? {};
+          const asks = steps[index - 1]?.asks;
           const next = steps[index];
           if (asks && !authorization) return exchange.reply(asks);
           return next

@@ -166,6 +166,8 @@ test.each([
     x.headers.authorization === BASIC ? x.send(FILE) : x.reply(status),
   );
   await rig.delivers(await rig.add(origin.url), FILE);
+  if (status === 401)
+    await rig.delivers(await rig.add(origin.url, { login: { ...login, password: "" } }), FILE);
   expect((await rig.problem(await rig.add(origin.url, { noNetrc: true }))).message).not.toMatch(
     /did not accept/,
   );
@@ -228,7 +230,8 @@ describe("a cookies.txt", () => {
         : x.reply(200, {}, x.headers.cookie),
     );
     const rig = await Rig.start({ overrides: { cookiesFile: fileOf(COOKIES), proxy: proxy.url } });
-    await rig.delivers(await rig.add("http://lib.test/a"), Buffer.from("own=new"));
+    for (const path of ["a", "next"])
+      await rig.delivers(await rig.add(`http://lib.test/${path}`), Buffer.from("own=new"));
   });
 });
 

@@ -22,6 +22,15 @@ test.each([
   expect(origin.log.map(({ path }) => path)).toEqual([sent, "/go", sent]);
 });
 
+test("a relative redirect keeps its spelling", async () => {
+  const rig = await Rig.start();
+  const origin = await serving((x) =>
+    x.path === "/a/go" ? x.redirect("b/{1}.bin?'") : x.send(FILE),
+  );
+  await rig.delivers(await rig.add(`${origin.url}/a/go`), FILE);
+  expect(origin.log[1]!.path).toBe("/a/b/{1}.bin?'");
+});
+
 test("a server that wants a browser's spelling gets it", async () => {
   const rig = await Rig.start();
   const origin = await serving((exchange) =>

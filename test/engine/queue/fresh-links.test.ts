@@ -1,7 +1,9 @@
+import { copyFileSync } from "node:fs";
+import { join } from "node:path";
 import type { AddRequest } from "../../../shared/request";
 import { expect, test } from "vitest";
 import { KiB, MiB } from "../../../shared/units";
-import { Rig, serving, until } from "../../support/engine";
+import { Rig, serving, sha256, until } from "../../support/engine";
 import { type Behaviour, type Faults, Seeded } from "../../support/origin";
 
 const FILE = new Seeded("stalled", 8 * MiB);
@@ -101,6 +103,46 @@ test.each<[string, path: string, file: Seeded, fresh: Behaviour, request?: Parti
     expect(rig.files()).toHaveLength(2);
   },
 );
+
+test("an old checksum does not outweigh a site that says that its file is another", async () => {
+  const { rig, origin } = await expired(sending(FILE, { etag: '"two"', modified: null }), {
+    checksum,
+  });
+  const id = await rig.add(`${origin.url}/v2/a.bin`, { takeOver: "ask" });
+  expect(await rig.problem(id)).toMatchObject({ code: "already-begun" });
+});
+
+test("bytes that fail the new link's own checksum are fetched again", async () => {
+  const twin = FILE.slice().fill(1, MiB + 9, MiB + 99);
+  const { rig, elsewhere } = await expired((exchange) => exchange.send(twin));
+  const own = { algorithm: "sha256", hex: sha256(twin) } as const;
+  await rig.delivers(await rig.add(`${elsewhere.url}/a.bin`, { checksum: own }), twin);
+});
+
+test("a crash while a new link is being checked leaves the old one", async () => {
+  const { rig, old, elsewhere } = await expired(() => {}, { headers: [["Cookie", "s=1"]] });
+  const { download, headers } = rig.engine.details(old);
+  rig.engine.relink(old, { url: elsewhere.url }).catch(() => {});
+  await until(() => elsewhere.open > 0);
+  await rig.engine.move([old], null);
+  const storeFile = join(rig.root, "crashed.db");
+  for (const ending of ["", "-wal"]) copyFileSync(rig.storeFile + ending, storeFile + ending);
+  await rig.engine.close();
+  await rig.open({ storeFile });
+  expect(rig.engine.details(old)).toMatchObject({
+    download: { url: download.url, state: download.state },
+    headers,
+  });
+});
+
+test("a new link is checked at once, also for a download that starts later", async () => {
+  const rig = await Rig.start();
+  const origin = await serving((exchange) => exchange.reply(404));
+  const startAt = Date.now() + 3_600_000;
+  const id = await rig.add(`${origin.url}/a`, { startAt });
+  await expect(rig.engine.relink(id, { url: `${origin.url}/b` })).rejects.toThrow(/not found/);
+  expect(rig.get(id)).toMatchObject({ startAt, state: { kind: "queued" } });
+});
 
 test("a paused download is not taken over", async () => {
   const rig = await Rig.start();

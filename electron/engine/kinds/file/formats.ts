@@ -11,7 +11,8 @@ const BINARY =
 
 /** Whether a name promises a file, as `a.zip` and `a.7z.001` do and `a.php`, `v1.2` and `a` do not. */
 export function namesFile(name: string): boolean {
-  const extension = extensionOf(name.replace(/(?<=\.[a-z\d]*[a-z][a-z\d]*)\.\d{3}$/i, ""));
+  if (/[^\d]\.0\d\d$/.test(name)) return true;
+  const extension = extensionOf(name.replace(/(?<=\.[a-z\d]*[a-z][a-z\d]*)\.\d{2,4}$/i, ""));
   return (
     /^(?=.*[a-z])[a-z\d]{1,12}$/.test(extension) && !PAGE.test(extension) && !SCRIPT.test(extension)
   );

@@ -2,16 +2,19 @@ import { extensionOf } from "../../../../shared/categories";
 import { nameFromUrl, safeFileName } from "../../../../shared/file-name";
 import { percentDecode } from "../../../../shared/text";
 import type { Facts } from "../../protocols/protocol";
-import type { Identity } from "../../store/details";
 import { namesBinary, namesFile, namesPage, namesScript, namesText } from "./formats";
+import type { Look } from "./pages/look";
 
 /** What object stores call a file: hex digits or a UUID, or a long run of letters and digits. */
-const HASH = /^(?:[\da-f-]{16,}|(?=.*\d)(?=.*[a-z])[\da-z]{24,})(?:\.\w{1,5})?$/i;
+const HASH = /^(?:(?=[\d-]*[a-f])[\da-f-]{16,}|(?=.*\d)(?=.*[a-z])[\da-z]{24,})(?:\.\w{1,5})?$/i;
 /** The last part of a link that says nothing of its file. */
 const VERB = /^(?:download|get|dl|uc|files?|raw|view|latest|content|\d+)$/i;
 const NAME_KEY = /^(?:file[-_]?name|fname|attname|download[-_]?name)$/i;
 /** These may hold anything, so only a value that looks like a file's name counts. */
-const LOOSE_KEY = /^(?:file|name|fn?|path|download|dl|key|attachment)$/i;
+const LOOSE_KEY = /^(?:name|dl|key)$/i;
+const FILE_KEY = /^(?:file|fn?|path|download|attachment)$/i;
+/** How a script's source begins. */
+const SOURCE = /^\s*(?:<[?%]|#)/;
 /** Labels that servers put on files of any kind. */
 const VAGUE_TYPE = /octet-stream|download|^binary\/|x-msdos-program|x-httpd-|x-perl|x-php/;
 /** Common misspellings, and types for which the table has no extension or an odd one. */
@@ -36,7 +39,8 @@ function nameInQuery(link: string): string | undefined {
       ? /filename\*?=(?:utf-8'')?"?([^";]+)/i.exec(value)?.[1]
       : undefined;
     if (told) return [{ name: safeFileName(percentDecode(told)), rank: 0 }];
-    const isName = LOOSE_KEY.test(key) && namesFile(name) && (namesBinary(name) || namesText(name));
+    const isKnown = namesBinary(name) || namesText(name);
+    const isName = namesFile(name) && (FILE_KEY.test(key) || (LOOSE_KEY.test(key) && isKnown));
     return isName ? [{ name, rank: 1 }] : [];
   });
   return names.sort((a, b) => a.rank - b.rank)[0]?.name;
@@ -73,14 +77,18 @@ export const asPageName = (name: string): string =>
 export async function withExtension(
   name: string,
   { type, url }: Facts,
-  content: Identity["content"],
+  { content, text }: Look,
 ): Promise<string> {
   if (type === null && content === "html" && !namesFile(name)) return asPageName(name);
-  if (namesFile(name) || namesBinary(name) || !type || VAGUE_TYPE.test(type)) return name;
+  if (namesFile(name) || !type || VAGUE_TYPE.test(type)) return name;
   if (/html/.test(type)) return content === "binary" ? name : asPageName(name);
+  if (namesBinary(name)) return name;
   if (namesPage(name) && content !== "binary") return name;
   // `LICENSE` and a script's source are plain text too, and have their right names.
-  if (type === "text/plain" && !(namesScript(name) && url.search && content === "text"))
+  if (
+    type === "text/plain" &&
+    !(namesScript(name) && url.search && content === "text" && !SOURCE.test(text))
+  )
     return name;
   const extension = EXTENSIONS[type] ?? (await import("mime")).default.getExtension(type);
   return extension ? withEnding(name, extension) : name;

@@ -24,15 +24,16 @@ export async function skipsExisting(download: FileDownload, opening: Opening): P
   if (!hash && download.hasHash) return false;
   for await (const { name, facts } of namesakesOnDisk(job, size)) {
     const path = join(record.dir, name);
-    const isOlder =
-      modified !== null && Number(BigInt(facts.modifiedNs) / 1_000_000n) < modified - TICK_MS;
+    // Samples cannot show a small change, so the date has to rule one out.
+    const mayBeOld =
+      modified === null || Number(BigInt(facts.modifiedNs) / 1_000_000n) < modified - TICK_MS;
     if (hash) {
       const hex = await withFile(disk, path, "r", (file) =>
         hashRange(file, [0, size], hash.algorithm, { signal, onProgress: ignore }),
       ).catch(ignore);
       if (hex !== hash.hex) continue;
       record.verified = true;
-    } else if (isOlder || (await compareLocal(download, opening, path, [[0, size]])) !== "agrees")
+    } else if (mayBeOld || (await compareLocal(download, opening, path, [[0, size]])) !== "agrees")
       continue;
     await settleFor(job, name);
     return true;

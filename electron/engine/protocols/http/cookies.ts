@@ -20,7 +20,8 @@ export class Cookies {
     for (const [url, header] of stored) this.receive(new URL(url), header);
   }
 
-  receive(url: URL, header: string): void {
+  /** One of the `saved` cookies that it replaces is changed in memory, for other downloads too. */
+  receive(url: URL, header: string, saved: readonly FileCookie[] = []): void {
     const scope = header.match(/;\s*(?:domain|path)\s*=[^;]*/gi)?.join("") ?? "";
     const key = `${url.host} ${nameOf(header)} ${scope}`;
     // Deleting it first keeps them in the order of arrival.
@@ -29,12 +30,12 @@ export class Cookies {
     this.#received.set(key, [sender, header]);
     const jar = this.#jar ?? import("tough-cookie").then(({ CookieJar }) => new CookieJar());
     this.#jar = jar.then((ready) => {
-      const {
-        domain,
-        path,
-        key: name,
-      } = ready.setCookieSync(header, sender, { ignoreError: true }) ?? {};
-      if (domain && path && name) this.#superseded.add(placeOf({ domain, path, name }));
+      const cookie = ready.setCookieSync(header, sender, { ignoreError: true });
+      if (!cookie?.domain || !cookie.path) return ready;
+      const place = placeOf({ domain: cookie.domain, path: cookie.path, name: cookie.key });
+      this.#superseded.add(place);
+      for (const old of saved.filter((one) => placeOf(one) === place))
+        Object.assign(old, { value: cookie.value, expires: cookie.expiryTime() ?? Infinity });
       return ready;
     });
   }

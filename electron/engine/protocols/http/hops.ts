@@ -64,7 +64,7 @@ export class Hops {
   }
 
   async #exchange(url: URL, target: string, ask: Ask, proof: Proof | undefined): Promise<Reply> {
-    const { hosts, clients } = this.transport;
+    const { hosts, clients, credentials } = this.transport;
     const leave = hosts.enter(url.host);
     let reply: Reply;
     try {
@@ -78,7 +78,8 @@ export class Hops {
     }
     reply.stream.whenEnded(leave);
     reply.isPosted = ask.post !== undefined;
-    for (const cookie of reply.headers("set-cookie")) this.cookies.receive(url, cookie);
+    for (const cookie of reply.headers("set-cookie"))
+      this.cookies.receive(url, cookie, credentials.cookiesFor(url));
     const until = reply.status >= 400 ? retryTime(reply) : undefined;
     if (until === undefined || (await isBotChallenge(reply))) return reply;
     reply.stream.cancel();

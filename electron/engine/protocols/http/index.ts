@@ -22,7 +22,7 @@ import { place } from "./placement";
 import { Redirects } from "./redirects";
 import type { Reply } from "./reply";
 
-const SUCCESSES = new Set([200, 203, 206]);
+const SUCCESSES = new Set([200, 201, 203, 206]);
 
 /** `If-Range` takes only a strong, quoted tag (RFC 9110, 13.1.5). */
 function conditionFor(expected: OpenRequest["expected"]): Record<string, string> | undefined {

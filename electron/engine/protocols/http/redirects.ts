@@ -10,6 +10,7 @@ import { digestOf, duplicatesOf, linkIn } from "./metadata";
 import type { Offer, Reply } from "./reply";
 
 const MAX_REDIRECTS = 20;
+const MAX_REPEATS = 2;
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 
 /** Servers say "expired" with any 4xx, but these are about something else. */
@@ -92,6 +93,7 @@ export class Redirects {
     const { referer } = start;
     let offer = start === this.#target ? this.#offer : undefined;
     let { address } = start;
+    let isWithheld = false;
     for (
       let url = new URL(address);
       trail.length <= MAX_REDIRECTS;
@@ -99,6 +101,13 @@ export class Redirects {
     ) {
       const reply = await this.hops.send(address, url, { ...ask, referer });
       const location = REDIRECTS.has(reply.status) ? reply.header("location") : undefined;
+      if (isWithheld && reply.status === 405) {
+        reply.stream.cancel();
+        throw new SluiceError(
+          "bad-redirect",
+          `The link passes its form on to ${url.host}, where Sluice does not send it unasked.`,
+        );
+      }
       if (!location) {
         if (start.address === (this.#start?.address ?? this.link.url)) this.trail = trail;
         return Object.assign(reply, { offer, way: { address, referer } });
@@ -108,7 +117,11 @@ export class Redirects {
       address = resolveLocation(location, url);
       url = new URL(address);
       // 307 and 308 ask for the same request elsewhere, but its body is for the link's origin alone.
-      if (ask.post && !(reply.status >= 307 && isHome(url, this.link.home))) {
+      const isRepeat = reply.status >= 307 && isHome(url, this.link.home);
+      if (ask.post && isRepeat && trail.length >= MAX_REPEATS)
+        throw new SluiceError("bad-redirect", "The form's link keeps redirecting to itself.");
+      if (ask.post && !isRepeat) {
+        isWithheld = reply.status >= 307;
         ask = { ...ask, post: undefined };
         this.#start = { address };
         this.#target = undefined;

@@ -38,13 +38,17 @@ export class SignIn {
     if (sent && status < 400) this.#accepted.set(url.origin, sent);
     if (status !== 401) return sent ? undefined : this.#unasked(reply);
     const challenges = parseChallenges(reply.headers("www-authenticate"));
-    const login = this.#given(url) ?? this.#saved(url);
+    const [given, saved] = [this.#given(url), this.#saved(url)];
+    // As in curl, a name without a password picks that name's saved one.
+    const login = !given || (!given.password && given.username === saved?.username) ? saved : given;
     const digest = Digest.from(challenges);
     if (!login) return undefined;
     // A nonce that was kept or shared may have been refused for its age or count, with no word of that.
     if (digest)
       return answered < (digest.isRenewal ? MAX_RENEWALS : 1) ? { login, digest } : undefined;
-    return !sent && !this.#foreignScheme(reply) ? { login } : undefined;
+    return sent?.login.password !== login.password && !this.#foreignScheme(reply)
+      ? { login }
+      : undefined;
   }
 
   /** Why a 401 stands. */

@@ -71,14 +71,18 @@ export function judge(known: Identity, seen: Facts, isChecked: boolean): Judgeme
   return { verdict: "sample", evidence: "none" };
 }
 
-/** Whether a site gives a new link the validators that it gave an old one. */
-export function hasSameValidators(known: Identity, seen: Facts, link: string): boolean {
+/** What one site's validators say of an old link and a new one. Another site's mean nothing. */
+export function siteVerdict(known: Identity, seen: Facts, link: string): Verdict {
   const hostOf = (address: string | null): string | undefined => URL.parse(address ?? "")?.host;
-  const isSameSite = hostOf(known.server) === seen.url.host || hostOf(known.link) === hostOf(link);
+  if (hostOf(known.server) !== seen.url.host && hostOf(known.link) !== hostOf(link))
+    return "sample";
   const hasDate = isKnown(known.date, valueOf(seen, "date")) && !isFresh(seen);
   const hasTag = isKnown(known.tag, seen.tag);
   const hasNoTags = seen.tag === null && known.tag.values.length === 0;
-  return isSameSite && ((hasTag && seen.isTagStrong) || (hasDate && (hasTag || hasNoTags)));
+  if ((hasTag && seen.isTagStrong) || (hasDate && (hasTag || hasNoTags))) return "same";
+  return !hasDate && FIELDS.some((field) => hasMoved(known[field], valueOf(seen, field)))
+    ? "changed"
+    : "sample";
 }
 
 /** Whether a reply comes from a server or node whose bytes have not been compared yet. */

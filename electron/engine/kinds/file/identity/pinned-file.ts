@@ -14,7 +14,7 @@ import type { Identity, Validator } from "../../../store/details";
 import type { DownloadRecord } from "../../../store/record";
 import type { Services } from "../../job";
 import { PageGuard } from "../pages/guard";
-import { type Rejection, isWebPage, pageRejection } from "../pages/look";
+import { type Look, type Rejection, isWebPage, pageRejection } from "../pages/look";
 import { postOf } from "../post";
 import {
   type Judgement,
@@ -28,7 +28,7 @@ import {
 import { SAMPLE_BYTES } from "./samples";
 
 /** Positions count from the start of what is downloaded. */
-export type Fetched = Body & { content: Identity["content"]; isWebPage: boolean };
+export type Fetched = Body & Look & { isWebPage: boolean };
 export type Judged = Fetched & Judgement & { isUnfamiliar: boolean };
 /** The server has another version. `body` is that, where it could not be asked for again cheaply. */
 export type Change = { kind: "changed"; isRange: boolean; body?: Fetched };
@@ -141,7 +141,7 @@ export class PinnedFile {
       }
       const { facts, isRange, start, end } = answer;
       const { host } = facts.url;
-      const hasKnownSize = facts.size !== null && facts.size === known?.size;
+      const hasKnownSize = pages.hasKnownSize(answer);
       if (
         look &&
         !hasKnownSize &&
@@ -162,6 +162,7 @@ export class PinnedFile {
         start: start - offset,
         end: end - offset,
         content: look?.content ?? null,
+        text: look?.text ?? "",
         isWebPage: !!look && isWebPage(answer, look),
       });
     } finally {

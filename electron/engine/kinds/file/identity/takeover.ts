@@ -11,9 +11,8 @@ import type { Facts } from "../../../protocols/protocol";
 import type { DownloadRecord } from "../../../store/record";
 import { ignore } from "../../../system-error";
 import type { FileDownload } from "../download";
-import { namesFile } from "../formats";
 import type { Opening } from "../opener";
-import { hasSameValidators, judge } from "./evidence";
+import { judge, siteVerdict } from "./evidence";
 import { compareLocal } from "./local-copy";
 
 const MOST_CANDIDATES = 4;
@@ -22,18 +21,18 @@ const MOST_CANDIDATES = 4;
 type Likeness = "sure" | "possible" | "other";
 
 /** Volumes of one archive share a size and a date, and with those often a tag. */
-function haveOtherNames(stalled: DownloadRecord, fresh: DownloadRecord, { url }: Facts): boolean {
+function haveOneName(stalled: DownloadRecord, fresh: DownloadRecord, { url }: Facts): boolean {
+  if (stalled.nameFrom !== "user" && fresh.nameFrom !== "user") return stalled.name === fresh.name;
   const { server, link = "" } = stalled.detail.identity ?? {};
-  const old = [stalled.name, nameFromUrl(server || link)].filter(namesFile);
-  const now = [fresh.name, nameFromUrl(url.href)].filter(namesFile);
-  return old.length > 0 && now.length > 0 && !now.some((name) => old.includes(name));
+  return stalled.name === fresh.name || nameFromUrl(server || link) === nameFromUrl(url.href);
 }
+
+const usable = (...hashes: (Checksum | null)[]): Checksum[] =>
+  hashes.flatMap((hash) => (hash && canHash(hash.algorithm) ? [hash] : []));
 
 function likenessOf(stalled: DownloadRecord, fresh: DownloadRecord, facts: Facts): Likeness {
   const { identity } = stalled.detail;
   if (!identity || identity.encoding !== facts.encoding) return "other";
-  const usable = (...hashes: (Checksum | null)[]): Checksum[] =>
-    hashes.flatMap((hash) => (hash && canHash(hash.algorithm) ? [hash] : []));
   const [old, now] = [
     usable(stalled.checksum, identity.digest),
     usable(fresh.checksum, facts.digest),
@@ -46,10 +45,11 @@ function likenessOf(stalled: DownloadRecord, fresh: DownloadRecord, facts: Facts
   const areTwo =
     stalled.nameFrom === "user" && fresh.nameFrom === "user" && stalled.name !== fresh.name;
   if (pairs.length > 0) return areTwo ? "possible" : "sure";
-  const hasHash = old.length + now.length > 0;
-  if (judge(identity, facts, hasHash).verdict === "changed") return "other";
-  const isVouchedFor = hasHash || hasSameValidators(identity, facts, fresh.url);
-  return isVouchedFor && !areTwo && !haveOtherNames(stalled, fresh, facts) ? "sure" : "possible";
+  if (judge(identity, facts, old.length + now.length > 0).verdict === "changed") return "other";
+  // The old checksum says nothing of the new link, so it does not outweigh the site's own word.
+  const site = siteVerdict(identity, facts, fresh.url);
+  const isVouchedFor = now.length > 0 || site === "same" || (old.length > 0 && site !== "changed");
+  return isVouchedFor && !areTwo && haveOneName(stalled, fresh, facts) ? "sure" : "possible";
 }
 
 /** The record is stored first: after a crash, one of the two downloads finds its part file gone, and the other has it. */
@@ -86,6 +86,8 @@ async function receive({ job, detail }: FileDownload, stalled: DownloadRecord): 
     detail.pieces ??= stalled.detail.pieces;
   if (detail.identity) detail.identity.digest ??= stalled.detail.identity?.digest ?? null;
   detail.doubted = true;
+  // If the new link's own checksum fails, these bytes are to blame.
+  detail.overruled = before.checksum !== null && checksum === null;
   await syncFolder(disk, dirname(path)).catch(ignore);
   job.announce(`Went on from the ${formatBytes(totalLength(chunks))} of an earlier download.`);
 }
@@ -107,7 +109,13 @@ export async function takeOver(download: FileDownload, opening: Opening): Promis
     );
   for (const { stalled, likeness } of candidates.slice(0, MOST_CANDIDATES)) {
     const { part, chunks, name } = stalled;
-    if (!part || (await compareLocal(download, opening, part.path, chunks)) !== "agrees") continue;
+    const comparison =
+      part && (await compareLocal(download, opening, part.path, chunks, choice === "always"));
+    if (comparison === "unknown")
+      job.announce(
+        `This may be the file of ${name}, but the link gives no samples to compare, so it starts from zero.`,
+      );
+    if (comparison !== "agrees") continue;
     if (likeness === "sure" || choice === "always") {
       if (await services.stalled.handOver(stalled, (current) => receive(download, current)))
         return true;

@@ -37,7 +37,7 @@ export async function begin(download: FileDownload, source: Source, body: Fetche
     ? await withExtension(
         nameFromReply(facts, [record.url, ...source.remote.redirects]),
         facts,
-        body.content,
+        body,
       )
     : record.name;
   // A page that has come this far under a file's name is that file, as `a.html.gz` is.
@@ -137,7 +137,7 @@ export function noteChange(download: FileDownload, source: Source): void {
   if (source !== lead && (source.url !== record.url || record.relinked))
     throw new SluiceError(
       "different-file",
-      `${new URL(source.url).host} has a different file than the one begun.`,
+      `${source.host} has a different file than the one begun.`,
     );
   if (record.resumable && download.isSingleStream)
     throw new SluiceError("keeps-changing", "The file keeps changing on the server.");

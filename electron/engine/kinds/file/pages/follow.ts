@@ -1,13 +1,15 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { extensionOf } from "../../../../../shared/categories";
+import { nameFromUrl } from "../../../../../shared/file-name";
 import { SluiceError } from "../../../../../shared/problems";
 import { linkFault } from "../../../../../shared/request";
-import { SECOND } from "../../../../../shared/units";
+import { KiB, SECOND } from "../../../../../shared/units";
 import { botCheck, isBotCheckPage } from "../../../protocols/bot-check";
 import { READ_AHEAD } from "../../../protocols/byte-stream";
 import type { Body, OpenRequest, RemoteFile, Way } from "../../../protocols/protocol";
 import { ignore } from "../../../system-error";
 import { START_BYTES, decode, layersOf } from "../decode";
-import { namesText } from "../formats";
+import { namesFile, namesText } from "../formats";
 import { nameFromReply } from "../naming";
 import {
   type Look,
@@ -25,12 +27,13 @@ const MAX_HOPS = 8;
 /** A longer `Refresh` is a session's end or a reload, and no countdown to a download. */
 const LONGEST_DELAY_MS = 60 * SECOND;
 const MOST_WAITING_MS = 15 * SECOND;
+const SMALL_PAGE = 16 * KiB;
 const LFS_POINTER = "version https://git-lfs.github.com/spec/";
 
 type Finding = Body | Rejection | undefined;
 
 interface Step extends Way {
-  /** The link's shape suggests it, so its failure means nothing. */
+  /** It is not what the page would have a browser do, so its failure means nothing. */
   isGuess?: boolean;
   delayMs?: number;
 }
@@ -69,20 +72,27 @@ export class PageWalk {
     const { url } = body.facts;
     const html = await this.#htmlOf(body);
     if (html === undefined) return undefined;
-    if (isBotCheckPage(html)) return botCheck(url.host);
+    if (!isPageWanted && isBotCheckPage(html)) return botCheck(url.host);
     const page = readPage(html, url.href);
+    const isSignIn = isSignInDetour(asked, url, page);
+    // Only a page that says that something is on its way is worth asking for again.
+    const isReloadWorthIt =
+      /download|prepar|generat|please wait/i.test(html) && html.length < SMALL_PAGE;
+    const steps = stepsFrom(body, page, asked).filter(
+      ({ address }) => address !== url.href || isReloadWorthIt,
+    );
     let failure: Rejection | undefined;
-    for (const step of isPageWanted ? [] : stepsFrom(body, page, asked)) {
+    for (const step of isPageWanted || (isSignIn && page.asksForPassword) ? [] : steps) {
       const found = await this.#take(step, url).catch((error: unknown) => {
         if (!step.isGuess || !(error instanceof SluiceError && error.code === "bad-redirect"))
           throw error;
         return undefined;
       });
       if (found?.kind === "body") return found;
-      if (found && (!step.isGuess || /busy|unavailable|bot-check/.test(found.reason)))
+      if (found && (!step.isGuess || /busy|unavailable|bot-check|sign-in/.test(found.reason)))
         failure ??= found;
     }
-    if (failure || !isSignInDetour(asked, url, page)) return failure;
+    if (failure || !isSignIn) return failure;
     return pageRejection(
       url.host,
       `The link leads to a sign-in web page at ${url.host}. Sign in with a browser, and bring its cookies or its “Copy as cURL” command.`,
@@ -132,7 +142,11 @@ export class PageWalk {
   }
 
   #isFile(body: Body, look: Look, { address, isGuess }: Step): boolean {
-    const names = [this.name, nameFromReply(body.facts, [address])];
+    const [promised, offered] = [nameFromUrl(this.link), nameFromReply(body.facts, [address])];
+    // A page whose file has gone may offer its site's app instead.
+    if (namesFile(promised) && namesFile(offered) && extensionOf(promised) !== extensionOf(offered))
+      return false;
+    const names = [this.name, offered];
     const isMessage = mayLeadOn(body, look) && look.content !== null && !names.some(namesText);
     return (
       !isWebPage(body, look) &&
@@ -160,7 +174,14 @@ function stepsFrom({ facts, isPosted }: Body, page: Page, asked: URL): Step[] {
   guesses.delete(referer);
   return [
     ...(refresh && refresh.delayMs <= LONGEST_DELAY_MS
-      ? [{ address: refresh.reference, delayMs: refresh.delayMs, referer }]
+      ? [
+          {
+            address: refresh.reference,
+            delayMs: refresh.delayMs,
+            referer,
+            isGuess: page.isFallback,
+          },
+        ]
       : []),
     ...(page.confirmation ? [{ address: page.confirmation, referer }] : []),
     ...[...guesses].map((address) => ({ address, isGuess: true })),

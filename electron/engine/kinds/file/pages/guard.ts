@@ -22,7 +22,7 @@ export class PageGuard {
   /** Undefined for more of a file that has been looked at. */
   look(body: Body): Promise<Look> | undefined {
     const { refuted, chunks } = this.record;
-    return this.#hasKnownSize(body) && !refuted && chunks.length > 0 ? undefined : sniff(body);
+    return this.hasKnownSize(body) && !refuted && chunks.length > 0 ? undefined : sniff(body);
   }
 
   /** The file behind a page, or why there is none. Undefined leaves the reply as it is. */
@@ -33,7 +33,7 @@ export class PageGuard {
     request: OpenRequest,
   ): Promise<Body | Rejection | undefined> {
     const { record, link, known } = this;
-    if (this.#hasKnownSize(body) || record.choices.onPage === "save" || !mayLeadOn(body, look))
+    if (this.hasKnownSize(body) || record.choices.onPage === "save" || !mayLeadOn(body, look))
       return undefined;
     const { PageWalk } = await import("./follow");
     const walk = new PageWalk(remote, request, link, record.name);
@@ -55,7 +55,7 @@ export class PageGuard {
     });
   }
 
-  #hasKnownSize({ facts }: Body): boolean {
+  hasKnownSize({ facts }: Body): boolean {
     return facts.size !== null && facts.size === this.known?.size;
   }
 }

@@ -5,6 +5,9 @@ import { type Refresh, parseRefresh } from "../../../protocols/refresh";
 /** What a page offers someone who came for a file. Links are absolute. */
 export interface Page {
   refresh: Refresh | null;
+  /** The `refresh` is only for browsers without scripts, and so may lead anywhere. */
+  isFallback?: boolean;
+  title?: string;
   /** Where its "Download anyway" leads. */
   confirmation: string | undefined;
   asksForPassword: boolean;
@@ -39,6 +42,8 @@ export function readPage(html: string, address: string): Page {
   const forms: Form[] = [];
   let form: Form | undefined;
   let isInButton = false;
+  let isInTitle = false;
+  let isInNoscript = false;
   let base: string | undefined;
   let anchor: string | undefined;
   const page: Page = { refresh: null, confirmation: undefined, asksForPassword: false };
@@ -48,11 +53,20 @@ export function readPage(html: string, address: string): Page {
       if (tag === "base") base ??= href;
       if (tag === "a" && /[?&]confirm=/.test(href ?? "") && /download/i.test(href ?? ""))
         anchor ??= href;
-      if (tag === "meta" && attributes.get("http-equiv")?.toLowerCase() === "refresh")
-        page.refresh ??= parseRefresh(attributes.get("content"));
+      if (
+        tag === "meta" &&
+        attributes.get("http-equiv")?.toLowerCase() === "refresh" &&
+        !page.refresh
+      )
+        Object.assign(page, {
+          refresh: parseRefresh(attributes.get("content")),
+          isFallback: isInNoscript,
+        });
       if (tag === "input" && attributes.get("type")?.toLowerCase() === "password")
         page.asksForPassword = true;
       if (form && /^(input|button|select|textarea)$/.test(tag)) addControl(form, tag, attributes);
+      isInTitle = tag === "title";
+      isInNoscript ||= tag === "noscript";
       isInButton ||= tag === "button";
       if (tag !== "form") return;
       const action = attributes.get("action") ?? "";
@@ -67,10 +81,13 @@ export function readPage(html: string, address: string): Page {
       forms.push(form);
     },
     close(tag) {
+      isInTitle = false;
+      if (tag === "noscript") isInNoscript = false;
       if (tag === "form") form = undefined;
       if (tag === "button") isInButton = false;
     },
     text(text) {
+      if (isInTitle) page.title ??= text.replace(/\s+/g, " ").trim().slice(0, 300);
       if (form && isInButton) form.words += ` ${text}`;
     },
   });
@@ -89,15 +106,19 @@ export function readPage(html: string, address: string): Page {
 }
 
 const SIGN_IN =
-  /(?:^|[/._-])(?:log[_-]?[io]n|sign[_-]?in|servicelogin|sso|saml2?|authorize|authenticate|openid-connect)(?:$|[/._;-])/i;
+  /(?:^|[/._-])(?:log[_-]?[io]n|sign[_-]?in|servicelogin|sso|saml2?|auth(?:orize|enticate)?|sessions?\/new|openid-connect)(?:$|[/._;-])/i;
 
 /** Whether a request for `asked` was sent off to sign in. Some such pages build their form by script. */
-export function isSignInDetour(asked: URL, reached: URL, { asksForPassword }: Page): boolean {
+export function isSignInDetour(
+  asked: URL,
+  reached: URL,
+  { asksForPassword, title = "" }: Page,
+): boolean {
   const place = ({ pathname }: URL): string => pathname.replace(/\/(?:index\.\w+)?$/, "");
   const isSignIn = ({ hostname, pathname }: URL): boolean => SIGN_IN.test(hostname + pathname);
   if (isSignIn(reached) && !isSignIn(asked)) return true;
   // A site's front page often has a box to sign in, and is what was asked for all the same.
   const isFront = place(asked) === "" && asked.search === "";
   const hasMoved = place(asked) !== place(reached) || asked.search !== reached.search;
-  return asksForPassword && hasMoved && !isFront;
+  return (asksForPassword || /^(?:sign|log) ?[io]n\b/i.test(title)) && hasMoved && !isFront;
 }
