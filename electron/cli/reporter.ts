@@ -60,10 +60,9 @@ export class Reporter {
   /** Reports a download's end once, and what is worth knowing on the way. */
   update(download: Download): void {
     const { id, state, name, notice } = download;
-    if (notice)
-      this.#tellOnce(
-        `${name}: ${notice}${notice === MANIFEST_NOTICE ? " --video fetches that." : ""}`,
-      );
+    // It goes on once its question has been answered.
+    if (state.kind === "needs-you" && state.problem.code === "already-begun") return;
+    if (notice) this.#tellOnce(`${name}: ${notice}${notice === MANIFEST_NOTICE ? " --video fetches that." : ""}`);
     if (state.kind === "waiting") this.#tellOnce(`${state.problem.message} Trying again.`);
     const hasEnded = state.kind === "done" || state.kind === "failed" || state.kind === "needs-you";
     if (hasEnded || state.kind === "queued") this.#shown.delete(id);

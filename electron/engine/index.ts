@@ -16,7 +16,7 @@ import { addFromPage, listPageLinks } from "./queue/page-links";
 import { relink } from "./queue/relink";
 import { Removals } from "./queue/removals";
 import { detailsOf, totalSpeed, viewOf } from "./queue/view";
-import type { DownloadRecord } from "./store/record";
+import { type DownloadRecord, endRelink } from "./store/record";
 import { openStore } from "./store/open";
 import { OtherStores } from "./store/others";
 import { ignore } from "./system-error";
@@ -30,6 +30,7 @@ function restore(
   const removed: Entry[] = [];
   for (const record of records) {
     const entry = new Entry(record);
+    record.state = endRelink(record) ?? record.state;
     if (record.state.kind === "active") {
       record.state = { kind: "queued" };
       entry.priority = "first";

@@ -1,4 +1,4 @@
-import type { DownloadState, FinishingStep } from "../../../shared/model";
+import type { DownloadState, FinishingStep, PageLink } from "../../../shared/model";
 import { Signal } from "../concurrency";
 import type { DownloadRecord } from "../store/record";
 import { ignore } from "../system-error";
@@ -20,7 +20,7 @@ export class Entry {
   hold: Hold | undefined;
   isMissing = false;
   /** Of the page that it has turned out to be, once that has been listed. */
-  pageTitle: string | undefined;
+  pageListing: { links: PageLink[]; title: string | undefined } | undefined;
   /** A new link is on trial. */
   isRelinking = false;
   /** Its listing is being read again, which its next run waits for. */

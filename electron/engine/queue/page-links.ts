@@ -1,3 +1,4 @@
+import { nameFromUrl } from "../../../shared/file-name";
 import type { Download, PageLink } from "../../../shared/model";
 import { SluiceError } from "../../../shared/problems";
 import { addRequestsSchema } from "../../../shared/request";
@@ -12,15 +13,14 @@ export async function listPageLinks(
   { services, closing }: Queue,
   entry: Entry,
 ): Promise<PageLink[]> {
-  const { links, title } = await listPage(services, entry.record, closing);
-  entry.pageTitle = title;
-  return links;
+  entry.pageListing = await listPage(services, entry.record, closing);
+  return entry.pageListing.links;
 }
 
 /** Queues links that a download's page holds, asked for as a click on the page would. */
 export function addFromPage(
   queue: Queue,
-  { record: page, pageTitle }: Entry,
+  { record: page, pageListing }: Entry,
   urls: readonly string[],
 ): Promise<Download[]> {
   if (page.chunks.length > 0 || page.state.kind === "done")
@@ -31,6 +31,9 @@ export function addFromPage(
     addRequestsSchema,
     urls.map((url) => ({ url })),
   );
+  // Only a name that the page itself gives goes before the server's.
+  const named = pageListing?.links.filter(({ url, name }) => name !== nameFromUrl(url));
+  const names = new Map(named?.map(({ url, name }) => [url, name]));
   const records = requests.map(({ url }) => {
     const isOwn = isHome(new URL(url), home);
     const kept = headers.filter(([name]) =>
@@ -39,8 +42,9 @@ export function addFromPage(
     return recordFor(queue, {
       ...page.choices,
       url,
+      name: names.get(url),
       onPage: undefined,
-      title: pageTitle,
+      title: pageListing?.title,
       dir: page.root,
       headers: [
         ...kept,

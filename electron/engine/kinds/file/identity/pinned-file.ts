@@ -15,7 +15,7 @@ import type { DownloadRecord } from "../../../store/record";
 import type { Services } from "../../job";
 import { linkOf } from "../../link";
 import { PageGuard } from "../pages/guard";
-import { type Rejection, isWebPage, pageRejection } from "../pages/look";
+import { type Look, type Rejection, isWebPage, pageRejection } from "../pages/look";
 import { postOf } from "../post";
 import {
   type Judgement,
@@ -29,7 +29,7 @@ import {
 import { SAMPLE_BYTES } from "./samples";
 
 /** Positions count from the start of what is downloaded. */
-export type Fetched = Body & { content: Identity["content"]; text: string; isWebPage: boolean };
+export type Fetched = Body & Look & { isWebPage: boolean };
 export type Judged = Fetched & Judgement & { isUnfamiliar: boolean };
 /** The server has another version. `body` is that, where it could not be asked for again cheaply. */
 export type Change = { kind: "changed"; isRange: boolean; body?: Fetched };
@@ -133,7 +133,7 @@ export class PinnedFile {
       }
       const { facts, isRange, start, end } = answer;
       const { host } = facts.url;
-      const hasKnownSize = facts.size !== null && facts.size === known?.size;
+      const hasKnownSize = pages.hasKnownSize(answer);
       if (
         look &&
         !hasKnownSize &&

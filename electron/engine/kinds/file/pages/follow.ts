@@ -1,12 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { extensionOf } from "../../../../../shared/categories";
+import { nameFromUrl } from "../../../../../shared/file-name";
 import { SluiceError } from "../../../../../shared/problems";
 import { linkFault } from "../../../../../shared/request";
-import { SECOND } from "../../../../../shared/units";
+import { KiB, SECOND } from "../../../../../shared/units";
 import { botCheck, isBotCheckPage } from "../../../protocols/bot-check";
 import type { Body, OpenRequest, RemoteFile, Way } from "../../../protocols/protocol";
 import type { DownloadRecord } from "../../../store/record";
+import { namesFile, namesText } from "../formats";
 import { peekText } from "../peek";
-import { namesText } from "../formats";
 import { nameFromReply } from "../naming";
 import {
   type Look,
@@ -25,12 +27,13 @@ const MAX_HOPS = 8;
 /** A longer `Refresh` is a session's end or a reload, and no countdown to a download. */
 const LONGEST_DELAY_MS = 60 * SECOND;
 const MOST_WAITING_MS = 15 * SECOND;
+const SMALL_PAGE = 16 * KiB;
 const LFS_POINTER = "version https://git-lfs.github.com/spec/";
 
 type Finding = Body | Rejection | undefined;
 
 interface Step extends Way {
-  /** The link's shape suggests it, so its failure means nothing. */
+  /** It is not what the page would have a browser do, so its failure means nothing. */
   isGuess?: boolean;
   delayMs?: number;
 }
@@ -52,10 +55,17 @@ export class PageWalk {
     const { url } = body.facts;
     const html = await this.#htmlOf(body);
     if (html === undefined) return undefined;
-    if (isBotCheckPage(html)) return botCheck(url.host);
+    if (!isPageWanted && isBotCheckPage(html)) return botCheck(url.host);
     const page = readPage(html, url.href);
+    const isSignIn = isSignInDetour(asked, url, page);
+    // Only a page that says that something is on its way is worth asking for again.
+    const isReloadWorthIt =
+      /download|prepar|generat|please wait/i.test(html) && html.length < SMALL_PAGE;
+    const steps = stepsFrom(body, page, asked, this.record).filter(
+      ({ address }) => address !== url.href || isReloadWorthIt,
+    );
     let failure: Rejection | undefined;
-    for (const step of isPageWanted ? [] : stepsFrom(body, page, asked, this.record)) {
+    for (const step of isPageWanted || (isSignIn && page.asksForPassword) ? [] : steps) {
       const found = await this.#take(step, url).catch((error: unknown) => {
         if (!step.isGuess || !(error instanceof SluiceError && error.code === "bad-redirect"))
           throw error;
@@ -64,10 +74,10 @@ export class PageWalk {
       if (found?.kind === "body" && step.address === page.manifest)
         this.record.choices.title ??= page.title;
       if (found?.kind === "body") return found;
-      if (found && (!step.isGuess || /busy|unavailable|bot-check/.test(found.reason)))
+      if (found && (!step.isGuess || /busy|unavailable|bot-check|sign-in/.test(found.reason)))
         failure ??= found;
     }
-    if (failure || !isSignInDetour(asked, url, page)) return failure;
+    if (failure || !isSignIn) return failure;
     return pageRejection(
       url.host,
       `The link leads to a sign-in web page at ${url.host}. Sign in with a browser, and bring its cookies or its “Copy as cURL” command.`,
@@ -118,7 +128,11 @@ export class PageWalk {
 
   #isFile(body: Body, look: Look, { address, isGuess }: Step): boolean {
     if (isWantedManifest(this.record, look)) return true;
-    const names = [this.record.name, nameFromReply(body.facts, [address])];
+    const [promised, offered] = [nameFromUrl(this.link), nameFromReply(body.facts, [address])];
+    // A page whose file has gone may offer its site's app instead.
+    if (namesFile(promised) && namesFile(offered) && extensionOf(promised) !== extensionOf(offered))
+      return false;
+    const names = [this.record.name, offered];
     const isMessage = mayLeadOn(body, look) && look.content !== null && !names.some(namesText);
     return (
       !isWebPage(body, look) &&
@@ -151,7 +165,14 @@ function stepsFrom(
   guesses.delete(referer);
   return [
     ...(refresh && refresh.delayMs <= LONGEST_DELAY_MS
-      ? [{ address: refresh.reference, delayMs: refresh.delayMs, referer }]
+      ? [
+          {
+            address: refresh.reference,
+            delayMs: refresh.delayMs,
+            referer,
+            isGuess: page.isFallback,
+          },
+        ]
       : []),
     ...(page.manifest && choices.video?.searchesPage ? [{ address: page.manifest, referer }] : []),
     ...(page.confirmation ? [{ address: page.confirmation, referer }] : []),
