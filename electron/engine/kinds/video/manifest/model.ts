@@ -10,14 +10,17 @@ export interface Resource {
 
 /** Times are in seconds. */
 export interface Segment extends Resource {
-  /** Rises from segment to segment, and stays the same when a live manifest is read again. */
+  /**
+   * Rises from segment to segment, and stays the same when a live manifest is read again. In HLS
+   * it rises by one. In DASH it is the start in milliseconds, and gaps show in `start`.
+   */
   sequence: number;
   duration: number;
   /** Where it belongs in the presentation. HLS does not say. */
   start?: number;
   /** The timestamp inside the media that belongs at `start`. */
   mediaStart?: number;
-  /** Counts discontinuities or periods, in the same way for every rendition and every reading. */
+  /** Rises at a discontinuity or period, by any amount, alike for every rendition and reading. */
   period: number;
   init?: Resource;
   /** The manifest says that it does not exist. */
@@ -60,4 +63,6 @@ export interface Manifest {
   title?: string;
   duration?: number;
   renditions: Rendition[];
+  /** What an HLS master defines for its playlists to import. */
+  variables?: ReadonlyMap<string, string>;
 }
