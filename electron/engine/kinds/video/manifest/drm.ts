@@ -10,10 +10,10 @@ const SYSTEMS: [name: string, sign: RegExp][] = [
   ["Adobe Primetime", /f239e769-efa3|com\.adobe\.|^faxs:/i],
 ];
 
-/** The systems that `signs` stand for, such as "Widevine and PlayReady". */
+/** The systems that `signs` stand for, such as "Widevine, PlayReady". */
 export function drmName(signs: string[]): string | undefined {
   const found = SYSTEMS.filter(([, sign]) => signs.some((text) => sign.test(text)));
-  return new Intl.ListFormat("en").format(found.map(([name]) => name)) || undefined;
+  return found.map(([name]) => name).join(", ") || undefined;
 }
 
 export const drmError = (name: string): SluiceError =>

@@ -4,7 +4,10 @@ import type { ByteRange } from "../../../../../shared/ranges";
 export interface Resource {
   url: string;
   range?: ByteRange;
-  /** They are encrypted with AES-128 in CBC mode. `iv` is in hex, and is filled in where it is implied. */
+  /**
+   * They are encrypted with AES-128 in CBC mode. `iv` is 32 hex digits, and is filled in where it
+   * is implied. `url` may be a `data:` link, which is the key itself.
+   */
   key?: { url: string; iv: string };
 }
 

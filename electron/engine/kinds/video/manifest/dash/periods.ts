@@ -89,11 +89,13 @@ export function clockOf(mpd: Element, periods: Period[], nowMs: number): Clock |
   if (origin === undefined) throw badManifest("The live manifest does not say when it began.");
   const now = nowMs / 1000 - origin;
   const updatePeriod = durationOf(mpd, "minimumUpdatePeriod");
-  const depth = durationOf(mpd, "timeShiftBufferDepth") ?? Infinity;
-  // A channel that has run for years would otherwise list millions of segments at every reading.
-  const isEndless = Math.min(depth, now - (periods[0]?.start ?? 0)) > DAY;
   // An MPD that is updated may yet move its end.
   const grace = updatePeriod === undefined ? 0 : Math.max(60, 3 * updatePeriod);
-  const hasEnded = now >= (endOf(periods) ?? Infinity) + grace;
-  return { now, depth: isEndless ? HOUR : depth, updatePeriod, hasEnded };
+  const end = endOf(periods) ?? Infinity;
+  const hasEnded = now >= end + grace;
+  // The last minutes of a stream that is over must not pass for all of it.
+  const depth = (hasEnded ? undefined : durationOf(mpd, "timeShiftBufferDepth")) ?? Infinity;
+  // A channel that has run for years would otherwise list millions of segments at every reading.
+  const isEndless = Math.min(depth, Math.min(now, end) - (periods[0]?.start ?? 0)) > DAY;
+  return { now, depth: isEndless && !hasEnded ? HOUR : depth, updatePeriod, hasEnded };
 }

@@ -54,9 +54,10 @@ function offered(periods: Representation[][], isLive: boolean): Representation[]
   const found: Representation[] = [];
   const seen = new Set<string>();
   for (const period of periods.toSorted((a, b) => lengthOf(b) - lengthOf(a))) {
+    const kinds = new Set(found.map(({ traits }) => traits.kind));
     // Sound in no stated language is no further choice.
     const isFiller = ({ traits }: Representation): boolean =>
-      !isLive && !traits.language && found.some((other) => other.traits.kind === traits.kind);
+      !isLive && !traits.language && kinds.has(traits.kind);
     const added = period.filter((each) => !seen.has(keyOf(each)) && !isFiller(each));
     checkLimit(found.push(...added), MAX_RENDITIONS, "renditions");
     for (const each of added) seen.add(keyOf(each));
@@ -66,6 +67,12 @@ function offered(periods: Representation[][], isLive: boolean): Representation[]
 
 const drmIn = (chain: Representation[]): string | undefined =>
   chain.find(({ traits }) => traits.drm)?.traits.drm;
+
+/** A period in which all of a kind is locked leaves no rendition of that kind whole. */
+function lockOn(kind: Rendition["kind"], periods: Representation[][]): string | undefined {
+  const ofKind = periods.map((period) => period.filter(({ traits }) => traits.kind === kind));
+  return drmIn(ofKind.filter((period) => period.every(({ traits }) => traits.drm)).flat());
+}
 
 function timelineOf(chain: Representation[], base: string, clock?: Clock): Timeline {
   const drm = drmIn(chain);
@@ -86,14 +93,14 @@ export function readMpd(text: string, base: string, now: number): Manifest {
   const periods = periodsOf(mpd);
   const clock = clockOf(mpd, periods, now);
   const byPeriod = representationsOf(mpd, periods, base);
-  const locked = byPeriod.filter(drmIn);
+  const locked = { video: lockOn("video", byPeriod), audio: lockOn("audio", byPeriod) };
   const renditions = offered(byPeriod, clock !== undefined).map((wanted): Rendition => {
-    const chainIn = (some: Representation[][]): Representation[] =>
-      some.flatMap((period) => closest(wanted, period));
+    const { kind, drm } = wanted.traits;
+    const chain = (): Representation[] => byPeriod.flatMap((period) => closest(wanted, period));
     return {
       ...wanted.traits,
-      drm: wanted.traits.drm ?? drmIn(chainIn(locked)),
-      source: () => timelineOf(chainIn(byPeriod), base, clock),
+      drm: drm ?? (kind === "subtitles" ? undefined : locked[kind]),
+      source: () => timelineOf(chain(), base, clock),
     };
   });
   if (renditions.length === 0) throw badManifest("The manifest lists no video or audio.");

@@ -59,6 +59,7 @@ function timelineRuns(entries: Element[], startNumber: bigint): Run[] {
     time = integerOf([entry], "t") ?? time;
     number = integerOf([entry], "n") ?? number;
     const ticks = lengthOf("segment duration", entry.attributes.get("d") ?? "");
+    if (ticks < 1) throw badValue("segment duration", String(ticks));
     let count = Number(integerOf([entry], "r") ?? 0n) + 1;
     if (count <= 0) {
       const next = entries[index + 1];
@@ -171,8 +172,10 @@ export function listTiming(
   if (timing.isNominal && first) {
     // Where a list slides on, only its start number tells how many segments have left it.
     const gone = Math.max(0, Number(first.number) - 1);
-    const fits = gone + count <= Math.ceil(fit(timing, first, period.duration ?? 0));
-    const from = clock || fits ? gone : 0;
+    const length = period.duration ?? (clock ? clock.now - period.start : 0);
+    // Unless the numbers merely run on from an earlier period, and so would not fit into this one.
+    const fits = gone + count <= Math.ceil(fit(timing, first, length)) + 1;
+    const from = fits || (clock && period.start === 0) ? gone : 0;
     return { ...timing, runs: slice(first, from, from + count) };
   }
   let left = count;

@@ -7,25 +7,37 @@ import type { Attributes } from "./lines";
 
 const MAX_KEY_FORMATS = 32;
 
-const methodOf = (key: Attributes): string => key.get("METHOD")?.toUpperCase() ?? "";
-const formatOf = (key: Attributes): string => key.get("KEYFORMAT")?.toLowerCase() || "identity";
-const schemeOf = (key: Attributes): string => /^\w{1,8}:/.exec(key.get("URI") ?? "")?.[0] ?? "";
-const systemOf = (keys: Attributes[]): string | undefined =>
-  drmName(keys.flatMap((key) => [formatOf(key), schemeOf(key)]));
+export interface Key {
+  method: string;
+  format: string;
+  /** The DRM system that hands it out. */
+  system?: string;
+  uri?: string;
+  iv?: string;
+}
 
-const isPlain = (key: Attributes): boolean =>
-  methodOf(key) === "AES-128" && formatOf(key) === "identity" && !systemOf([key]);
+export function keyOf(attributes: Attributes): Key {
+  const method = attributes.get("METHOD")?.slice(0, 100).toUpperCase() ?? "";
+  const format = attributes.get("KEYFORMAT")?.slice(0, 100).toLowerCase() || "identity";
+  const uri = attributes.get("URI");
+  const scheme = /^\w{1,8}:/.exec(uri ?? "")?.[0] ?? "";
+  return { method, format, system: drmName([format, scheme]), uri, iv: attributes.get("IV") };
+}
+
+const isPlain = ({ method, format, system }: Key): boolean =>
+  method === "AES-128" && format === "identity" && !system;
 
 /** What locks media that has these keys to choose from, unless one of them is open to all. */
-export function drmOf(keys: Attributes[]): string | undefined {
-  const real = keys.filter((key) => methodOf(key) !== "NONE");
+export function drmOf(keys: Key[]): string | undefined {
+  const real = keys.filter(({ method }) => method !== "NONE");
   const [first] = real;
   if (!first || real.some(isPlain)) return undefined;
-  const name = systemOf(real) ?? /^SAMPLE-AES(?:-CTR|-CENC)?$/.exec(methodOf(first))?.[0];
-  if (name) return name;
-  if (formatOf(first) !== "identity") return quoted(formatOf(first));
+  const systems = new Set(real.flatMap(({ system }) => system ?? []));
+  if (systems.size > 0) return [...systems].join(", ");
+  if (/^SAMPLE-AES(?:-CTR|-CENC)?$/.test(first.method)) return first.method;
+  if (first.format !== "identity") return quoted(first.format);
   throw badManifest(
-    `The video is encrypted by a method that Sluice does not know: ${quoted(methodOf(first))}.`,
+    `The video is encrypted by a method that Sluice does not know: ${quoted(first.method)}.`,
   );
 }
 
@@ -41,7 +53,7 @@ export class Keys {
   /** What locks any of the media so far. */
   drm?: string;
   readonly #resolve: (reference: string) => string;
-  readonly #byFormat = new Map<string, Attributes>();
+  readonly #byFormat = new Map<string, Key>();
   #plain?: { url: string; iv?: string };
   #hasChanged = false;
 
@@ -49,12 +61,12 @@ export class Keys {
     this.#resolve = resolve;
   }
 
-  declare(key: Attributes): void {
+  declare(key: Key): void {
     // Media has one method, so the keys of earlier media do not outlive a change of it.
-    const isOutdated = (old: Attributes): boolean =>
-      methodOf(key) === "NONE" || (!this.#hasChanged && methodOf(old) !== methodOf(key));
+    const isOutdated = (old: Key): boolean =>
+      key.method === "NONE" || (!this.#hasChanged && old.method !== key.method);
     for (const [format, old] of this.#byFormat) if (isOutdated(old)) this.#byFormat.delete(format);
-    if (methodOf(key) !== "NONE") this.#byFormat.set(formatOf(key), key);
+    if (key.method !== "NONE") this.#byFormat.set(key.format, key);
     checkLimit(this.#byFormat.size, MAX_KEY_FORMATS, "key formats");
     this.#hasChanged = true;
   }
@@ -71,11 +83,10 @@ export class Keys {
     const keys = [...this.#byFormat.values()];
     const plain = keys.find(isPlain);
     if (!plain) this.drm = drmOf(keys);
-    this.#plain = plain && { url: this.#linkOf(plain), iv: explicitIv(plain.get("IV")) };
+    this.#plain = plain && { url: this.#linkOf(plain), iv: explicitIv(plain.iv) };
   }
 
-  #linkOf(key: Attributes): string {
-    const uri = key.get("URI");
+  #linkOf({ uri }: Key): string {
     if (!uri) throw badManifest("The playlist is encrypted, but does not say where its key is.");
     checkLinkLength(uri.length);
     // A data: link is the key itself, and names no place.

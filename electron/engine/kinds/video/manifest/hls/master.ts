@@ -3,7 +3,7 @@ import { MAX_RENDITIONS, checkLimit } from "../limits";
 import { linkResolver } from "../links";
 import type { Manifest, Rendition } from "../model";
 import { codecsIn, idMaker, kindOfCodec, positive } from "../values";
-import { drmOf } from "./keys";
+import { drmOf, keyOf, type Key } from "./keys";
 import { Variables, attributesOf, checkHeader, playlistLines, type Attributes } from "./lines";
 
 interface Variant {
@@ -14,7 +14,7 @@ interface Variant {
 interface Tags {
   variants: Variant[];
   media: Attributes[];
-  sessionKeys: Attributes[];
+  sessionKeys: Key[];
   title?: string;
 }
 
@@ -30,7 +30,7 @@ function tagsOf(text: string, variables: Variables): Tags {
   for (const { tag, value } of playlistLines(text, variables)) {
     if (tag === "EXT-X-STREAM-INF") pending = attributesOf(value);
     else if (tag === "EXT-X-MEDIA") tags.media.push(attributesOf(value));
-    else if (tag === "EXT-X-SESSION-KEY") tags.sessionKeys.push(attributesOf(value));
+    else if (tag === "EXT-X-SESSION-KEY") tags.sessionKeys.push(keyOf(attributesOf(value)));
     else if (tag === "EXT-X-SESSION-DATA") {
       const data = attributesOf(value);
       if (data.get("DATA-ID")?.endsWith(".title")) tags.title ??= data.get("VALUE");

@@ -3,7 +3,7 @@ import { badManifest, badValue, cutShort } from "../errors";
 import { linkResolver } from "../links";
 import type { Resource, Segment, Timeline } from "../model";
 import { byteRange, positive, refreshMs, wholeNumber } from "../values";
-import { Keys } from "./keys";
+import { Keys, keyOf } from "./keys";
 import { Variables, attributesOf, checkHeader, checkSegmentCount, playlistLines } from "./lines";
 import type { Attributes, Line } from "./lines";
 
@@ -78,7 +78,7 @@ class MediaReader {
         this.#discontinuities++;
         break;
       case "EXT-X-KEY":
-        return this.#keys.declare(attributesOf(value));
+        return this.#keys.declare(keyOf(attributesOf(value)));
       case "EXT-X-FAXS-CM":
         this.#keys.drm = "Adobe Primetime";
         break;
