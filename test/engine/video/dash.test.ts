@@ -24,9 +24,9 @@ const timed = (entries: string, attributes = ""): string =>
 const list = (attributes: string, ...names: string[]): string =>
   tag("SegmentList")(names.map((name) => `<SegmentURL media="${name}"/>`).join(""), attributes);
 
-const read = (text: string | Buffer, seconds = 0): Manifest =>
+const read = (text: string | Uint8Array, seconds = 0): Manifest =>
   parseManifest(Buffer.from(text), `${ROOT}a.mpd?token=1`, EPOCH + seconds * 1000);
-function timeline(text: string | Buffer, seconds = 0, index = 0): Timeline {
+function timeline(text: string | Uint8Array, seconds = 0, index = 0): Timeline {
   const source = read(text, seconds).renditions[index]?.source;
   if (typeof source !== "function") throw new Error("There is no such rendition.");
   return source();
@@ -62,6 +62,7 @@ describe("segments", () => {
       ),
       "17040672000000001 17040672050000002",
     ],
+    ["an offset in place of a time", timed('<S d="5"/>', 'presentationTimeOffset="50"'), "50"],
     ["a list beyond the total", list('duration="5"', "a", "b", "c"), "a b c"],
   ])("follow from %s", (_, inside, expected, total = "PT10S") => {
     expect(names(timeline(simple(inside, `mediaPresentationDuration="${total}"`)))).toBe(expected);
@@ -216,6 +217,11 @@ describe("a live MPD", () => {
       simple(list('duration="2"', "a", "b", "c"), LIVE),
       simple(list('duration="2" startNumber="3"', "c", "d"), LIVE),
     ],
+    [
+      "a list's period slides with it",
+      mpd(period(video(list('duration="2"', "a", "b", "c")), 'id="0" start="PT0S"'), LIVE),
+      mpd(period(video(list('duration="2" startNumber="3"', "c")), 'id="0" start="PT4.1S"'), LIVE),
+    ],
   ])("keeps its ids and numbers when %s", (_, before, after) => {
     expect(read(after).renditions[0]?.id).toBe(read(before).renditions[0]?.id);
     expect(timeline(after, 10).segments).toContainEqual(timeline(before, 6).segments[2]);
@@ -233,6 +239,7 @@ it.each<[string, string]>([
   ["ftp: link", simple(list('duration="1"', "ftp://cdn.test/a"))],
   ["where its segments are", simple("")],
   ["how long the video is", simple(numbered(), "")],
+  ["all lie outside", simple(timed('<S t="0" d="5"/>', 'presentationTimeOffset="50"'))],
   ["how long they are", simple(list("", "a", "b"))],
   ["when it began", simple(numbered(), 'type="dynamic"')],
   ["mediaPresentationDuration", simple(numbered(), 'mediaPresentationDuration="10"')],

@@ -9,7 +9,7 @@ const INF = "#EXTINF:4,";
 
 const playlist = (...lines: string[]): string =>
   ["#EXTM3U", "#EXT-X-TARGETDURATION:4", ...lines, ""].join("\n");
-const read = (text: string | Buffer, master?: Manifest): Timeline =>
+const read = (text: string | Uint8Array, master?: Manifest): Timeline =>
   parsePlaylist(Buffer.from(text), BASE, master);
 const manifest = (text: string): Manifest => parseManifest(Buffer.from(text), BASE, 0);
 const master = (...lines: string[]): Manifest => manifest(["#EXTM3U", ...lines].join("\n"));
@@ -113,7 +113,7 @@ describe("a media playlist", () => {
   });
 
   const clean = playlist(aes("k", ",IV=0x1"), INF, "é.ts", END);
-  it.each<[string, string | Buffer]>([
+  it.each<[string, string | Uint8Array]>([
     ["a BOM and CRLF", `\ufeff${clean.replaceAll("\n", "\r\n")}`],
     ["UTF-16", Buffer.from(`\ufeff${clean}`, "utf16le")],
     ["blank lines and a comment first", `\n \n# saved\n${clean}`],
@@ -121,7 +121,7 @@ describe("a media playlist", () => {
   ])("reads the same with %s", (_, text) => expect(read(text)).toEqual(read(clean)));
 
   const vod = playlist("#EXT-X-PLAYLIST-TYPE:VOD", INF, "1.ts");
-  it.each<[string, string | Buffer]>([
+  it.each<[string, string | Uint8Array]>([
     ["is empty", " \n"],
     ["not text", Buffer.from([0x1f, 0x8b, 8, 8])],
     ["#EXTM3U", "<html>Sign in</html>"],

@@ -51,9 +51,9 @@ export const secondsAt = ({ offset, timescale }: Timing, time: bigint): number =
   Number(time - offset) / timescale;
 
 /** ISO 23009-1, 5.3.9.6. A negative `@r` repeats up to the next `@t`, or else without end. */
-function timelineRuns(entries: Element[], startNumber: bigint): Run[] {
+function timelineRuns(entries: Element[], startNumber: bigint, origin = 0n): Run[] {
   const runs: Run[] = [];
-  let time = 0n;
+  let time = origin;
   let number = startNumber;
   for (const [index, entry] of entries.entries()) {
     time = integerOf([entry], "t") ?? time;
@@ -87,7 +87,12 @@ export function timingOf(levels: Element[]): Timing {
     const timeline = childOf(level, "segmenttimeline");
     const duration = level.attributes.get("duration");
     if (timeline) {
-      return { ...timing, runs: timelineRuns(childrenOf(timeline, "s"), number), isNominal: false };
+      const entries = childrenOf(timeline, "s");
+      const runs = timelineRuns(entries, number);
+      // Some packagers leave out the first `@t`, and mean the offset by that rather than zero.
+      const isOver = runs.every((run) => run.count < Infinity && timeAt(run, run.count) <= offset);
+      const mended = isOver ? timelineRuns(entries, number, offset) : runs;
+      return { ...timing, runs: mended, isNominal: false };
     }
     if (duration) {
       const ticks = lengthOf("segment duration", duration);
@@ -153,6 +158,9 @@ export function templateTiming(levels: Element[], period: Period, clock?: Clock)
   const timing = clock ? given : withOffsetMended(given, period);
   const runs = withinPeriod(timing, period, integerOf(levels, "endNumber"));
   if (clock) return { ...timing, runs: available({ ...timing, runs }, period, clock) };
+  if (runs.length === 0 && timing.runs.length > 0 && (period.duration ?? Infinity) > ROUNDING) {
+    throw badManifest("The manifest has a period whose segments all lie outside it.");
+  }
   if (runs.at(-1)?.count === Infinity) {
     throw badManifest("The manifest does not say how long the video is.");
   }
@@ -171,11 +179,9 @@ export function listTiming(
   const [first] = timing.runs;
   if (timing.isNominal && first) {
     // Where a list slides on, only its start number tells how many segments have left it.
-    const gone = Math.max(0, Number(first.number) - 1);
-    const length = period.duration ?? (clock ? clock.now - period.start : 0);
-    // Unless the numbers merely run on from an earlier period, and so would not fit into this one.
-    const fits = gone + count <= Math.ceil(fit(timing, first, length)) + 1;
-    const from = fits || (clock && period.start === 0) ? gone : 0;
+    const gone = period.start === 0 ? Math.max(0, Number(first.number) - 1) : 0;
+    const fits = gone + count <= Math.ceil(fit(timing, first, period.duration ?? 0)) + 1;
+    const from = clock || fits ? gone : 0;
     return { ...timing, runs: slice(first, from, from + count) };
   }
   let left = count;

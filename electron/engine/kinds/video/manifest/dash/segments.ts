@@ -83,6 +83,17 @@ function fromTemplate(of: Representation, levels: Element[], locate: Locate, clo
   return { period, timing, init, locate: (_, number, time) => at(number, time) };
 }
 
+/** ffmpeg moves the start of its one period along with a sliding list, but not the media's clock. */
+function unmoved(period: Period, levels: Element[]): Period {
+  const { element, start, duration, isLast } = period;
+  const hasMoved =
+    isLast &&
+    element.attributes.get("id") === "0" &&
+    startNumberOf(levels) > 1n &&
+    !inherited(levels, "presentationtimeoffset");
+  return hasMoved ? { ...period, start: 0, duration: duration && start + duration } : period;
+}
+
 function fromList(period: Period, levels: Element[], locate: Locate, clock?: Clock): Plan {
   const entries = inheritedChildren(levels, "segmenturl");
   const init = initOf(levels, locate);
@@ -99,7 +110,7 @@ function planOf(of: Representation, locate: Locate, clock?: Clock): Plan {
   const form = of.levels.map(formAt).find(Boolean) ?? "segmentbase";
   const levels = of.levels.flatMap((level) => childOf(level, form) ?? []);
   if (form === "segmenttemplate") return fromTemplate(of, levels, locate, clock);
-  if (form === "segmentlist") return fromList(of.period, levels, locate, clock);
+  if (form === "segmentlist") return fromList(unmoved(of.period, levels), levels, locate, clock);
   return single(levels, of.period, locate(), initOf(levels, locate));
 }
 
