@@ -4,20 +4,26 @@ import type { ByteRange } from "../../../../../shared/ranges";
 export interface Resource {
   url: string;
   range?: ByteRange;
-  /** They are encrypted with AES-128 in CBC mode. `iv` is in hex, and is filled in where it is implied. */
+  /**
+   * They are encrypted with AES-128 in CBC mode. `iv` is 32 hex digits, and is filled in where it
+   * is implied. `url` may be a `data:` link, which is the key itself.
+   */
   key?: { url: string; iv: string };
 }
 
 /** Times are in seconds. */
 export interface Segment extends Resource {
-  /** Rises from segment to segment, and stays the same when a live manifest is read again. */
+  /**
+   * Rises from segment to segment, and stays the same when a live manifest is read again. In HLS
+   * it rises by one. In DASH it is the start in milliseconds, and gaps show in `start`.
+   */
   sequence: number;
   duration: number;
   /** Where it belongs in the presentation. HLS does not say. */
   start?: number;
   /** The timestamp inside the media that belongs at `start`. */
   mediaStart?: number;
-  /** Counts discontinuities or periods, in the same way for every rendition and every reading. */
+  /** Rises at a discontinuity or period, by any amount, alike for every rendition and reading. */
   period: number;
   init?: Resource;
   /** The manifest says that it does not exist. */
@@ -60,4 +66,6 @@ export interface Manifest {
   title?: string;
   duration?: number;
   renditions: Rendition[];
+  /** What an HLS master defines for its playlists to import. */
+  variables?: ReadonlyMap<string, string>;
 }
