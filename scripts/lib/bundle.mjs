@@ -1,4 +1,12 @@
-import { chmodSync, existsSync, readFileSync, readdirSync, statSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  chmodSync,
+  existsSync,
+  readFileSync,
+  readdirSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { builtinModules } from "node:module";
 import { join } from "node:path";
 import { ensureDependencies } from "./dependencies.mjs";
@@ -48,13 +56,38 @@ const forNode = (entry, fileName, build, shebang = "") =>
     },
   });
 
+/** MPL-2.0 §3.2 has us tell those who get mediabunny where its source is. */
+function mediabunnyNotice() {
+  const { version } = JSON.parse(readFileSync(at("node_modules/mediabunny/package.json"), "utf8"));
+  return `
+## Source code
+
+join-worker.cjs contains mediabunny ${version}, unchanged, under the Mozilla Public License 2.0.
+Its source is at https://github.com/Vanilagy/mediabunny/tree/v${version} and in the npm package
+mediabunny@${version}.
+`;
+}
+
+/** The worker that joins videos is one file, and shares no chunk with the main thread. */
+async function joinWorker(outDir) {
+  const licenses = "join-worker.licenses.md";
+  await forNode("electron/engine/kinds/video/join/worker.ts", "join-worker.cjs", {
+    outDir,
+    emptyOutDir: false,
+    license: { fileName: licenses },
+  });
+  appendFileSync(join(outDir, licenses), mediabunnyNotice());
+}
+
 const PARTS = {
   async cli(outDir) {
     await forNode("electron/cli/main.ts", "sluice.cjs", { outDir }, "#!/usr/bin/env node");
     chmodSync(join(outDir, "sluice.cjs"), 0o755);
+    await joinWorker(outDir);
   },
   async app(outDir) {
     await forNode("electron/entry.ts", "main.cjs", { outDir });
+    await joinWorker(outDir);
     await forNode("electron/preload.ts", "preload.cjs", {
       outDir,
       emptyOutDir: false,
