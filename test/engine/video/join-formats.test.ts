@@ -69,7 +69,10 @@ describe("DASH", () => {
       { takes: "video", segments: video },
       { takes: "audio", segments: audio },
     ]);
-    await assertSameFrames(joined.target, source);
+    // ffmpeg leaves the last packet of sound out of WebM segments.
+    const allowsGaps = type === "webm";
+    const frames = await assertSameFrames(joined.target, source, { allowsGaps });
+    if (allowsGaps) expect([frames.video.length, frames.audio[0]?.length]).toEqual([40, 200]);
     expect(joined).toMatchObject({ container, warnings: [] });
   });
 

@@ -22,7 +22,7 @@ export const FRAME_RATE = 10;
 /** Each has a key frame every second, and B-frames where the codec does. */
 export const VIDEO = {
   h264: "-c:v libx264 -preset veryfast -bf 2 -x264-params b-adapt=0:scenecut=0",
-  hevc: "-c:v libx265 -preset ultrafast -x265-params log-level=none:scenecut=0:pools=none",
+  hevc: "-c:v libx265 -preset ultrafast -x265-params log-level=none:scenecut=0:open-gop=0:pools=none",
   vp9: "-c:v libvpx-vp9 -deadline realtime -cpu-used 8",
   av1: "-c:v libaom-av1 -usage realtime -cpu-used 8",
 };

@@ -1,5 +1,6 @@
 // Compares a joined file with the clips it came from, as ffmpeg reads both.
 import assert from "node:assert/strict";
+import { statSync } from "node:fs";
 import { ffmpeg } from "./clips";
 
 /** Times are in seconds. */
@@ -46,6 +47,16 @@ export async function framesOf(path: string): Promise<Frames> {
   return frames;
 }
 
+const clipFrames = new Map<string, Promise<Frames>>();
+
+/** Many files are compared with one clip. */
+function framesOfClip(path: string): Promise<Frames> {
+  const key = `${statSync(path).mtimeMs} ${path}`;
+  const frames = clipFrames.get(key) ?? framesOf(path);
+  clipFrames.set(key, frames);
+  return frames;
+}
+
 export interface Comparison {
   /** What the file should have. By default, whatever the clips do. */
   only?: "video" | "audio";
@@ -88,7 +99,7 @@ export async function assertSameFrames(
   const { only, audioTrack = 0, allowsGaps = false } = comparison;
   const [got, sources] = await Promise.all([
     framesOf(path),
-    Promise.all([clips].flat().map(framesOf)),
+    Promise.all([clips].flat().map(framesOfClip)),
   ]);
   if (!allowsGaps) assert.equal(got.complaints, "");
   const pictures = sources.map(({ video }) => (only === "audio" ? [] : video));

@@ -13,7 +13,7 @@ export function boxAt(bytes: Buffer, start: number): Box | undefined {
   const body = start + (size === 1 ? 16 : 8);
   if (!/^[\w ©-]{4}$/.test(type) || body > bytes.length) return undefined;
   const length = size === 1 ? Number(bytes.readBigUInt64BE(start + 8)) : size;
-  const end = size === 0 ? bytes.length : start + length;
+  const end = size === 0 && type === "mdat" ? bytes.length : start + length;
   return end < body ? undefined : { type, start, body, end };
 }
 

@@ -71,8 +71,7 @@ function audioExtent(bytes: Buffer, role: Role): Extent {
     const length = header?.length ?? id3LengthAt(bytes, end);
     if (length === 0 || end + length > bytes.length) {
       const isMedia = hasTag || frames >= 3 || end === bytes.length;
-      const isCut = length > 0 || bytes[end] === 0xff;
-      return { end, isCut, isMedia, servesRole: frames > 0 || role === "init" };
+      return { end, isCut: length > 0, isMedia, servesRole: frames > 0 || role === "init" };
     }
     end += length;
     if (header) frames++;

@@ -17,7 +17,9 @@ export function isImage(bytes: Buffer): boolean {
 }
 
 function startsPackets(bytes: Buffer, at: number): boolean {
-  const isInSync = [1, 2, 3].every((index) => bytes[at + index * TS_PACKET_LENGTH] === TS_SYNC);
+  const isInSync = [1, 2, 3]
+    .map((index) => at + index * TS_PACKET_LENGTH)
+    .every((next, index) => bytes[next] === TS_SYNC || (index === 2 && next === bytes.length));
   if (!isInSync) return false;
   // A GIF's "G" may lie a packet's length before the first packet, and a flat image may be all "G".
   const header = bytes.readUInt32BE(at);

@@ -16,7 +16,9 @@ const OPENING_BOXES = new Set(
 /** What bytes look like by their very start, which proves nothing about the rest. */
 export function packagingOf(bytes: Buffer): Packaging | undefined {
   if (bytes.length < 4) return undefined;
-  if (OPENING_BOXES.has(boxAt(bytes, 0)?.type ?? "")) return "mp4";
+  const type = boxAt(bytes, 0)?.type ?? "";
+  // Text may have such a word in the right place, but no zero before it.
+  if (OPENING_BOXES.has(type) && (bytes[0] === 0 || type === "mdat")) return "mp4";
   if ([EBML, CLUSTER].includes(bytes.readUInt32BE(0))) return "webm";
   if (id3LengthAt(bytes, 0) > 0 || audioHeaderAt(bytes, 0)) return "packed-audio";
   return bytes[0] === TS_SYNC ? "ts" : undefined;
