@@ -62,7 +62,10 @@ export class Reporter {
     const { id, state, name, notice } = download;
     // It goes on once its question has been answered.
     if (state.kind === "needs-you" && state.problem.code === "already-begun") return;
-    if (notice) this.#tellOnce(`${name}: ${notice}${notice === MANIFEST_NOTICE ? " --video fetches that." : ""}`);
+    if (notice)
+      this.#tellOnce(
+        `${name}: ${notice}${notice === MANIFEST_NOTICE ? " --video fetches that." : ""}`,
+      );
     if (state.kind === "waiting") this.#tellOnce(`${state.problem.message} Trying again.`);
     const hasEnded = state.kind === "done" || state.kind === "failed" || state.kind === "needs-you";
     if (hasEnded || state.kind === "queued") this.#shown.delete(id);

@@ -4,6 +4,7 @@ import { bytes, duration, moment, percent, speed } from "../format";
 const STEPS: Record<FinishingStep, string> = {
   verifying: "Verifying",
   unpacking: "Unpacking",
+  joining: "Joining",
   saving: "Saving",
   moving: "Moving",
 };

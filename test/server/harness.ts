@@ -7,6 +7,7 @@ import { buffer } from "node:stream/consumers";
 import { expect, onTestFinished, vi } from "vitest";
 import { openEngine } from "../../electron/engine";
 import { startServer } from "../../electron/server";
+import { JOIN_WORKER } from "../support/engine";
 import { nginxPath, startNginx } from "../support/nginx";
 
 export const SECRET = "open-sesame";
@@ -80,6 +81,7 @@ export async function startSluice(options = {}) {
     storeFile: join(home, "queue.db"),
     defaultDownloadDir: dir,
     systemProxy: async () => null,
+    joinWorker: JOIN_WORKER,
   });
   onTestFinished(() => engine.close());
   const server = await startServer({ engine, port: 0, secret: SECRET, remote: true, ...options });

@@ -9,6 +9,9 @@ import type { Download, StateKind } from "../../shared/model";
 import type { AddRequest } from "../../shared/request";
 import { type Behaviour, type Served, bytesOf, startOrigin } from "./origin";
 
+/** A worker cannot load TypeScript, so the built one joins videos. */
+export const JOIN_WORKER = join(import.meta.dirname, "../../dist/cli/join-worker.cjs");
+
 export const until = <Value>(holds: () => Value) =>
   vi.waitUntil(holds, { timeout: 45_000, interval: 5 });
 
@@ -53,6 +56,7 @@ export class Rig {
       storeFile,
       defaultDownloadDir,
       systemProxy,
+      joinWorker: JOIN_WORKER,
       ...this.options,
       ...options,
     });

@@ -4,5 +4,6 @@ import type { AddRequest } from "../../../shared/request";
 export const attended = (request: AddRequest): AddRequest => ({
   onPage: "ask",
   takeOver: "ask",
+  video: {},
   ...request,
 });

@@ -2,9 +2,11 @@ import { createHash, randomBytes } from "node:crypto";
 import * as fs from "node:fs/promises";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { startOrigin, startSluice } from "../harness";
+import { startOrigin, startSluice, tempDir } from "../harness";
 import { serving } from "../../support/engine";
 import { Seeded } from "../../support/origin";
+import { cutHls, makeClip } from "../../support/video/clips";
+import { assertSameFrames } from "../../support/video/frames";
 import { needsPosix } from "../../support/needs";
 
 const FILE = randomBytes(100_000);
@@ -217,4 +219,15 @@ test("a fresh link keeps its gid, and the download that it went on from reads as
   await reaches(await call("addUri", [`${origin.url}/a.bin?new`]), "complete");
   await reaches(old, "removed");
   expect(await fs.readdir(dir)).toEqual(["a.bin"]);
+});
+
+test("a manifest becomes its video only where out names a media file", async () => {
+  const clip = await makeClip(join(await tempDir(), "clip.mp4"));
+  const { url, root } = await startOrigin();
+  await cutHls(clip, root);
+  const { call, reaches, dir } = await startSluice();
+  for (const options of [{}, { out: "a.mp4" }])
+    await reaches(await call("addUri", [`${url}/index.m3u8`], options), "complete");
+  expect(await fs.readFile(join(dir, "index.m3u8"), "utf8")).toMatch(/^#EXTM3U/);
+  await assertSameFrames(join(dir, "a.mp4"), clip);
 });

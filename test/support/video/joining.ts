@@ -10,8 +10,7 @@ import type {
   Piece,
 } from "../../../electron/engine/kinds/video/join/model";
 import type { ByteRange } from "../../../shared/ranges";
-
-export const JOIN_WORKER = join(import.meta.dirname, "../../../dist/cli/join-worker.cjs");
+import { JOIN_WORKER } from "../engine";
 
 /** A piece whose bytes are not yet in a source. */
 export interface Segment extends Omit<Piece, "spans" | "init"> {

@@ -5,6 +5,7 @@ import type { VideoDownload } from "./download";
 import type { Fetcher } from "./fetcher";
 import { mayPass } from "./presentation";
 import type { Programme } from "./programme";
+import { VideoChanged } from "./read";
 
 const TICK_MS = 100;
 const FAILED_READINGS = 3;
@@ -13,11 +14,14 @@ const LONGEST_STANDSTILL = { ms: MINUTE, readings: 10 };
 
 /** Whether an error is the end of a recording, which is then saved, and not something to wait out. */
 export function endsRecording({ job, detail }: VideoDownload, error: unknown): boolean {
-  const isFromServer =
-    error instanceof SluiceError && !/^(disk|file|folder|cannot)-/.test(error.code);
-  const isOver = isFromServer && (!mayPass(error) || job.timeLeft <= 0) && !job.record.relinked;
-  if (isOver) detail.remarks = [`The recording ends where the stream was lost. ${error.message}`];
-  return isOver;
+  const isLost =
+    error instanceof VideoChanged ||
+    (error instanceof SluiceError &&
+      !/^(disk|file|folder|cannot)-/.test(error.code) &&
+      (!mayPass(error) || job.timeLeft <= 0));
+  if (!isLost || job.record.relinked) return false;
+  detail.remarks = [`The recording ends where the stream was lost. ${error.message}`];
+  return true;
 }
 
 /** Reads a live manifest again and again, until the stream ends or no more of it is wanted. */

@@ -63,11 +63,7 @@ async function runOnce(download: VideoDownload): Promise<Ending> {
   const opened = isFetched
     ? undefined
     : await Programme.open(download, stored).catch((error: unknown) => {
-        if (
-          !isRecording ||
-          !(endsRecording(download, error) || (error instanceof VideoChanged && !record.relinked))
-        )
-          throw error;
+        if (!isRecording || !endsRecording(download, error)) throw error;
         return undefined;
       });
   const programme = opened ?? new Programme(download, stored ?? (await SegmentLog.open(workspace)));

@@ -1,0 +1,97 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { beforeAll, expect, test } from "vitest";
+import type { VideoChoice } from "../../../shared/video";
+import { Rig, until } from "../../support/engine";
+import { liveSite, plays, publish, site } from "../../support/video/site";
+import { useStudio } from "../../support/video/studio";
+
+const studio = useStudio();
+let [clip, folder] = ["", ""];
+beforeAll(async () => {
+  clip = await studio.clip({ seconds: 8 });
+  folder = await publish(studio, "hls", clip);
+});
+
+async function recording(video: VideoChoice = {}, firstNumber = 0) {
+  const [rig, live] = [await Rig.start(), await liveSite(folder)];
+  live.state.firstNumber = firstNumber;
+  const id = await rig.add(live.link, { video });
+  const has = (seconds: number) => until(() => rig.get(id).video?.seconds === seconds);
+  await has(3);
+  const saved = async () => {
+    const { frames, notice } = await plays(rig, id, clip, { allowsGaps: true });
+    return { seconds: frames.video.length / 10, notice };
+  };
+  return { rig, id, has, saved, ...live };
+}
+
+test("a live stream is recorded until it ends, also when it begins to count anew", async () => {
+  const { rig, id, has, state } = await recording({}, 500);
+  expect(rig.get(id)).toMatchObject({ size: null, video: { isLive: true } });
+  Object.assign(state, { edge: 6, firstNumber: 0 });
+  await has(6);
+  Object.assign(state, { edge: 8, hasEnded: true });
+  expect((await plays(rig, id, clip)).notice).toBeNull();
+});
+
+test("or for as long as was asked", async () => {
+  const { state, saved } = await recording({ seconds: 4 });
+  state.edge = 6;
+  expect(await saved()).toEqual({ seconds: 4, notice: null });
+});
+
+test.each([false, true])("or until its user stops it, paused: %s", async (isPaused) => {
+  const { rig, id, origin, saved } = await recording();
+  if (isPaused) await rig.engine.pause([id]).then(origin.close);
+  await rig.engine.edit(id, { stopRecording: true });
+  await rig.engine.resume([id]);
+  expect(await saved()).toEqual({ seconds: 3, notice: null });
+});
+
+test("what went by during a restart is a gap, which is reported", async () => {
+  const { rig, state, saved } = await recording();
+  await rig.restart(() => Object.assign(state, { edge: 8, hasEnded: true }));
+  expect(await saved()).toEqual({
+    seconds: 6,
+    notice: expect.stringMatching(/2 s of video.*0:03/),
+  });
+});
+
+test.each([false, true])(
+  "a stream that has gone leaves what was recorded, after a restart: %s",
+  async (restarts) => {
+    const { rig, origin, saved } = await recording();
+    const remove = () => (origin.behaviour = (exchange) => exchange.reply(404));
+    await (restarts ? rig.restart(remove) : Promise.resolve(remove()));
+    expect(await saved()).toEqual({ seconds: 3, notice: expect.stringMatching(/stream was lost/) });
+  },
+);
+
+test("a live MPD is followed as its timeline grows", async () => {
+  const dash = await publish(studio, "dash", clip, "-an");
+  const timescale = Number(
+    /timescale="(\d+)"/.exec(readFileSync(join(dash, "index.mpd"), "utf8"))![1],
+  );
+  let count = 2;
+  const origin = await site(dash, (exchange) => {
+    if (!exchange.path.endsWith("mpd")) return false;
+    const kind =
+      (count += 3) < 8
+        ? `type="dynamic" minimumUpdatePeriod="PT1S" availabilityStartTime="${new Date(Date.now() - 9000).toISOString()}"`
+        : 'mediaPresentationDuration="PT8S"';
+    exchange.reply(
+      200,
+      {},
+      `<MPD ${kind}><Period start="PT0S"><AdaptationSet mimeType="video/mp4"><Representation id="0">
+      <SegmentTemplate timescale="${timescale}" initialization="init-stream0.m4s" media="chunk-stream0-$Number%05d$.m4s">
+      <SegmentTimeline><S t="0" d="${timescale}" r="${count - 1}"/></SegmentTimeline></SegmentTemplate></Representation></AdaptationSet></Period></MPD>`,
+    );
+    return true;
+  });
+  const rig = await Rig.start();
+  const { video } = await plays(rig, await rig.add(`${origin.url}/a.mpd`, { video: {} }), clip, {
+    only: "video",
+  });
+  expect(video).toMatchObject({ isLive: true });
+});
