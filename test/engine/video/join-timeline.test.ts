@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { packedAudio, recut, timestampTag, withGap } from "../../support/video/bytes";
 import { type ClipOptions, ffmpeg } from "../../support/video/clips";
-import { assertSameFrames, framesOf } from "../../support/video/frames";
+import { assertSameFrames } from "../../support/video/frames";
 import { type Rendition, type Segment, inRow, joinAll } from "../../support/video/joining";
 import { useStudio } from "../../support/video/studio";
 
@@ -23,7 +23,13 @@ describe("an inserted part with another resolution", () => {
   test.each<[string, boolean, ClipOptions, string, string]>([
     ["marked, in TS", true, {}, "", ""],
     ["unmarked, in TS", false, {}, "", ""],
-    ["unmarked and far ahead, with other PIDs", false, {}, "", "-output_ts_offset 500 -streamid 0:400 -streamid 1:256 -hls_segment_options mpegts_start_pid=300"],
+    [
+      "unmarked and far ahead, with other PIDs",
+      false,
+      {},
+      "",
+      "-output_ts_offset 500 -streamid 0:400 -streamid 1:256 -hls_segment_options mpegts_start_pid=300",
+    ],
     ["with its own init segment", true, {}, FMP4, FMP4],
     ["with its own init segment, in HEVC", true, { video: "hevc" }, FMP4, FMP4],
     ["in TS amid fMP4", true, {}, FMP4, ""],
@@ -46,9 +52,16 @@ describe("an inserted part with another resolution", () => {
 
   test("as a period of DASH", async () => {
     const clips = [await clip(), await clip(OTHER)];
-    const [[video, audio], [video2, audio2]] = [await dash(await clip()), await dash(await clip(OTHER))];
-    const second = (segments: Segment[]): Segment[] => segments.map((each) => ({ ...each, start: each.start + 4, period: 1 }));
-    const joined = await joinAll(folder, separate([...video, ...second(video2)], [...audio, ...second(audio2)]));
+    const [[video, audio], [video2, audio2]] = [
+      await dash(await clip()),
+      await dash(await clip(OTHER)),
+    ];
+    const second = (segments: Segment[]): Segment[] =>
+      segments.map((each) => ({ ...each, start: each.start + 4, period: 1 }));
+    const joined = await joinAll(
+      folder,
+      separate([...video, ...second(video2)], [...audio, ...second(audio2)]),
+    );
     await assertSameFrames(joined.target, clips);
     expect(joined.warnings).toEqual([]);
     expect(joined.duration).toBeCloseTo(6, 0);
@@ -57,13 +70,23 @@ describe("an inserted part with another resolution", () => {
 
 test("sound that sets in after a silent part is kept, in step", async () => {
   const clips = [await clip({ ...OTHER, audio: false }), await clip()];
-  const joined = await joinAll(folder, muxed(inRow(await Promise.all(clips.map((each) => hls(each))))));
+  const joined = await joinAll(
+    folder,
+    muxed(inRow(await Promise.all(clips.map((each) => hls(each))))),
+  );
   await assertSameFrames(joined.target, clips);
 });
 
 test("sound is in step again after a long silent part", async () => {
-  const clips = [await clip(), await clip({ seed: 2, seconds: 15, audio: false }), await clip(OTHER)];
-  const joined = await joinAll(folder, muxed(inRow(await Promise.all(clips.map((each) => hls(each))))));
+  const clips = [
+    await clip(),
+    await clip({ seed: 2, seconds: 15, audio: false }),
+    await clip(OTHER),
+  ];
+  const joined = await joinAll(
+    folder,
+    muxed(inRow(await Promise.all(clips.map((each) => hls(each))))),
+  );
   await assertSameFrames(joined.target, clips);
   expect(joined.warnings).toEqual([]);
 });
@@ -82,7 +105,10 @@ test("open GOPs keep their leading pictures", async () => {
 test("frames that an edit list hides stay hidden", async () => {
   const trimmed = join(folder, "trimmed.mp4");
   await ffmpeg("-ss 0.5", ["-i", await clip()], "-c copy", [trimmed]);
-  const joined = await joinAll(folder, muxed([{ bytes: readFileSync(trimmed), start: 0, duration: 3.5, period: 0 }]));
+  const joined = await joinAll(
+    folder,
+    muxed([{ bytes: readFileSync(trimmed), start: 0, duration: 3.5, period: 0 }]),
+  );
   expect((await assertSameFrames(joined.target, trimmed)).video).toHaveLength(35);
 });
 
@@ -94,11 +120,18 @@ describe("TS that is cut anywhere", () => {
   });
 
   test("begins and resumes at a key frame, and says so", async () => {
-    const segments = withGap(recut(await hls(await clip()), 25).slice(1), 7);
+    const whole = await hls(await clip());
+    const thirdKeyFrame =
+      Buffer.concat(whole.slice(0, 2).map(({ bytes }) => bytes)).length / 188 + 4;
+    const segments = withGap(recut(whole, 25), Math.floor(thirdKeyFrame / 25)).slice(1);
     const joined = await joinAll(folder, muxed(segments));
-    const { complaints } = await assertSameFrames(joined.target, await clip(), { allowsGaps: true });
+    const { complaints } = await assertSameFrames(joined.target, await clip(), {
+      allowsGaps: true,
+    });
     expect(complaints).toBe("");
-    expect(joined.warnings.join(" ")).toMatch(/begins at its first key frame.*resumes at the next key frame/);
+    expect(joined.warnings.join(" ")).toMatch(
+      /begins at its first key frame.*resumes at the next key frame/,
+    );
   });
 });
 
@@ -107,7 +140,10 @@ test("a stream of data is passed over", async () => {
   writeFileSync(tags, timestampTag(0));
   const stream = join(folder, "data.ts");
   await ffmpeg(["-i", await clip()], "-f data", ["-i", tags], "-map 1 -map 0 -c copy", [stream]);
-  const joined = await joinAll(folder, muxed([{ bytes: readFileSync(stream), start: 0, duration: 4, period: 0 }]));
+  const joined = await joinAll(
+    folder,
+    muxed([{ bytes: readFileSync(stream), start: 0, duration: 4, period: 0 }]),
+  );
   await assertSameFrames(joined.target, await clip());
   expect(joined.warnings).toEqual([]);
 });
@@ -139,7 +175,8 @@ describe("packed audio", () => {
     await ffmpeg(["-i", source], `-vn -c copy -f ${format}`, [stream]);
     const video = await hls(source, args);
     writeFileSync(first, video[0]?.bytes ?? "");
-    const time = (await framesOf(first)).audio[0]?.[0]?.time ?? NaN;
+    const { stdout } = await ffmpeg("-copyts", ["-i", first], "-vn -c copy -f framecrc -");
+    const time = Number(/^0,\s*(-?\d+)/m.exec(stdout)?.[1]) / 90_000;
     const audio = packedAudio(readFileSync(stream), time + 2 ** 33 / 90_000);
     await assertSameFrames((await joinAll(folder, separate(video, audio))).target, source);
   });
@@ -147,7 +184,10 @@ describe("packed audio", () => {
   test("without timestamps begins with the picture", async () => {
     const stream = join(folder, "bare.aac");
     await ffmpeg(["-i", await clip()], "-vn -c copy", [stream]);
-    const joined = await joinAll(folder, separate(await hls(await clip()), packedAudio(readFileSync(stream))));
+    const joined = await joinAll(
+      folder,
+      separate(await hls(await clip()), packedAudio(readFileSync(stream))),
+    );
     await assertSameFrames(joined.target, await clip());
   });
 });

@@ -13,12 +13,18 @@ const { folder, clip, hls } = useStudio();
 
 async function expectRefusal(joining: Promise<unknown>, words: RegExp): Promise<void> {
   await expect(joining).rejects.toBeInstanceOf(SluiceError);
-  await expect(joining).rejects.toMatchObject({ code: "cannot-join", message: expect.stringMatching(words) });
+  await expect(joining).rejects.toMatchObject({
+    code: "cannot-join",
+    message: expect.stringMatching(words),
+  });
 }
 
 test.each(["mp4", "mkv"] as const)("a live %s plays while it is written", async (container) => {
   const segments = await hls(await clip());
-  const { joiner, target, feed } = beginJoining(folder, [{ takes: "both" }], { isLive: true, container });
+  const { joiner, target, feed } = beginJoining(folder, [{ takes: "both" }], {
+    isLive: true,
+    container,
+  });
   for (const segment of segments) feed(0, segment);
   const copy = join(folder, `so-far.${container}`);
   await vi.waitFor(
@@ -26,7 +32,7 @@ test.each(["mp4", "mkv"] as const)("a live %s plays while it is written", async 
       copyFileSync(target, copy);
       expect((await framesOf(copy)).video.length).toBeGreaterThanOrEqual(20);
     },
-    { timeout: 30_000, interval: 200 },
+    { timeout: 20_000, interval: 200 },
   );
   await joiner.stop();
   await assertSameFrames(target, await clip(), { allowsGaps: true });
@@ -39,14 +45,26 @@ test("a track without pieces is a warning, and no pieces at all a refusal", asyn
     { takes: "audio", segments: [] },
     { takes: "subtitles", segments: [] },
   ]);
-  expect(joined).toMatchObject({ warnings: [expect.stringContaining("sound")], subtitles: ["WEBVTT\n"] });
-  await expectRefusal(joinAll(folder, [{ takes: "both", segments: [] }]), /neither picture nor sound/);
+  expect(joined).toMatchObject({
+    warnings: [expect.stringContaining("sound")],
+    subtitles: ["WEBVTT\n"],
+  });
+  await expectRefusal(
+    joinAll(folder, [{ takes: "both", segments: [] }]),
+    /neither picture nor sound/,
+  );
 });
 
 test("says what one file cannot hold", async () => {
   const [aac, ac3] = [await hls(await clip()), await hls(await clip({ audio: "ac3", seconds: 1 }))];
-  await expectRefusal(joinAll(folder, [{ takes: "both", segments: inRow([aac, ac3]) }]), /from AAC to AC3/);
-  await expectRefusal(joinAll(folder, [{ takes: "both", segments: aac }], { container: "webm" }), /webm file cannot hold/);
+  await expectRefusal(
+    joinAll(folder, [{ takes: "both", segments: inRow([aac, ac3]) }]),
+    /from AAC to AC3/,
+  );
+  await expectRefusal(
+    joinAll(folder, [{ takes: "both", segments: aac }], { container: "webm" }),
+    /webm file cannot hold/,
+  );
 });
 
 test("warns of a part with another sample rate", async () => {
@@ -57,27 +75,45 @@ test("warns of a part with another sample rate", async () => {
 
 test("refuses a codec that it cannot copy, rather than leave it out", async () => {
   const bytes = readFileSync(await clip({ seconds: 1, args: "-c:v mpeg2video" }, "ts"));
-  await expectRefusal(joinAll(folder, [{ takes: "both", segments: [{ bytes, start: 0, duration: 1, period: 0 }] }]), /picture is in MPEG-2/);
+  await expectRefusal(
+    joinAll(folder, [{ takes: "both", segments: [{ bytes, start: 0, duration: 1, period: 0 }] }]),
+    /picture is in MPEG-2/,
+  );
 });
 
 test("refuses what is no media", async () => {
   const bytes = Buffer.concat([Buffer.from("????"), randomBytes(999)]);
-  await expectRefusal(joinAll(folder, [{ takes: "both", segments: [{ bytes, start: 0, duration: 1, period: 0 }] }]), /cannot read/);
+  await expectRefusal(
+    joinAll(folder, [{ takes: "both", segments: [{ bytes, start: 0, duration: 1, period: 0 }] }]),
+    /cannot read/,
+  );
 });
 
 test("a full disk comes through as the system's error", async () => {
   needsLinux("/dev/full");
-  const joining = joinAll(folder, [{ takes: "both", segments: await hls(await clip()) }], { target: "/dev/full" });
-  await expect(joining).rejects.toMatchObject({ code: "ENOSPC", syscall: "write" });
+  const joining = joinAll(folder, [{ takes: "both", segments: await hls(await clip()) }], {
+    target: "/dev/full",
+  });
+  await expect(joining).rejects.toMatchObject({
+    code: "ENOSPC",
+    syscall: expect.stringContaining("write"),
+  });
 });
 
 test("a worker that does not load is a refusal", async () => {
-  const plan = { source: join(folder, "none"), target: join(folder, "never"), isLive: false, tracks: [] };
+  const plan = {
+    source: join(folder, "none"),
+    target: join(folder, "never"),
+    isLive: false,
+    tracks: [],
+  };
   await expectRefusal(startJoiner(plan, join(folder, "missing.cjs")).done, /could not be joined/);
   expect(existsSync(plan.target)).toBe(false);
 });
 
 test("mediabunny ships with its licence and a pointer to its source", () => {
   const notice = readFileSync(join(dirname(JOIN_WORKER), "join-worker.licenses.md"), "utf8");
-  expect(notice).toMatch(/Mozilla Public License Version 2\.0[^]*github\.com\/Vanilagy\/mediabunny/);
+  expect(notice).toMatch(
+    /Mozilla Public License Version 2\.0[^]*github\.com\/Vanilagy\/mediabunny/,
+  );
 });

@@ -19,14 +19,19 @@ export function timestampTag(seconds: number): Buffer {
   const ticks = Buffer.alloc(8);
   ticks.writeBigUInt64BE(BigInt(Math.round(seconds * 90_000)) % 2n ** 33n);
   const length = owner.length + ticks.length;
-  const headers = [Buffer.from("ID3\x04\0\0"), uint32s(10 + length), Buffer.from("PRIV"), uint32s(length)];
+  const headers = [
+    Buffer.from("ID3\x04\0\0"),
+    uint32s(10 + length),
+    Buffer.from("PRIV"),
+    uint32s(length),
+  ];
   return Buffer.concat([...headers, Buffer.alloc(2), owner, ticks]);
 }
 
 /** Cuts ADTS, MP3 or AC-3 into segments of about a second, with timestamps from `firstTime` on. */
 export function packedAudio(stream: Buffer, firstTime?: number): Segment[] {
   const segments: Segment[] = [];
-  for (let [at, start] = [0, 0]; at < stream.length; ) {
+  for (let [at, start] = [0, 0]; at < stream.length;) {
     let [end, duration] = [at, 0];
     while (duration < 1 && end < stream.length) {
       const header = audioHeaderAt(stream, end);
@@ -35,7 +40,12 @@ export function packedAudio(stream: Buffer, firstTime?: number): Segment[] {
       duration += header.samples / header.sampleRate;
     }
     const tag = firstTime === undefined ? [] : [timestampTag(firstTime + start)];
-    segments.push({ bytes: Buffer.concat([...tag, stream.subarray(at, end)]), start, duration, period: 0 });
+    segments.push({
+      bytes: Buffer.concat([...tag, stream.subarray(at, end)]),
+      start,
+      duration,
+      period: 0,
+    });
     [at, start] = [end, start + duration];
   }
   return segments;

@@ -3,11 +3,11 @@ import { type Frame, type Medium, NAMES, type Warn } from "./frame";
 import { Lane } from "./lane";
 import { cannotJoin } from "./messages";
 import type { JoinPlan, Joined } from "./model";
-import { Muxer } from "./muxer";
 import { Reader } from "./reader";
 import { Source } from "./source";
 import { subtitlesOf } from "./subtitles";
 import { Timeline } from "./timeline";
+import { startMuxer } from "./write/muxer";
 
 const REPORT_EVERY_BYTES = 1024 * 1024;
 
@@ -73,11 +73,8 @@ async function attempt(
     isOutdated = true;
   });
 
-  const tracks = found.map(({ reader, first }) => ({
-    track: reader.feed.track,
-    format: first.format,
-  }));
-  const muxer = new Muxer(plan, tracks, warn);
+  const tracks = found.map(({ reader, first }) => ({ ...reader.feed.track, first }));
+  const muxer = await startMuxer(plan, tracks, warn);
   const { container } = muxer;
   const lanes = lanesOf(readers, plan.isLive);
   const timeline = new Timeline(lanes, {
@@ -85,23 +82,23 @@ async function attempt(
     canHide: container === "mp4" && !plan.isLive,
     warn,
   });
-  await muxer.start();
   let unreported = 0;
   for (let next = timeline.next(); next && !isOutdated; next = timeline.next()) {
     const { lane, frame, time } = next;
     const index = lanes.indexOf(lane);
-    await muxer.write(index, frame, time);
+    const writing = muxer.write(index, frame, time);
+    if (writing) await writing;
     unreported += frame.data.length;
     if (lane.reader.head) continue;
     if (unreported >= REPORT_EVERY_BYTES) {
       report(bytesRead(readers));
       unreported = 0;
     }
-    if (!(await lane.reader.load())) muxer.close(index);
+    if (!(await lane.reader.load())) muxer.close?.(index);
   }
   if (!isOutdated) await Promise.all(searches);
   if (isOutdated) {
-    await muxer.abandon();
+    muxer.abandon();
     return undefined;
   }
 

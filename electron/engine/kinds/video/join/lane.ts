@@ -7,7 +7,7 @@ export const SLOPPY_OVERLAP = 0.25;
 /** A segment that begins later than this after its time has jumped. */
 const SLOPPY_START = 1;
 /** Pictures are out of order by less, and a gap's length is misjudged by less. */
-const SURE_JUMP = 30;
+export const SURE_JUMP = 30;
 /** The least step that every container can tell. */
 const TICK = 0.001;
 

@@ -1,10 +1,10 @@
 import { type Frame, type Warn, unwrapped } from "./frame";
-import { type Lane, SLOPPY_OVERLAP } from "./lane";
+import { type Lane, SLOPPY_OVERLAP, SURE_JUMP } from "./lane";
 import type { Piece } from "./model";
 
 /** Lanes that break within so many seconds of each other have met the same discontinuity. */
 const HORIZON = 10;
-/** The muxer keeps all that other lanes bring while one waits. */
+/** Matroska's writer keeps all that other lanes bring while one waits. */
 const MOST_HELD_BYTES = 32 * 1024 * 1024;
 /** Live playlists are read at different moments, and so begin further apart. */
 const LIVE_HORIZON = 120;
@@ -112,7 +112,7 @@ export class Timeline {
     const wanted = Math.max(least, byManifest);
 
     // Lanes that run on show that the clock has not changed, or that it did a while ago.
-    const slack = HORIZON + first.frame.piece.duration;
+    const slack = SURE_JUMP + first.frame.piece.duration;
     const shared = running
       .map((lane) => unwrapped(lane.offset, wanted))
       .find((offset) => offset > least - SLOPPY_OVERLAP && offset < wanted + slack);

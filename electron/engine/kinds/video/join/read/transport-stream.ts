@@ -22,6 +22,7 @@ export class TransportDemuxer implements Demuxer {
   readonly #chunk = Buffer.allocUnsafe(CHUNK_LENGTH);
   /** Pieces that came before any map of the program. */
   readonly #unread: Piece[] = [];
+  #period: number | undefined;
   #stream: (Stream & { frames: ElementaryStream }) | undefined;
 
   /** The PES packet so far: its first bytes from earlier chunks, and the rest in this one. */
@@ -42,7 +43,9 @@ export class TransportDemuxer implements Demuxer {
 
   async *read(given: Piece): AsyncGenerator<Frame[]> {
     this.#unread.push(given);
-    if (!this.#findMap(given.spans) && given.init) this.#findMap([given.init]);
+    const mayBeNew = this.#program.maps === 0 || given.period !== this.#period;
+    this.#period = given.period;
+    if (mayBeNew && !this.#findMap(given.spans) && given.init) this.#findMap([given.init]);
     if (this.#program.maps === 0) return;
     for (const piece of this.#unread.splice(0)) {
       for (const chunk of this.#source.chunks(piece.spans, this.#chunk)) {
@@ -74,8 +77,7 @@ export class TransportDemuxer implements Demuxer {
   /** Looks ahead, since a segment may have packets before the tables that explain them. */
   #findMap(spans: ByteRange[]): boolean {
     const before = this.#program.maps;
-    const buffer = before === 0 ? this.#chunk : this.#chunk.subarray(0, 64 * TS_PACKET_LENGTH);
-    for (const chunk of this.#source.chunks(spans, buffer)) {
+    for (const chunk of this.#source.chunks(spans, this.#chunk)) {
       for (let at = 0; at + TS_PACKET_LENGTH <= chunk.length; at += TS_PACKET_LENGTH) {
         this.#program.read(chunk, at);
         if (this.#program.maps > before) return true;

@@ -1,6 +1,6 @@
-import { fdatasync, fstatSync, fsyncSync, openSync, writeSync } from "node:fs";
+import { fdatasync, fstatSync, fsyncSync, openSync, writeSync, writevSync } from "node:fs";
 import { setImmediate } from "node:timers/promises";
-import type { StreamTargetChunk } from "mediabunny";
+import { lengthOf } from "./mp4-boxes";
 
 /** Syncing as the file grows leaves little to wait for at its end. */
 const SYNC_EVERY_BYTES = 4 * 1024 * 1024;
@@ -11,37 +11,43 @@ export class Target {
   readonly #syncEvery: number;
   #unsynced = 0;
   #syncing: Promise<void> | undefined;
-  #error: unknown;
+  #error: Error | null = null;
 
   constructor(path: string, isLive: boolean) {
     this.#descriptor = openSync(path, "w");
     this.#syncEvery = isLive ? 1 : SYNC_EVERY_BYTES;
   }
 
-  async write({ data, position }: StreamTargetChunk): Promise<void> {
-    try {
-      for (let at = 0; at < data.length && !this.#error;)
-        at += writeSync(this.#descriptor, data, at, data.length - at, position + at);
-    } catch (error) {
-      this.#error = error;
-    }
-    this.#unsynced += data.length;
+  async write(parts: Uint8Array[], position: number): Promise<void> {
+    if (this.#error) throw this.#error;
+    const length = lengthOf(parts);
+    let written = length > 0 ? writevSync(this.#descriptor, parts, position) : 0;
+    // A disk that fills up takes a part, and tells why only when it is given the rest.
+    while (written < length)
+      written += writeSync(
+        this.#descriptor,
+        Buffer.concat(parts),
+        written,
+        length - written,
+        position + written,
+      );
+    this.#unsynced += length;
     this.#syncIfDue();
     // All else here is synchronous, and would keep the end of a sync from being noticed.
-    await setImmediate();
-  }
-
-  /** A stream would only bring up an error with the next write, and there may be none. */
-  throwIfFailed(): void {
-    if (this.#error) throw this.#error;
+    if (this.#syncing) await setImmediate();
   }
 
   /** Resolves to the size. */
   async finish(): Promise<number> {
     while (this.#syncing) await this.#syncing;
-    this.throwIfFailed();
+    if (this.#error) throw this.#error;
     fsyncSync(this.#descriptor);
     return fstatSync(this.#descriptor).size;
+  }
+
+  /** Refuses writes that are still on their way. */
+  abandon(): void {
+    this.#error = new Error("The file was begun anew.");
   }
 
   #syncIfDue(): void {
