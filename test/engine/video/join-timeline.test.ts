@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { packedAudio, recut, timestampTag, withGap } from "../../support/video/bytes";
 import { type ClipOptions, ffmpeg } from "../../support/video/clips";
-import { assertSameFrames, framesOf } from "../../support/video/frames";
+import { assertSameFrames } from "../../support/video/frames";
 import { type Rendition, type Segment, inRow, joinAll } from "../../support/video/joining";
 import { useStudio } from "../../support/video/studio";
 
@@ -120,7 +120,10 @@ describe("TS that is cut anywhere", () => {
   });
 
   test("begins and resumes at a key frame, and says so", async () => {
-    const segments = withGap(recut(await hls(await clip()), 25).slice(1), 7);
+    const whole = await hls(await clip());
+    const thirdKeyFrame =
+      Buffer.concat(whole.slice(0, 2).map(({ bytes }) => bytes)).length / 188 + 4;
+    const segments = withGap(recut(whole, 25), Math.floor(thirdKeyFrame / 25)).slice(1);
     const joined = await joinAll(folder, muxed(segments));
     const { complaints } = await assertSameFrames(joined.target, await clip(), {
       allowsGaps: true,
@@ -172,7 +175,8 @@ describe("packed audio", () => {
     await ffmpeg(["-i", source], `-vn -c copy -f ${format}`, [stream]);
     const video = await hls(source, args);
     writeFileSync(first, video[0]?.bytes ?? "");
-    const time = (await framesOf(first)).audio[0]?.[0]?.time ?? NaN;
+    const { stdout } = await ffmpeg("-copyts", ["-i", first], "-vn -c copy -f framecrc -");
+    const time = Number(/^0,\s*(-?\d+)/m.exec(stdout)?.[1]) / 90_000;
     const audio = packedAudio(readFileSync(stream), time + 2 ** 33 / 90_000);
     await assertSameFrames((await joinAll(folder, separate(video, audio))).target, source);
   });

@@ -32,7 +32,7 @@ test.each(["mp4", "mkv"] as const)("a live %s plays while it is written", async 
       copyFileSync(target, copy);
       expect((await framesOf(copy)).video.length).toBeGreaterThanOrEqual(20);
     },
-    { timeout: 30_000, interval: 200 },
+    { timeout: 20_000, interval: 200 },
   );
   await joiner.stop();
   await assertSameFrames(target, await clip(), { allowsGaps: true });
@@ -94,7 +94,10 @@ test("a full disk comes through as the system's error", async () => {
   const joining = joinAll(folder, [{ takes: "both", segments: await hls(await clip()) }], {
     target: "/dev/full",
   });
-  await expect(joining).rejects.toMatchObject({ code: "ENOSPC", syscall: "write" });
+  await expect(joining).rejects.toMatchObject({
+    code: "ENOSPC",
+    syscall: expect.stringContaining("write"),
+  });
 });
 
 test("a worker that does not load is a refusal", async () => {

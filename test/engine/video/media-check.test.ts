@@ -48,7 +48,7 @@ describe.each(Object.entries(FORMS))("%s", (_, segmentsOf) => {
       expect(verdict(mediaIn(bytes, "segment"), bytes)).toBe("whole");
       for (const lost of [1, 101])
         expect(mediaIn(bytes.subarray(0, -lost), "segment")).toBe("is cut short");
-      expect(mediaIn(bytes.subarray(0, 201), "file-start")).toHaveLength(201);
+      expect(mediaIn(bytes.subarray(0, -1), "file-start")).toHaveLength(bytes.length - 1);
       if (!init) continue;
       expect(verdict(mediaIn(init, "init"), init)).toBe("whole");
       expect(mediaIn(init.subarray(0, -1), "init")).toBe("is cut short");
