@@ -37,7 +37,7 @@ export function sluiceArguments(job: Job): string[] {
 }
 
 /** Sluice exits only once its files are on the disk, so the peers are held to the same. */
-const thenSync = (...command: string[][]): string[] =>
+export const thenSync = (...command: string[][]): string[] =>
   [["sh", "-c", '"$@" && sync -f .', "sh"], ...command].flat();
 
 export const CLIENTS: Record<ClientName, Client> = {

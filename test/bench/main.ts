@@ -15,10 +15,13 @@ import { measureLimits } from "./limits";
 import { measureMemory } from "./memory";
 import { raceAll } from "./race";
 import type { Section } from "./report";
+import { measureVideoMemory, raceVideo } from "./video";
 
 const STUDIES: Record<string, (workDir: string, runs: number) => Promise<Section>> = {
   limits: measureLimits,
   memory: measureMemory,
+  video: raceVideo,
+  "video-memory": measureVideoMemory,
   app: measureAppSpeed,
   scale: measureScale,
 };

@@ -1,7 +1,9 @@
 // The shaped origin. It runs in a process of its own, so that nothing else disturbs its pacing.
 import { once } from "node:events";
+import { readFileSync, readdirSync } from "node:fs";
 import { type IncomingMessage, type ServerResponse, createServer } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
+import { join } from "node:path";
 import { KiB, MINUTE } from "../../../shared/units";
 import { type BenchFile, bytesOf, fileNamed } from "../payload";
 import { type Flow, Link } from "./link";
@@ -15,13 +17,15 @@ export interface Shape {
   stragglers?: { every: number; rate: number };
   /** The connection is closed once a reply has had this many bytes. */
   cutAfter?: number;
+  /** A folder whose files are served, in place of those that names stand for. */
+  root?: string;
 }
 
 let bytesSent = 0;
 
 function flowOf(
   response: ServerResponse,
-  file: BenchFile,
+  file: BenchFile | Buffer,
   [start, end]: [number, number],
   rate: number,
   cutAfter = Infinity,
@@ -33,7 +37,10 @@ function flowOf(
     left: () => stop - position,
     blocked: () => response.destroyed || response.writableLength > 256 * KiB,
     send(bytes) {
-      for (const slice of bytesOf(file, position, position + bytes)) response.write(slice);
+      const slices = Buffer.isBuffer(file)
+        ? [file.subarray(position, position + bytes)]
+        : bytesOf(file, position, position + bytes);
+      for (const slice of slices) response.write(slice);
       position += bytes;
       bytesSent += bytes;
       if (position === end) response.end();
@@ -51,13 +58,18 @@ async function listen(shape: Shape, address: string): Promise<string> {
   const { linkRate = Infinity, connectionRate = Infinity, stragglers } = shape;
   const link = new Link(linkRate);
   const rates = new WeakMap<Socket, number>();
+  const { root = "" } = shape;
+  const files = new Map(
+    (root ? readdirSync(root) : []).map((name) => [`/${name}`, readFileSync(join(root, name))]),
+  );
   let accepted = 0;
 
   function answer(
     { url = "", headers, method, socket }: IncomingMessage,
     response: ServerResponse,
   ) {
-    const file = fileNamed(url);
+    const stored = files.get(url);
+    const file = stored ? { size: stored.length, seed: 0 } : fileNamed(url);
     if (response.destroyed || !file) return void response.writeHead(404).end();
     const [ranged, first = "0", last] = /^bytes=(\d+)-(\d*)$/.exec(headers.range ?? "") ?? [];
     const [start, end] = [Number(first), Math.min(last ? Number(last) + 1 : Infinity, file.size)];
@@ -75,7 +87,7 @@ async function listen(shape: Shape, address: string): Promise<string> {
     if (method === "HEAD") return void response.end();
 
     const rate = rates.get(socket) ?? connectionRate;
-    const flow = flowOf(response, file, [start, end], rate, shape.cutAfter);
+    const flow = flowOf(response, stored ?? file, [start, end], rate, shape.cutAfter);
     if (Math.min(rate, linkRate) === Infinity) return pour(flow, response);
     response.flushHeaders();
     link.add(flow);

@@ -182,7 +182,7 @@ describe("of a master playlist", () => {
 
   test("another quality can be picked while it runs", async () => {
     const rig = await Rig.start();
-    const origin = await site(studio.folder, ({ path }) => path.endsWith("large/index2.m4s"));
+    const origin = await site(studio.folder, ({ path }) => path.endsWith("large/index2.ts"));
     const id = await rig.add(origin.url + PATH, { video });
     await until(() => rig.get(id).video?.seconds === 3);
     expect(rig.get(id).video).toMatchObject({ quality: "128p" });
@@ -264,4 +264,19 @@ test("the manifest's token and cookies go to its own origin's segments, and to n
   expect(cdn.log.map(({ path, headers }) => [path, headers.cookie])).toEqual([
     ["/index3.ts", undefined],
   ]);
+});
+
+test("segments past the end of a template's period stay out", async () => {
+  const clip = await studio.clip();
+  const folder = await publish(studio, "dash", clip, "-use_timeline 0");
+  const path = join(folder, "index.mpd");
+  writeFileSync(
+    path,
+    readFileSync(path, "utf8").replace(/(PresentationDuration=")[^"]*/, "$1PT2S"),
+  );
+  const [rig, origin] = [await Rig.start(), await site(folder)];
+  const { frames } = await plays(rig, await rig.add(`${origin.url}/index.mpd`, { video }), clip, {
+    allowsGaps: true,
+  });
+  expect(frames.video).toHaveLength(20);
 });

@@ -6,7 +6,8 @@ import { startJoiner } from "../../../electron/engine/kinds/video/join";
 import { SluiceError } from "../../../shared/problems";
 import { needsLinux } from "../../support/needs";
 import { assertSameFrames, framesOf } from "../../support/video/frames";
-import { JOIN_WORKER, beginJoining, inRow, joinAll } from "../../support/video/joining";
+import { JOIN_WORKER } from "../../support/engine";
+import { beginJoining, inRow, joinAll } from "../../support/video/joining";
 import { useStudio } from "../../support/video/studio";
 
 const { folder, clip, hls } = useStudio();

@@ -43,7 +43,7 @@ export async function publishMaster(folder: string, clips: { small: string; larg
     await cutHls(
       clip,
       join(folder, name),
-      `${args} -hls_segment_type fmp4 -hls_segment_options use_editlist=1`,
+      `${args} -copyts -avoid_negative_ts disabled -output_ts_offset 10`,
     );
   const media = (type: string, name: string, language: string, more: string) =>
     `#EXT-X-MEDIA:TYPE=${type},GROUP-ID="g",NAME="${name}",LANGUAGE="${language}",${more}`;

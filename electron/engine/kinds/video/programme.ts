@@ -9,6 +9,7 @@ import type { Manifest, Timeline } from "./manifest/model";
 import { fileNameOf, titleOf } from "./naming";
 import { mayPass } from "./presentation";
 import { VideoChanged } from "./read";
+import { Refused } from "./requests";
 import { Segments } from "./segments";
 import { type Slot, Track, keyOf, layoutOf, secondsOf } from "./track";
 
@@ -88,6 +89,30 @@ export class Programme {
       !fromLink && this.#manifest?.renditions.every(({ source }) => typeof source !== "function");
     const manifest = (isEnough && this.#manifest) || (await presentation.manifest());
     return this.#take(manifest, await presentation.timelines(manifest, detail.tracks), false);
+  }
+
+  /** Takes the slivers that templates may hide. A full segment there is what the manifest has cut off on purpose. */
+  async fetchTails(): Promise<void> {
+    await Promise.all(
+      this.tracks.map(async (track) => {
+        const { tail, slots, record } = track;
+        if (
+          !tail ||
+          track.isFull ||
+          record.takes === "subtitles" ||
+          slots.at(-1)?.sequence === tail.sequence
+        )
+          return;
+        const most = track.tally().bytes / slots.length / 2;
+        const isSliver = await this.segments.isMedia(tail, most).catch((error: unknown) => {
+          if ((mayPass(error) && !(error instanceof Refused)) || !(error instanceof SluiceError))
+            throw error;
+          return false;
+        });
+        for (const slot of isSliver ? track.update({ segments: [tail] }, false) : [])
+          await this.segments.store(slot, tail, false);
+      }),
+    );
   }
 
   trackOf({ track }: Slot): Track | undefined {

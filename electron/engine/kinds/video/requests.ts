@@ -1,7 +1,9 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { ConnectionDetails } from "../../../../shared/model";
 import { SluiceError } from "../../../../shared/problems";
 import type { ByteRange } from "../../../../shared/ranges";
 import { KiB, SECOND } from "../../../../shared/units";
+import { backoff } from "../../backoff";
 import { untilAborted } from "../../concurrency";
 import { HostFull } from "../../net/errors";
 import { SpeedMeter } from "../../net/speed-meter";
@@ -156,6 +158,8 @@ export class Requests {
       const isCrowd =
         answer.kind === "refusal" && answer.reason === "busy" && hosts.stepDown(answer.host);
       if (!isCrowd || ++tries > CROWD_TRIES) return answer;
+      // Others that were turned away lower the limit further meanwhile.
+      await sleep(backoff(tries, 100, SECOND), undefined, { signal });
     }
   }
 

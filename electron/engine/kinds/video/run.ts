@@ -101,6 +101,7 @@ async function fetchAll(download: VideoDownload, programme: Programme): Promise<
   )
     throw signal.reason;
   if (!detail.isLive || detail.heldSeconds === 0) requireWhole(download, programme);
+  if (!detail.isLive) await programme.fetchTails();
 }
 
 /** Joins what is stored and what `fetch` adds to it, and saves the result. */

@@ -51,6 +51,10 @@ export class Segments {
     return (await this.#read(segment.url, sliceOf(segment, 0), SLICE_BYTES)).bytes;
   }
 
+  async isMedia(segment: Segment, limit: number): Promise<boolean> {
+    return (await this.#media(segment, "segment", limit)).length > 0;
+  }
+
   /** Undefined for one that has to be sliced. */
   async #small(segment: Segment, role: Role): Promise<Buffer | undefined> {
     if (segment.key) return this.#media(segment, role, MAX_SEGMENT_BYTES.atOnce);

@@ -46,6 +46,7 @@ export const layoutOf = ({ segments }: Timeline): string =>
 /** One rendition's segments, in order. */
 export class Track {
   slots: Slot[] = [];
+  tail: Segment | undefined;
   readonly #bySequence = new Map<number, Slot>();
   #joined = 0;
   #joinedUntil: number | undefined;
@@ -75,6 +76,7 @@ export class Track {
   update(timeline: Timeline, isLive: boolean): Slot[] {
     const segments = isLive ? this.#liveSegments(timeline) : timeline.segments;
     const added: Slot[] = [];
+    this.tail = timeline.tail;
     let start = this.#startOf(segments);
     for (const segment of segments) {
       const { sequence, duration, mediaStart, period, isGap } = segment;

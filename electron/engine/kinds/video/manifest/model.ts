@@ -34,6 +34,8 @@ export interface Segment extends Resource {
 
 export interface Timeline {
   segments: Segment[];
+  /** One more that may exist: ffmpeg rounds a total down, and so hides a last sliver from a template. */
+  tail?: Segment;
   /** More segments may follow, and it is worth reading again after `refreshMs`. */
   live?: { refreshMs: number; keepsAll: boolean };
 }

@@ -77,10 +77,10 @@ function lockOn(kind: Rendition["kind"], periods: Representation[][]): string | 
 function timelineOf(chain: Representation[], base: string, clock?: Clock): Timeline {
   const drm = drmIn(chain);
   if (drm) throw drmError(drm);
-  const segments = segmentsOf(chain, base, clock);
+  const { segments, tail } = segmentsOf(chain, base, clock);
   if (!clock || clock.hasEnded) {
     if (segments.length === 0) throw badManifest("The manifest has no segments.");
-    return { segments };
+    return { segments, tail };
   }
   // The clock alone brings new segments, however rarely the MPD itself changes.
   const pace = segments.at(-1)?.duration || DEFAULT_REFRESH_SECONDS;

@@ -3,7 +3,7 @@ import type { ByteRange } from "../../../../../../shared/ranges";
 import { badManifest, badValue } from "../errors";
 import { MAX_SEGMENTS, checkLimit } from "../limits";
 import { checkExpandedLength, linkResolver, type Resolve } from "../links";
-import type { Resource, Segment } from "../model";
+import type { Resource, Segment, Timeline } from "../model";
 import { byteRange } from "../values";
 import type { Clock, Period } from "./periods";
 import type { Representation } from "./representations";
@@ -18,12 +18,15 @@ interface Plan {
   timing: Timing;
   init?: Resource;
   isWholeFile?: boolean;
+  /** Only its period's length says how many segments it has. */
+  isCounted?: boolean;
   locate(index: number, number: bigint, time: bigint): Resource;
 }
 
 /** Without a reference, it is the BaseURL that is meant. */
 type Locate = (reference?: string, range?: string) => Resource;
 
+const LARGEST_ROUNDING = 0.2;
 const FORMS = ["segmenttemplate", "segmentlist", "segmentbase"];
 
 function rangeOf(text: string): ByteRange {
@@ -80,7 +83,8 @@ function fromTemplate(of: Representation, levels: Element[], locate: Locate, clo
     checkLimit(countOf(timing), MAX_SEGMENTS, "segments");
     checkExpandedLength(countOf(timing) * url.length);
   }
-  return { period, timing, init, locate: (_, number, time) => at(number, time) };
+  const isCounted = timing.isNominal && !clock && !inherited(levels, "endnumber");
+  return { period, timing, init, isCounted, locate: (_, number, time) => at(number, time) };
 }
 
 /** ffmpeg moves the start of its one period along with a sliding list, but not the media's clock. */
@@ -145,8 +149,24 @@ function expand(plan: Plan, segments: Segment[]): void {
   }
 }
 
+function tailOf(plan: Plan | undefined, last: Segment | undefined): Segment | undefined {
+  const run = plan?.timing.runs.at(-1);
+  if (!plan?.isCounted || !plan.period.isLast || !run || !last) return undefined;
+  const nominal = run.ticks / plan.timing.timescale;
+  if (last.duration < nominal - LARGEST_ROUNDING) return undefined;
+  const time = timeAt(run, run.count);
+  return {
+    ...last,
+    ...plan.locate(run.count, run.number + BigInt(run.count), time),
+    sequence: last.sequence + Math.ceil(nominal * 1000),
+    start: (last.start ?? 0) + nominal,
+    mediaStart: Number(time) / plan.timing.timescale,
+    duration: 0,
+  };
+}
+
 /** The segments of one representation from each period, in turn. */
-export function segmentsOf(chain: Representation[], base: string, clock?: Clock): Segment[] {
+export function segmentsOf(chain: Representation[], base: string, clock?: Clock): Timeline {
   const resolve = linkResolver();
   const plans = chain
     .filter(({ period }) => !clock || period.start <= clock.now)
@@ -155,5 +175,5 @@ export function segmentsOf(chain: Representation[], base: string, clock?: Clock)
   checkLimit(count, MAX_SEGMENTS, "segments");
   const segments: Segment[] = [];
   for (const plan of plans) expand(plan, segments);
-  return segments;
+  return { segments, tail: tailOf(plans.at(-1), segments.at(-1)) };
 }
