@@ -39,11 +39,14 @@ test.each<[string, "hls" | "dash", args: string, ClipOptions?, Faults?]>([
     const folder = await publish(studio, format, clip, args);
     const origin = await serving((exchange) => sendFrom(folder, exchange, faults));
     const rig = await Rig.start();
-    const { name } = await plays(
+    const { name, frames } = await plays(
       rig,
       await rig.add(`${origin.url}/index.${format === "hls" ? "m3u8" : "mpd"}`, { video }),
       clip,
+      // ffmpeg leaves the last Opus packet out of its own segments.
+      { allowsGaps: options === WEBM },
     );
+    expect(frames.video).toHaveLength(40);
     expect(rig.files()).toEqual([name]);
     expect(name).toMatch(/^Video from 127.0.0.1\.(mp4|webm)$/);
   },
