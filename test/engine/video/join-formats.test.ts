@@ -3,9 +3,9 @@ import { describe, expect, test } from "vitest";
 import { type ClipOptions, ffmpeg } from "../../support/video/clips";
 import { assertSameFrames } from "../../support/video/frames";
 import { beginJoining, joinAll } from "../../support/video/joining";
-import { useStudio } from "../../support/video/studio";
+import { openStudio } from "../../support/video/studio";
 
-const { folder, clip, hls, dash } = useStudio();
+const { folder, clip, hls, dash } = openStudio();
 const FMP4 = "-hls_segment_type fmp4";
 
 describe("HLS", () => {

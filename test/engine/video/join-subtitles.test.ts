@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { box, uint32s } from "../../support/video/bytes";
 import { type Segment, inRow, joinAll } from "../../support/video/joining";
-import { useStudio } from "../../support/video/studio";
+import { openStudio } from "../../support/video/studio";
 
-const { folder, clip, hls, dash } = useStudio();
+const { folder, clip, hls, dash } = openStudio();
 /** Without sound or B-frames, ffmpeg's TS begins at 1.4 s exactly. */
 const plain = (): Promise<string> => clip({ audio: false, args: "-bf 0" });
 

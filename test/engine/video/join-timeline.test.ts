@@ -5,9 +5,9 @@ import { packedAudio, recut, timestampTag, withGap } from "../../support/video/b
 import { type ClipOptions, ffmpeg } from "../../support/video/clips";
 import { assertSameFrames } from "../../support/video/frames";
 import { type Rendition, type Segment, inRow, joinAll } from "../../support/video/joining";
-import { useStudio } from "../../support/video/studio";
+import { openStudio } from "../../support/video/studio";
 
-const { folder, clip, hls, dash } = useStudio();
+const { folder, clip, hls, dash } = openStudio();
 const FMP4 = "-hls_segment_type fmp4";
 /** The clock wraps at 95443.7 s, and ffmpeg begins 1.4 s after what it is told. */
 const BEFORE_WRAP = "-output_ts_offset 95440";

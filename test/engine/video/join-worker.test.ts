@@ -5,11 +5,12 @@ import { expect, test, vi } from "vitest";
 import { startJoiner } from "../../../electron/engine/kinds/video/join";
 import { SluiceError } from "../../../shared/problems";
 import { needsLinux } from "../../support/needs";
+import type { ClipOptions } from "../../support/video/clips";
 import { assertSameFrames, framesOf } from "../../support/video/frames";
 import { JOIN_WORKER, beginJoining, inRow, joinAll } from "../../support/video/joining";
-import { useStudio } from "../../support/video/studio";
+import { openStudio } from "../../support/video/studio";
 
-const { folder, clip, hls } = useStudio();
+const { folder, clip, hls } = openStudio();
 
 async function expectRefusal(joining: Promise<unknown>, words: RegExp): Promise<void> {
   await expect(joining).rejects.toBeInstanceOf(SluiceError);
@@ -78,6 +79,28 @@ test("refuses a codec that it cannot copy, rather than leave it out", async () =
   await expectRefusal(
     joinAll(folder, [{ takes: "both", segments: [{ bytes, start: 0, duration: 1, period: 0 }] }]),
     /picture is in MPEG-2/,
+  );
+});
+
+test.each<[string, ClipOptions]>([
+  ["mp4", { args: "-movflags faststart" }],
+  ["ts", {}],
+  ["webm", { video: "vp9", audio: false }],
+])("refuses a whole %s file that is cut short", async (extension, options) => {
+  const bytes = readFileSync(await clip({ ...options, seconds: 1 }, extension)).subarray(0, -999);
+  await expectRefusal(
+    joinAll(folder, [{ takes: "both", segments: [{ bytes, start: 0, duration: 1, period: 0 }] }]),
+    /cut short/,
+  );
+});
+
+test("refuses encrypted samples", async () => {
+  const key = "00".repeat(16);
+  const args = `-encryption_scheme cenc-aes-ctr -encryption_key ${key} -encryption_kid ${key}`;
+  const bytes = readFileSync(await clip({ seconds: 1, args }));
+  await expectRefusal(
+    joinAll(folder, [{ takes: "both", segments: [{ bytes, start: 0, duration: 1, period: 0 }] }]),
+    /DRM/,
   );
 });
 

@@ -7,9 +7,9 @@ import { mediaIn } from "../../../electron/engine/kinds/video/media/check";
 import { box, packedAudio } from "../../support/video/bytes";
 import { ffmpeg } from "../../support/video/clips";
 import type { Segment } from "../../support/video/joining";
-import { useStudio } from "../../support/video/studio";
+import { openStudio } from "../../support/video/studio";
 
-const { folder, clip, hls, dash } = useStudio();
+const { folder, clip, hls, dash } = openStudio();
 
 const FORMS: Record<string, () => Promise<Segment[]>> = {
   TS: async () => hls(await clip()),

@@ -14,7 +14,7 @@ export interface Studio {
 }
 
 /** A folder for one file of tests, in which each clip and each cut is made only once. */
-export function useStudio(): Studio {
+export function openStudio(): Studio {
   const folder = mkdtempSync(join(tmpdir(), "sluice-video-"));
   afterAll(() => rmSync(folder, { recursive: true, force: true }));
   const made = new Map<string, Promise<string>>();

@@ -35,7 +35,7 @@ export function startJoiner(
   // A worker's files are closed as it exits, and only then can Windows move or delete them.
   const exited = new Promise<void>((resolve) => worker.once("exit", () => resolve()));
   const done = exited.then((): Joined => {
-    outcome ??= toError(toFailure("the worker ended early."));
+    outcome ??= toError(toFailure("The worker ended early."));
     if (outcome instanceof Error) throw outcome;
     joinedBytes = fedBytes;
     return outcome;

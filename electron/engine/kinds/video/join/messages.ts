@@ -24,7 +24,7 @@ export function toFailure(error: unknown): Failure {
   const { code, syscall, path }: Partial<NodeJS.ErrnoException> =
     error instanceof Error ? error : {};
   if (code && syscall) return { message, system: { code, syscall, path } };
-  return { message: `The video's parts could not be joined: ${message}` };
+  return { message: `The video's parts could not be joined. They may be damaged. (${message})` };
 }
 
 export const toError = ({ message, system }: Failure): Error =>

@@ -3,6 +3,8 @@ import {
   EncodedPacketSink,
   Input,
   type InputTrack,
+  LogLevel,
+  Logging,
   MATROSKA,
   MP4,
   QTFF,
@@ -23,6 +25,15 @@ import {
 
 const CACHE_BYTES = 2 * 1024 * 1024;
 const BATCH_BYTES = 256 * 1024;
+
+/** mediabunny tells only its log when it passes over frames. The console is the command line's. */
+let hasSkipped = false;
+Logging.level = LogLevel.Silent;
+Logging.on("warn", ([message]) => void (hasSkipped ||= /skipp|dropping/i.test(String(message))));
+
+function refuseEncrypted(): never {
+  throw cannotJoin("The video is encrypted with DRM.");
+}
 
 interface Codec {
   format: Format;
@@ -83,7 +94,11 @@ export class ContainerDemuxer implements Demuxer {
       maxCacheSize: CACHE_BYTES,
       prefetchProfile: "fileSystem",
     });
-    const input = new Input({ source, formats: [MP4, QTFF, WEBM, MATROSKA] });
+    const input = new Input({
+      source,
+      formats: [MP4, QTFF, WEBM, MATROSKA],
+      formatOptions: { isobmff: { resolveKeyId: refuseEncrypted } },
+    });
     try {
       const [track, ...others] = (await input.getTracks()).filter(
         ({ type }) => type === this.#medium,
@@ -93,6 +108,8 @@ export class ContainerDemuxer implements Demuxer {
           `The stream has several tracks of ${NAMES[this.#medium]} in one. Only the first was kept.`,
         );
       if (track) yield* this.#framesOf(track, piece);
+      if (hasSkipped)
+        throw cannotJoin("The video is packaged in a way that Sluice cannot read in full.");
     } finally {
       input.dispose();
     }

@@ -49,6 +49,6 @@ export async function describeVideo(codec: NalCodec, units: Buffer[]): Promise<V
   const frame = Buffer.concat(units.flatMap((unit) => [START_CODE, unit]));
   const guess: Config = { codec: PLACEHOLDERS[codec], codedWidth: 16, codedHeight: 16 };
   const config = await roundTrip(codec, frame, guess, new MpegTsOutputFormat());
-  const { description } = await roundTrip(codec, frame, config, new Mp4OutputFormat());
-  return { medium: "video", codec, config: { ...config, description } };
+  const withRecord = await roundTrip(codec, frame, config, new Mp4OutputFormat());
+  return { medium: "video", codec, config: { ...withRecord, ...config } };
 }

@@ -8,6 +8,7 @@ import { ContainerDemuxer } from "./container";
 import { KeyFrames } from "./key-frames";
 import { PackedAudioDemuxer } from "./packed-audio";
 import { TransportDemuxer } from "./transport-stream";
+import { isCutShort } from "./whole-file";
 
 function demuxerFor(
   packaging: Packaging,
@@ -46,6 +47,7 @@ export async function* framesOf(
   for await (const piece of feed) {
     const packaging = packagingOf(source.read(piece.spans, 0, 16));
     if (!packaging) throw cannotJoin("A part of the video is in a format that Sluice cannot read.");
+    if (isCutShort(piece, packaging, source)) throw cannotJoin("The video's file is cut short.");
     // Packed audio without timestamps takes its time anew from the manifest in each period.
     const isNewAudio = packaging === "packed-audio" && piece.period !== last?.period;
     if (piece.followsGap || packaging !== last?.packaging || isNewAudio)
