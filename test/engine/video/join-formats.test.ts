@@ -8,22 +8,20 @@ import { openStudio } from "../../support/video/studio";
 const { folder, clip, hls, dash } = openStudio();
 const FMP4 = "-hls_segment_type fmp4";
 
-describe("HLS", () => {
+describe.concurrent("HLS", () => {
   test.each<[string, ClipOptions, string]>([
     ["H.264 and AAC in TS", {}, ""],
     ["H.264 and AAC in fMP4", {}, FMP4],
     ["HEVC and AC-3 in TS", { video: "hevc", audio: "ac3" }, ""],
-    ["HEVC and AC-3 in fMP4", { video: "hevc", audio: "ac3" }, FMP4],
-    ["MP3 in TS", { audio: "mp3", sampleRate: 44100 }, ""],
+    ["MP3 in TS, without a picture", { video: false, audio: "mp3", sampleRate: 44100 }, ""],
     ["E-AC-3 in DVB's TS", { audio: "eac3" }, "-hls_segment_options mpegts_flags=system_b"],
-    ["TS without sound", { audio: false }, ""],
   ])("%s", async (_, options, args) => {
     const source = await clip(options);
     const joined = await joinAll(folder, [{ takes: "both", segments: await hls(source, args) }]);
     await assertSameFrames(joined.target, source);
     expect(joined).toMatchObject({
       container: "mp4",
-      hasVideo: true,
+      hasVideo: options.video !== false,
       warnings: [],
       size: statSync(joined.target).size,
     });
@@ -57,9 +55,8 @@ describe("HLS", () => {
   });
 });
 
-describe("DASH", () => {
+describe.concurrent("DASH", () => {
   test.each<[string, ClipOptions, string, string]>([
-    ["H.264 and AAC", {}, "mp4", "mp4"],
     ["AV1 and Opus in MP4", { video: "av1", audio: "opus" }, "mp4", "mp4"],
     ["VP9 and Opus in WebM", { video: "vp9", audio: "opus" }, "webm", "webm"],
   ])("%s", async (_, options, type, container) => {

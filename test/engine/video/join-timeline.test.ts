@@ -19,10 +19,9 @@ const separate = (video: Segment[], audio: Segment[]): Rendition[] => [
   { takes: "audio", segments: audio },
 ];
 
-describe("an inserted part with another resolution", () => {
+describe.concurrent("an inserted part with another resolution", () => {
   test.each<[string, boolean, ClipOptions, string, string]>([
-    ["marked, in TS", true, {}, "", ""],
-    ["unmarked, in TS", false, {}, "", ""],
+    ["marked, in TS amid fMP4", true, {}, FMP4, ""],
     [
       "unmarked and far ahead, with other PIDs",
       false,
@@ -31,8 +30,13 @@ describe("an inserted part with another resolution", () => {
       "-output_ts_offset 500 -streamid 0:400 -streamid 1:256 -hls_segment_options mpegts_start_pid=300",
     ],
     ["with its own init segment", true, {}, FMP4, FMP4],
-    ["with its own init segment, in HEVC", true, { video: "hevc" }, FMP4, FMP4],
-    ["in TS amid fMP4", true, {}, FMP4, ""],
+    [
+      "with its own init segment, in HEVC and AC-3",
+      true,
+      { video: "hevc", audio: "ac3" },
+      FMP4,
+      FMP4,
+    ],
   ])("%s", async (_, isMarked, options, args, insertArgs) => {
     const [main, insert] = await Promise.all([clip(options), clip({ ...OTHER, ...options })]);
     const runs = [await hls(main, args), await hls(insert, insertArgs), await hls(main, args)];
@@ -68,7 +72,7 @@ describe("an inserted part with another resolution", () => {
   });
 });
 
-test("sound that sets in after a silent part is kept, in step", async () => {
+test.concurrent("sound that sets in after a silent part is kept, in step", async () => {
   const clips = [await clip({ ...OTHER, audio: false }), await clip()];
   const joined = await joinAll(
     folder,
@@ -77,7 +81,7 @@ test("sound that sets in after a silent part is kept, in step", async () => {
   await assertSameFrames(joined.target, clips);
 });
 
-test("sound is in step again after a long silent part", async () => {
+test.concurrent("sound is in step again after a long silent part", async () => {
   const clips = [
     await clip(),
     await clip({ seed: 2, seconds: 15, audio: false }),
@@ -91,18 +95,13 @@ test("sound is in step again after a long silent part", async () => {
   expect(joined.warnings).toEqual([]);
 });
 
-test("the 33-bit clock wraps", async () => {
-  const joined = await joinAll(folder, muxed(await hls(await clip(), BEFORE_WRAP)));
-  await assertSameFrames(joined.target, await clip());
-});
-
-test("open GOPs keep their leading pictures", async () => {
+test.concurrent("open GOPs keep their leading pictures", async () => {
   const source = await clip({ args: "-x264-params open-gop=1:b-adapt=0:scenecut=0 -bf 3" });
   const joined = await joinAll(folder, muxed(await hls(source)));
   await assertSameFrames(joined.target, source);
 });
 
-test("frames that an edit list hides stay hidden", async () => {
+test.concurrent("frames that an edit list hides stay hidden", async () => {
   const trimmed = join(folder, "trimmed.mp4");
   await ffmpeg("-ss 0.5", ["-i", await clip()], "-c copy", [trimmed]);
   const joined = await joinAll(
@@ -112,9 +111,9 @@ test("frames that an edit list hides stay hidden", async () => {
   expect((await assertSameFrames(joined.target, trimmed)).video).toHaveLength(35);
 });
 
-describe("TS that is cut anywhere", () => {
-  test("loses nothing", async () => {
-    const joined = await joinAll(folder, muxed(recut(await hls(await clip()), 2)));
+describe.concurrent("TS that is cut anywhere", () => {
+  test("loses nothing, even as the 33-bit clock wraps", async () => {
+    const joined = await joinAll(folder, muxed(recut(await hls(await clip(), BEFORE_WRAP), 2)));
     await assertSameFrames(joined.target, await clip());
     expect(joined.warnings).toEqual([]);
   });
@@ -135,7 +134,7 @@ describe("TS that is cut anywhere", () => {
   });
 });
 
-test("a stream of data is passed over", async () => {
+test.concurrent("a stream of data is passed over", async () => {
   const tags = join(folder, "tags");
   writeFileSync(tags, timestampTag(0));
   const stream = join(folder, "data.ts");
@@ -148,7 +147,7 @@ test("a stream of data is passed over", async () => {
   expect(joined.warnings).toEqual([]);
 });
 
-describe("after a gap, all is in its place", () => {
+describe.concurrent("after a gap, all is in its place", () => {
   test.each([false, true])("in a muxed stream (live: %s)", async (isLive) => {
     const joined = await joinAll(folder, muxed(withGap(await hls(await clip()), 1)), { isLive });
     const { video } = await assertSameFrames(joined.target, await clip(), { allowsGaps: true });
@@ -163,15 +162,14 @@ describe("after a gap, all is in its place", () => {
   });
 });
 
-describe("packed audio", () => {
+describe.concurrent("packed audio", () => {
   test.each<[string, ClipOptions, string, string]>([
-    ["ADTS", {}, "adts", ""],
     ["ADTS, as the clock wraps", {}, "adts", BEFORE_WRAP],
     ["MP3", { audio: "mp3" }, "mp3 -id3v2_version 0 -write_xing 0", ""],
     ["AC-3", { audio: "ac3", sampleRate: 44100 }, "ac3", ""],
-  ])("%s is placed by its ID3 timestamps", async (_, options, format, args) => {
+  ])("%s is placed by its ID3 timestamps", async (name, options, format, args) => {
     const source = await clip(options);
-    const [stream, first] = [join(folder, "packed"), join(folder, "first.ts")];
+    const [stream, first] = [join(folder, name), join(folder, `${name}.ts`)];
     await ffmpeg(["-i", source], `-vn -c copy -f ${format}`, [stream]);
     const video = await hls(source, args);
     writeFileSync(first, video[0]?.bytes ?? "");

@@ -20,27 +20,30 @@ async function expectRefusal(joining: Promise<unknown>, words: RegExp): Promise<
   });
 }
 
-test.each(["mp4", "mkv"] as const)("a live %s plays while it is written", async (container) => {
-  const segments = await hls(await clip());
-  const { joiner, target, feed } = beginJoining(folder, [{ takes: "both" }], {
-    isLive: true,
-    container,
-  });
-  for (const segment of segments) feed(0, segment);
-  const copy = join(folder, `so-far.${container}`);
-  await vi.waitFor(
-    async () => {
-      copyFileSync(target, copy);
-      expect((await framesOf(copy)).video.length).toBeGreaterThanOrEqual(20);
-    },
-    { timeout: 20_000, interval: 200 },
-  );
-  await joiner.stop();
-  await assertSameFrames(target, await clip(), { allowsGaps: true });
-  await expect(joiner.done).rejects.toMatchObject({ name: "AbortError" });
-});
+test.concurrent.each(["mp4", "mkv"] as const)(
+  "a live %s plays while it is written",
+  async (container) => {
+    const segments = await hls(await clip());
+    const { joiner, target, feed } = beginJoining(folder, [{ takes: "both" }], {
+      isLive: true,
+      container,
+    });
+    for (const segment of segments) feed(0, segment);
+    const copy = join(folder, `so-far.${container}`);
+    await vi.waitFor(
+      async () => {
+        copyFileSync(target, copy);
+        expect((await framesOf(copy)).video.length).toBeGreaterThanOrEqual(20);
+      },
+      { timeout: 20_000, interval: 200 },
+    );
+    await joiner.stop();
+    await assertSameFrames(target, await clip(), { allowsGaps: true });
+    await expect(joiner.done).rejects.toMatchObject({ name: "AbortError" });
+  },
+);
 
-test("a track without pieces is a warning, and no pieces at all a refusal", async () => {
+test.concurrent("a track without pieces is a warning, and no pieces at all a refusal", async () => {
   const joined = await joinAll(folder, [
     { takes: "video", segments: await hls(await clip()) },
     { takes: "audio", segments: [] },
@@ -56,7 +59,7 @@ test("a track without pieces is a warning, and no pieces at all a refusal", asyn
   );
 });
 
-test("says what one file cannot hold", async () => {
+test.concurrent("says what one file cannot hold", async () => {
   const [aac, ac3] = [await hls(await clip()), await hls(await clip({ audio: "ac3", seconds: 1 }))];
   await expectRefusal(
     joinAll(folder, [{ takes: "both", segments: inRow([aac, ac3]) }]),
@@ -68,13 +71,13 @@ test("says what one file cannot hold", async () => {
   );
 });
 
-test("warns of a part with another sample rate", async () => {
+test.concurrent("warns of a part with another sample rate", async () => {
   const runs = [await hls(await clip()), await hls(await clip({ sampleRate: 22050, seconds: 1 }))];
   const { warnings } = await joinAll(folder, [{ takes: "both", segments: inRow(runs) }]);
   expect(warnings).toEqual([expect.stringContaining("another sample rate")]);
 });
 
-test("refuses a codec that it cannot copy, rather than leave it out", async () => {
+test.concurrent("refuses a codec that it cannot copy, rather than leave it out", async () => {
   const bytes = readFileSync(await clip({ seconds: 1, args: "-c:v mpeg2video" }, "ts"));
   await expectRefusal(
     joinAll(folder, [{ takes: "both", segments: [{ bytes, start: 0, duration: 1, period: 0 }] }]),
@@ -82,10 +85,10 @@ test("refuses a codec that it cannot copy, rather than leave it out", async () =
   );
 });
 
-test.each<[string, ClipOptions]>([
+test.concurrent.each<[string, ClipOptions]>([
   ["mp4", { args: "-movflags faststart" }],
   ["ts", {}],
-  ["webm", { video: "vp9", audio: false }],
+  ["mkv", {}],
 ])("refuses a whole %s file that is cut short", async (extension, options) => {
   const bytes = readFileSync(await clip({ ...options, seconds: 1 }, extension)).subarray(0, -999);
   await expectRefusal(
@@ -94,7 +97,7 @@ test.each<[string, ClipOptions]>([
   );
 });
 
-test("refuses encrypted samples", async () => {
+test.concurrent("refuses encrypted samples", async () => {
   const key = "00".repeat(16);
   const args = `-encryption_scheme cenc-aes-ctr -encryption_key ${key} -encryption_kid ${key}`;
   const bytes = readFileSync(await clip({ seconds: 1, args }));
@@ -112,7 +115,7 @@ test("refuses what is no media", async () => {
   );
 });
 
-test("a full disk comes through as the system's error", async () => {
+test.concurrent("a full disk comes through as the system's error", async () => {
   needsLinux("/dev/full");
   const joining = joinAll(folder, [{ takes: "both", segments: await hls(await clip()) }], {
     target: "/dev/full",

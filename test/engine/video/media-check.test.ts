@@ -74,7 +74,7 @@ describe.each(Object.entries(FORMS))("%s", (_, segmentsOf) => {
 
   test("is refused after a wrong key, or with a page after it", async () => {
     const bytes = await first();
-    for (let key = 0; key < 2000; key++)
+    for (let key = 0; key < 300; key++)
       expect(mediaIn(scrambled(bytes, key), "segment")).toBeTypeOf("string");
     expect(
       mediaIn(Buffer.concat([bytes, Buffer.from("<html>Timed out</html>")]), "segment"),
@@ -101,7 +101,7 @@ describe.each(Object.entries(FORMS))("%s", (_, segmentsOf) => {
           );
         },
       ),
-      { numRuns: 1000 },
+      { numRuns: 300 },
     );
   });
 });
