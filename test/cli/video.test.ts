@@ -9,10 +9,10 @@ import { needsPosix } from "../support/needs";
 import { seededRandom } from "../support/origin";
 import { assertSameFrames } from "../support/video/frames";
 import { liveSite, publish, publishMaster, sendFrom, site } from "../support/video/site";
-import { useStudio } from "../support/video/studio";
+import { openStudio } from "../support/video/studio";
 import { place } from "./place";
 
-const studio = useStudio();
+const studio = openStudio();
 
 test("ls lists a video's choices, get hints at --video, and the flags pick", async () => {
   const clips = {

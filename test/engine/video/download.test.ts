@@ -8,9 +8,9 @@ import { Rig, serving, until } from "../../support/engine";
 import type { Faults } from "../../support/origin";
 import type { ClipOptions } from "../../support/video/clips";
 import { fileOf, plays, publish, publishMaster, sendFrom, site } from "../../support/video/site";
-import { useStudio } from "../../support/video/studio";
+import { openStudio } from "../../support/video/studio";
 
-const studio = useStudio();
+const studio = openStudio();
 const video = {};
 const WEBM = { video: "vp9", audio: "opus" } as const;
 

@@ -5,9 +5,9 @@ import { KiB } from "../../../shared/units";
 import { JOIN_WORKER, Rig, serving, until } from "../../support/engine";
 import type { Exchange } from "../../support/origin";
 import { fileOf, plays, publish, sendFrom, site } from "../../support/video/site";
-import { useStudio } from "../../support/video/studio";
+import { openStudio } from "../../support/video/studio";
 
-const studio = useStudio();
+const studio = openStudio();
 const video = {};
 let [clip, folder, otherClip, otherFolder] = ["", "", "", ""];
 beforeAll(async () => {

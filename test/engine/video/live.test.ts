@@ -4,9 +4,9 @@ import { beforeAll, expect, test } from "vitest";
 import type { VideoChoice } from "../../../shared/video";
 import { Rig, until } from "../../support/engine";
 import { liveSite, plays, publish, site } from "../../support/video/site";
-import { useStudio } from "../../support/video/studio";
+import { openStudio } from "../../support/video/studio";
 
-const studio = useStudio();
+const studio = openStudio();
 let [clip, folder] = ["", ""];
 beforeAll(async () => {
   clip = await studio.clip({ seconds: 8 });

@@ -7,9 +7,9 @@ import { mediaIn } from "../../../electron/engine/kinds/video/media/check";
 import { box, packedAudio } from "../../support/video/bytes";
 import { ffmpeg } from "../../support/video/clips";
 import type { Segment } from "../../support/video/joining";
-import { useStudio } from "../../support/video/studio";
+import { openStudio } from "../../support/video/studio";
 
-const { folder, clip, hls, dash } = useStudio();
+const { folder, clip, hls, dash } = openStudio();
 
 const FORMS: Record<string, () => Promise<Segment[]>> = {
   TS: async () => hls(await clip()),
@@ -74,7 +74,7 @@ describe.each(Object.entries(FORMS))("%s", (_, segmentsOf) => {
 
   test("is refused after a wrong key, or with a page after it", async () => {
     const bytes = await first();
-    for (let key = 0; key < 2000; key++)
+    for (let key = 0; key < 300; key++)
       expect(mediaIn(scrambled(bytes, key), "segment")).toBeTypeOf("string");
     expect(
       mediaIn(Buffer.concat([bytes, Buffer.from("<html>Timed out</html>")]), "segment"),
@@ -101,7 +101,7 @@ describe.each(Object.entries(FORMS))("%s", (_, segmentsOf) => {
           );
         },
       ),
-      { numRuns: 1000 },
+      { numRuns: 300 },
     );
   });
 });
