@@ -17,8 +17,8 @@ function hintFor({ code, origin, fingerprint }: Problem, url: string, doneBytes:
   if (code === "client-certificate")
     return " Give one with --cert and --key; --cert-host names a host that the link leads to.";
   if (origin && fingerprint) {
-    const { hostname } = new URL(origin);
-    const host = hostname === new URL(url).hostname ? "" : `${hostname}=`;
+    const own = new URL(origin).host;
+    const host = origin === new URL(url).origin ? "" : `${own}=`;
     return ` If you know this fingerprint to be right, trust it with --pin ${host}${formatFingerprint(fingerprint)}. To trust another authority, use --ca.`;
   }
   if (code === "certificate") return " To trust another authority, use --ca.";

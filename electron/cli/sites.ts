@@ -3,6 +3,12 @@ import type { SettingsPatch } from "../../shared/settings";
 import { EVERY_SITE, type Site, withSite } from "../../shared/sites";
 import type { SiteFlags } from "./flags";
 
+/** A plain link may lead to any secure port of its host. */
+function siteOf(link: string): string {
+  const { protocol, origin, hostname } = new URL(link);
+  return protocol === "https:" ? origin : hostname;
+}
+
 /** The settings that some flags stand for. A pin or a certificate without a host is for those of `links`. */
 export function siteSettings(flags: SiteFlags, links: readonly string[]): SettingsPatch {
   const {
@@ -15,8 +21,7 @@ export function siteSettings(flags: SiteFlags, links: readonly string[]): Settin
   } = flags;
   if (!certFile && (keyFile || keyPassword || certHost))
     throw new SluiceError("bad-input", "--key, --key-password and --cert-host go with --cert.");
-  const hosts =
-    certFile || pin.length > 0 ? [...new Set(links.map((link) => new URL(link).hostname))] : [];
+  const hosts = certFile || pin.length > 0 ? [...new Set(links.map(siteOf))] : [];
   let sites: Site[] = userAgent ? withSite([], EVERY_SITE, { userAgent }) : [];
   const certified = certHost ?? (links.length > 0 ? hosts : [EVERY_SITE]);
   for (const site of certFile ? certified : [])

@@ -54,6 +54,8 @@ export async function dropOnRow(download: Download, data: DataTransfer): Promise
   const found = await readTransfer(data);
   const [request, another] = found.requests;
   if (!request || another) await takeLinks(found);
-  else if (isPost(request)) openDialog({ kind: "new-link", download, text });
+  // Without bytes to compare, any file would pass for the right one.
+  else if (isPost(request) || download.doneBytes === 0)
+    openDialog({ kind: "new-link", download, text: text || request.url });
   else await relink(download, request);
 }

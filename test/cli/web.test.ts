@@ -119,7 +119,8 @@ test.each([
     await first.ended;
     const site = isElsewhere ? await serving(() => {}) : origin;
     site.log.length = 0;
-    site.behaviour = (exchange) => exchange.send(LARGE, { rate: 8 * MiB });
+    site.behaviour = (exchange) =>
+      exchange.send(LARGE, exchange.headers.range === "bytes=0-" ? { stallAt: 64 * KiB } : {});
     expect(await get(`${site.url}/a.bin?new`, ...flags)).toMatchObject({
       code: 0,
       stderr: expect.stringMatching(files === 1 ? /Went on/ : /not certain/),

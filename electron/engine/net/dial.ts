@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
 import { SluiceError, recoveryFor } from "../../../shared/problems";
 import { SECOND } from "../../../shared/units";
-import { TunnelMisread } from "./errors";
+import { HostTrouble, TunnelMisread, WrongProxy } from "./errors";
 import type { Fetch } from "./intermediates";
 import { Line, type Route, type Tunnel } from "./line";
 import { Probe } from "./probe";
@@ -42,6 +42,22 @@ export class Dialler {
   }
 
   async dial(): Promise<Socket> {
+    return this.#dialOrExplain().catch((error: unknown) => {
+      // A route that has worked is not of the wrong kind, whatever it says while it restarts.
+      if (!this.route.history.hasAnswered || !(error instanceof SluiceError)) throw error;
+      if (error instanceof WrongProxy)
+        throw new HostTrouble(
+          "proxy-unreachable",
+          "The proxy has stopped answering as one.",
+          this.route.origin.host,
+        );
+      throw error.code === "link-refused"
+        ? new SluiceError("connection-lost", error.message)
+        : error;
+    });
+  }
+
+  async #dialOrExplain(): Promise<Socket> {
     try {
       return await this.#open();
     } catch (error) {
@@ -95,6 +111,9 @@ export class Dialler {
     if (origin.protocol === "http:") return this.#probe.kindOfPort();
     const { stage = "hello", wasAsked } = line.handshake ?? {};
     if (stage === "hello" || wasAsked === false) return undefined;
-    return this.#probe.clientCertificate(wasAsked);
+    // A handshake that breaks off just as the certificate is shown has no request to go by.
+    return this.#probe.clientCertificate(
+      wasAsked ?? (stage === "agreed" && !!this.route.terms.identity),
+    );
   }
 }

@@ -23,6 +23,9 @@ export class HostHeld extends HostTrouble {
   }
 }
 
+/** A proxy speaks another protocol than its address says. */
+export class WrongProxy extends SluiceError {}
+
 /** Other downloads have all the connections that a server allows. */
 export class HostFull extends SluiceError {
   constructor(host: string) {
@@ -74,7 +77,7 @@ export function wrongKindOfProxy(proxy: URL, found: Service | undefined): Sluice
   const speaks = isKnown ? `speaks ${SERVICE_NAMES[found]}, not ${name}` : `does not speak ${name}`;
   const scheme = isKnown && PROXY_SCHEMES[found];
   const advice = scheme ? `Begin its address with ${scheme}.` : "Check its kind and its port.";
-  return new SluiceError("proxy-refused", `The proxy ${proxy.host} ${speaks}. ${advice}`);
+  return new WrongProxy("proxy-refused", `The proxy ${proxy.host} ${speaks}. ${advice}`);
 }
 
 export const wantsHttps = (host: string): SluiceError =>

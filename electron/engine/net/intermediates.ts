@@ -43,7 +43,9 @@ export async function completeChain(
     };
     for (const link of issuerLinks(subject)) {
       if (pick() || signal.aborted) break;
-      const bytes = await fetch(link, signal).catch(ignore);
+      const bytes = await fetch(link, signal)
+        .catch(() => fetch(link, signal))
+        .catch(ignore);
       if (bytes) offered.push(...certificatesIn(bytes));
     }
     return pick();

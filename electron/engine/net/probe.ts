@@ -60,14 +60,14 @@ export class Probe {
    * The alert that refuses a client is lost if the request meets a reset, and some servers send
    * none. Either way they hang up on a client that has yet to say anything.
    */
-  async clientCertificate(wasAsked: boolean | undefined): Promise<SluiceError | undefined> {
+  async clientCertificate(wasAsked: boolean): Promise<SluiceError | undefined> {
     const { origin, terms } = this.route;
     const { line, answer, timedOut } = await this.#try(this.route, "");
     if (line.tlsTrouble?.code === "client-certificate") return line.tlsTrouble;
     const wasAgreed = line.handshake?.peer === origin && line.handshake.stage !== "hello";
     const hungUp = wasAgreed && !answer && !timedOut && !line.rejected && !this.#isCancelled;
     const wasGiven = terms.identity !== undefined;
-    return hungUp && (wasAsked ?? wasGiven) ? wantsClientCertificate(origin, wasGiven) : undefined;
+    return hungUp && wasAsked ? wantsClientCertificate(origin, wasGiven) : undefined;
   }
 
   cancel(): void {

@@ -106,7 +106,14 @@ test.each<[string, file: Seeded, there: Buffer, faults: Faults, files: number, i
       2,
       true,
     ],
-    ["a large one that matches", LARGE, LARGE.slice(), { rate: 16 * MiB }, 1, false],
+    [
+      "a large one that matches",
+      LARGE,
+      LARGE.slice(),
+      { before: (at, length) => at === MiB && length > 4 * KiB && new Promise(() => {}) },
+      1,
+      false,
+    ],
     [
       "one that another program left half empty",
       LARGE,

@@ -22,6 +22,7 @@ test.each<[string, link: string, file: string, page: Answer]>([
   ["a Refresh header", "/get.php", "/a.zip", showing("Wait", { refresh: "5; URL='/a.zip'" })],
   ["one on plain text", "/get", "/a.zip", (x) => x.reply(200, { refresh: "0;url=a.zip" }, "Wait")],
   ["a meta tag", "/dl/thanks.html", "/dl/a.zip?x=1&y=2", showing(meta("3; url=a.zip?x=1&amp;y=2"))],
+  ["one from a version's page", "/tool-2.x", "/a.zip", showing(meta("0;/a.zip"))],
   ["one under a base", "/x", "/b/a.zip", showing(`<base href="/b/">${meta("0,a.zip")}`)],
   [
     "a packed page",

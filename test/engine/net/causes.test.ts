@@ -1,10 +1,18 @@
 import { getDiffieHellman } from "node:crypto";
-import { createServer } from "node:net";
+import { connect, createServer } from "node:net";
 import { expect, onTestFinished, test } from "vitest";
 import { issue } from "../../support/certificates";
 import { Rig, scratch } from "../../support/engine";
 import { startNginx } from "../../support/nginx";
-import { answering, latin1, listen, plainServer, tlsServer, wire } from "../../support/wire";
+import {
+  answering,
+  httpProxy,
+  latin1,
+  listen,
+  plainServer,
+  tlsServer,
+  wire,
+} from "../../support/wire";
 
 type Start = () => Promise<{ host: string }>;
 
@@ -143,6 +151,27 @@ test("a server that has answered before is not probed", async () => {
   await get(`http://${server.host}/`, { closesSocket: true });
   await problem(`http://${server.host}/cut`);
   expect(server.sockets).toHaveLength(2);
+});
+
+test("a proxy that has worked is waited for, whatever it says meanwhile", async () => {
+  const own = issue(scratch(), "own");
+  const [server, proxy] = [await tlsServer(own), await httpProxy()];
+  let isFull = false;
+  const front = await listen(
+    createServer((socket) => {
+      if (isFull) return void socket.end("Too many connections\r\n\r\n");
+      socket
+        .pipe(connect(Number(proxy.host.split(":")[1]), "127.0.0.1").on("error", () => {}))
+        .pipe(socket);
+    }),
+  );
+  const { get, problem } = wire({ proxy: `http://${front.host}`, caFile: own.certFile });
+  await get(`https://${server.host}/`, { closesSocket: true });
+  isFull = true;
+  expect(await problem(`https://${server.host}/`)).toMatchObject({
+    code: "proxy-unreachable",
+    stops: false,
+  });
 });
 
 test("a POST that meets a reset is sent once, on one connection", async () => {

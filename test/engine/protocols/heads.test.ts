@@ -59,7 +59,6 @@ const FRAMED: [string, string][] = [
 /** The socket is not used again after these. */
 const CLOSING: [string, string][] = [
   ["a length beside chunks", head(OK, "Content-Length: 3", CHUNKED) + CHUNKS],
-  ["chunking with a spaced name beside a length", sized("Transfer-Encoding : chunked")],
   ["chunks in HTTP/1.0", head("HTTP/1.0 200 OK", CHUNKED) + CHUNKS],
   ["a length that curl does not see", `${head(OK, "Content-Length : 3")}hello`],
   [
@@ -87,6 +86,10 @@ test.each([
     /not a number/,
   ]),
   ["spaced chunking", head(OK, "Transfer-Encoding : chunked") + CHUNKS, /Transfer-Encoding/],
+  ["spaced chunking beside a length", sized("Transfer-Encoding : chunked"), /Transfer-Encoding/],
+  ["indented chunking", head(OK, "X: y", ` ${CHUNKED}`) + CHUNKS, /Transfer-Encoding/],
+  ["a longer length with a spaced name", sized("Content-Length : 9"), /conflicting lengths/],
+  ["a second length in a fold", length(" 3,\r\n 5"), /conflicting lengths/],
   ["folded chunking", head(OK, "Transfer-Encoding:", " chunked") + CHUNKS, /Transfer-Encoding/],
   ["chunking that is not last", head(OK, `${CHUNKED}, gzip`) + CHUNKS, /Transfer-Encoding/],
   ["a line that begins with CR", sized("\rX: y"), /broken head/],
@@ -113,6 +116,7 @@ test.each([
   ["a head", `${OK}\r\nServer: x`],
   ["a body", sized().slice(0, -1)],
   ["a body whose length had a spaced name", `${head(OK, "Content-Length : 6")}hello`],
+  ["a body whose length was indented", `${head(OK, "X: y", " Content-Length: 6")}hello`],
   ["chunks", chunks("5\nhello\n")],
   ["chunks on a closing socket", `${head(OK, CHUNKED, "Connection: close")}5\r\nhel`],
 ])("a cut in %s may pass", async (_name, reply) => {
@@ -121,6 +125,11 @@ test.each([
     code: "connection-lost",
     stops: false,
   });
+});
+
+test("a refusal is heard, whatever its framing", async () => {
+  const { host } = await answering(head("HTTP/1.1 503 Busy", "Content-Length: x"));
+  expect((await wire().get(`http://${host}/`)).reply.status).toBe(503);
 });
 
 test("mended fields keep their meaning and their bytes", async () => {

@@ -31,16 +31,17 @@ const sending =
   (exchange) =>
     exchange.send(file, { ...SLOW, ...faults });
 
+/** The first reply gets no further than its start, so that what is sent does not hang on timing. */
+const resumable: Behaviour = (exchange) =>
+  exchange.send(FILE, exchange.headers.range === "bytes=0-" ? { stallAt: 64 * KiB } : {});
+
 test.each<[string, isElsewhere: boolean, old: Partial<AddRequest>, fresh: Partial<AddRequest>]>([
   ["the same site with the same validators", false, {}, {}],
   ["the old download's checksum", true, { checksum }, {}],
   ["the new one's", true, {}, { checksum }],
   ["its user's word", true, {}, { takeOver: "always" }],
 ])("a fresh link takes over, by %s", async (_title, isElsewhere, before, request) => {
-  const { rig, old, origin, elsewhere } = await expired(sending(FILE), {
-    name: "mine.bin",
-    ...before,
-  });
+  const { rig, old, origin, elsewhere } = await expired(resumable, { name: "mine.bin", ...before });
   const site = isElsewhere ? elsewhere : origin;
   await rig.restart();
   const id = await rig.add(`${site.url}/new/a.bin?sig=2`, request);
@@ -54,7 +55,7 @@ test.each<[string, isElsewhere: boolean, old: Partial<AddRequest>, fresh: Partia
 
 test("it does so from a server that allows one connection", async () => {
   const { rig, origin } = await expired((exchange) =>
-    exchange.concurrent > 1 ? exchange.reply(503) : exchange.send(FILE, SLOW),
+    exchange.concurrent > 1 ? exchange.reply(503) : resumable(exchange),
   );
   await rig.delivers(await rig.add(`${origin.url}/new/a.bin`), FILE);
   expect(rig.engine.list()).toHaveLength(1);
@@ -92,6 +93,7 @@ test.each<[string, path: string, file: Seeded, fresh: Behaviour, request?: Parti
     sending(FILE, { etag: '"two"', modified: null }),
     { takeOver: "always" },
   ],
+  ["one that is silent when it is spent", "/a.bin", FILE, (x) => x.number > 1 || x.send(FILE)],
   ["a link that works once", "/a.bin", FILE, (x) => (x.number > 1 ? x.reply(403) : x.send(FILE))],
 ])(
   "%s arrives, and leaves the stalled download as it was",

@@ -25,6 +25,8 @@ const FRAMING_LINES = /\n(?:content-length|transfer-encoding):[^\r]*/gi;
 const CLEAN_FRAMING = /^\n(?:content-length: \d{1,15}|transfer-encoding: (chunked))$/i;
 /** As curl reads a length, except where the rest shows that another number was meant. */
 const LENGTH = /^\+?(\d+)(?:\.0+)?(?! *[kmgt]i?b?\b)\D*$/i;
+const HIDDEN_CHUNKING = /\stransfer-encoding\s*:[^\n]*chunked/i;
+const ANY_LENGTH = /\scontent-length\s*:\s*(\d{1,15})(?!\d)/gi;
 const LARGEST_LENGTH = 2n ** 63n - 1n;
 
 /** Unlike `trim`, leaves the byte 0xA0, which may end a character of UTF-8. */
@@ -69,7 +71,14 @@ const membersOf = (values: string[]): string[] =>
 /** Repeats of one length are that length (RFC 9110, 8.6). */
 function lengthOf(fields: Field[]): bigint | undefined {
   if (fields.length === 0) return undefined;
-  const members = membersOf(fields.map(({ lines }) => lines.find(Boolean) ?? ""));
+  const members = membersOf(
+    fields.map(({ lines }) =>
+      lines
+        .join(" ")
+        .trim()
+        .replace(/(?<=\d) +\d.*/, ""),
+    ),
+  );
   const numbers = members.map((member) => LENGTH.exec(member)?.[1]);
   const [first, ...others] = numbers.flatMap((digits) => (digits ? [BigInt(digits)] : []));
   if (first === undefined || numbers.includes(undefined))
@@ -86,7 +95,7 @@ interface Framing {
 }
 
 /** Where the body ends (RFC 9112, 6.3). Only lines that curl too takes for framing may decide. */
-function framingOf(fields: Field[]): Framing {
+function framingOf(fields: Field[], head: string): Framing {
   const lengths = fields.filter(({ name }) => name === "content-length");
   const encodings = fields.filter(({ name }) => name === "transfer-encoding");
   const plain = encodings.filter(({ isSpaced }) => !isSpaced);
@@ -96,12 +105,28 @@ function framingOf(fields: Field[]): Framing {
   if (codings.at(-1) === "chunked" && !mentionsChunks(codings.slice(0, -1))) return { codings };
 
   const length = lengthOf(lengths.filter(({ isSpaced }) => !isSpaced));
-  if (plain.length === 0 && length !== undefined) return { codings, length };
   // Read as they come, the sizes of the chunks would end up in the file.
-  if (mentionsChunks(encodings.flatMap(({ lines }) => lines)))
+  if (mentionsChunks(encodings.flatMap(({ lines }) => lines)) || HIDDEN_CHUNKING.test(head))
     throw new BrokenReply("has a broken Transfer-Encoding");
-  const claimed = /^\d{1,15}$/.exec(lengths[0]?.lines[0] ?? "")?.[0];
-  return { codings, leastBytes: codings.length === 0 ? Number(claimed ?? 0) : 0 };
+  // A line that is passed over may still be the true one, and the file is no shorter than it says.
+  const longest = Math.max(
+    0,
+    ...[...head.matchAll(ANY_LENGTH)].map(([, digits]) => Number(digits)),
+  );
+  if (plain.length > 0 || length === undefined)
+    return { codings, leastBytes: codings.length === 0 ? longest : 0 };
+  if (longest > length) throw new BrokenReply("gives conflicting lengths in Content-Length");
+  return { codings, length };
+}
+
+/** A refusal's status tells the cause, so its body is done without if that cannot be read. */
+function framingFor(status: number, fields: Field[], head: string): Framing & { isLost?: true } {
+  try {
+    return framingOf(fields, head);
+  } catch (error) {
+    if (status < 400) throw error;
+    return { codings: [], length: 0n, isLost: true };
+  }
 }
 
 function rebuild(head: string): RepairedHead {
@@ -115,7 +140,7 @@ function rebuild(head: string): RepairedHead {
     return { text: "HTTP/1.1 102 \r\n\r\n", isInterim: true, isChunked: false, leastBytes: 0 };
 
   const { fields, hasStray } = readFields(lines);
-  const { codings, length, leastBytes = 0 } = framingOf(fields);
+  const { codings, length, leastBytes = 0, isLost } = framingFor(status, fields, head);
   const isChunked = codings.at(-1) === "chunked";
   // The file's first lines may have run into the head, and no count of bytes would show it.
   if (hasStray && status < 300 && !isChunked && length === undefined)
@@ -123,7 +148,7 @@ function rebuild(head: string): RepairedHead {
 
   // After two framings, what follows on the socket cannot be trusted (RFC 9112, 6.1).
   const has = (wanted: string): boolean => fields.some(({ name }) => name === wanted);
-  const mustClose = has("content-length") && has("transfer-encoding");
+  const mustClose = isLost || (has("content-length") && has("transfer-encoding"));
   const replaced = mustClose
     ? /^(content-length|transfer-encoding|(proxy-)?connection)$/
     : /^(content-length|transfer-encoding)$/;

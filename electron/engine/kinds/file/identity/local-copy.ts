@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { SluiceError } from "../../../../../shared/problems";
 import { type ByteRange, mergeRanges } from "../../../../../shared/ranges";
 import { SECOND } from "../../../../../shared/units";
@@ -19,18 +20,19 @@ async function samplesOf(
   file: DiskFile,
   held: readonly ByteRange[],
 ): Promise<{ ranges: ByteRange[]; stored: Buffer[] }> {
-  const blank: ByteRange[] = [];
-  for (const range of spreadSamples(held, PROBES)) {
-    const probe: ByteRange = [range[0], Math.min(range[1], range[0] + SAMPLE_BYTES)];
-    if (!(await readExactly(file, probe)).some(Boolean)) blank.push(probe);
-  }
+  const probes = spreadSamples(held, PROBES).map(([start, end]): ByteRange => [
+    start,
+    Math.min(end, start + SAMPLE_BYTES),
+  ]);
+  const probed = await Promise.all(probes.map((probe) => readExactly(file, probe)));
+  const blank = probes.filter((_, index) => !probed[index]?.some(Boolean));
   const ranges = mergeRanges([...spreadSamples(held, SAMPLES), ...thinOut(blank, SAMPLES)]);
   return { ranges, stored: await Promise.all(ranges.map((range) => readExactly(file, range))) };
 }
 
 /**
  * Compares the `held` ranges of a file on disk with the one that is arriving. Its stream is left open,
- * in case the link works only once, unless that is the one connection allowed, or `isWorthLink`.
+ * in case the link works only once, unless the server says that it is busy, or `isWorthLink`.
  */
 export async function compareLocal(
   download: FileDownload,
@@ -51,17 +53,20 @@ export async function compareLocal(
   if (body.isPosted) return "unknown";
   for (let width = Math.min(SAMPLES, maxConnections); ; width = 1) {
     const isAlone = stream.isCancelled;
-    const waiting = isAlone
-      ? undefined
-      : setTimeout(() => stream.cancel(), QUEUED_MS + 8 * latencyMs);
+    const patience = new AbortController();
+    const giveUp = (): void => (isWorthLink ? stream.cancel() : patience.abort());
+    const waiting = isAlone ? undefined : setTimeout(giveUp, QUEUED_MS + 8 * latencyMs);
     try {
+      const signal = AbortSignal.any([job.signal, patience.signal]);
+      setMaxListeners(0, signal);
       const fetched = await readRanges(source, ranges, {
-        signal: job.signal,
+        signal,
         width,
         attempts: isAlone ? 3 : 1,
       });
       return fetched && Buffer.concat(fetched).equals(Buffer.concat(stored)) ? "agrees" : "differs";
     } catch (error) {
+      if (patience.signal.aborted) return "unknown";
       if (!(error instanceof SluiceError)) throw error;
       const mayBeCrowd =
         error.code === "server-busy" || (isWorthLink && error.code !== "ranges-unsupported");

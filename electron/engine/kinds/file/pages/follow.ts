@@ -9,7 +9,7 @@ import { READ_AHEAD } from "../../../protocols/byte-stream";
 import type { Body, OpenRequest, RemoteFile, Way } from "../../../protocols/protocol";
 import { ignore } from "../../../system-error";
 import { START_BYTES, decode, layersOf } from "../decode";
-import { namesFile, namesText } from "../formats";
+import { namesBinary, namesFile, namesText } from "../formats";
 import { nameFromReply } from "../naming";
 import {
   type Look,
@@ -144,7 +144,11 @@ export class PageWalk {
   #isFile(body: Body, look: Look, { address, isGuess }: Step): boolean {
     const [promised, offered] = [nameFromUrl(this.link), nameFromReply(body.facts, [address])];
     // A page whose file has gone may offer its site's app instead.
-    if (namesFile(promised) && namesFile(offered) && extensionOf(promised) !== extensionOf(offered))
+    if (
+      (namesBinary(promised) || namesText(promised)) &&
+      namesFile(offered) &&
+      extensionOf(promised) !== extensionOf(offered)
+    )
       return false;
     const names = [this.name, offered];
     const isMessage = mayLeadOn(body, look) && look.content !== null && !names.some(namesText);
