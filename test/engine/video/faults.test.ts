@@ -98,7 +98,11 @@ test("links that expire are renewed from the manifest", async () => {
   const origin = await serving((exchange) => {
     if (exchange.path.endsWith("m3u8")) {
       [token, uses] = [token + 1, 0];
-      return exchange.reply(200, {}, `${bytesFor(exchange)}`.replaceAll(".ts", `.ts?${token}`));
+      return exchange.reply(
+        200,
+        {},
+        bytesFor(exchange).toString().replaceAll(".ts", `.ts?${token}`),
+      );
     }
     return exchange.path.endsWith(`?${token}`) && ++uses <= 3
       ? sendFrom(folder, exchange)

@@ -31,6 +31,8 @@ export async function offerOf(
   const choice = own.choices.video ?? {};
   const record = {
     ...own,
+    // A POST is kept for the download itself.
+    post: own.post && ("sent" as const),
     choices: { ...own.choices, video: { ...choice, searchesPage: true } },
     detail: { ...own.detail, identity: null },
   };

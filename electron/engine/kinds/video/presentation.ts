@@ -81,6 +81,7 @@ export class Presentation {
         session: { target: null, ...session, cookies: requests.cookies },
       },
     };
+    record.post &&= "sent";
     const document = await fetchDocument(this.services, asked, requests.signal, async (body) => {
       if (!(await isManifest(body)))
         throw new SluiceError("bad-manifest", "The link gives no HLS or DASH manifest.");

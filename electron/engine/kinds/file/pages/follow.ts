@@ -7,7 +7,7 @@ import { KiB, SECOND } from "../../../../../shared/units";
 import { botCheck, isBotCheckPage } from "../../../protocols/bot-check";
 import type { Body, OpenRequest, RemoteFile, Way } from "../../../protocols/protocol";
 import type { DownloadRecord } from "../../../store/record";
-import { namesFile, namesText } from "../formats";
+import { namesBinary, namesFile, namesText } from "../formats";
 import { peekText } from "../peek";
 import { nameFromReply } from "../naming";
 import {
@@ -127,10 +127,14 @@ export class PageWalk {
   }
 
   #isFile(body: Body, look: Look, { address, isGuess }: Step): boolean {
-    if (isWantedManifest(this.record, look)) return true;
+    if (isWantedManifest(this.record, body, look)) return true;
     const [promised, offered] = [nameFromUrl(this.link), nameFromReply(body.facts, [address])];
     // A page whose file has gone may offer its site's app instead.
-    if (namesFile(promised) && namesFile(offered) && extensionOf(promised) !== extensionOf(offered))
+    if (
+      (namesBinary(promised) || namesText(promised)) &&
+      namesFile(offered) &&
+      extensionOf(promised) !== extensionOf(offered)
+    )
       return false;
     const names = [this.record.name, offered];
     const isMessage = mayLeadOn(body, look) && look.content !== null && !names.some(namesText);

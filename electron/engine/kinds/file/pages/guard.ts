@@ -57,7 +57,7 @@ export class PageGuard {
     return isPage(body, look, {
       names:
         (record.choices.onPage === "save" && isWebPage(body, look)) ||
-        isWantedManifest(record, look)
+        isWantedManifest(record, body, look)
           ? []
           : names,
       known,

@@ -60,8 +60,11 @@ export function isWebPage({ facts }: Body, { content, text }: Look): boolean {
 }
 
 /** A manifest is short text under a video's name, and no message for all that. */
-export const isWantedManifest = ({ choices }: DownloadRecord, { content, text }: Look): boolean =>
-  choices.video !== undefined && content === "text" && startsAsManifest(text);
+export const isWantedManifest = ({ choices }: DownloadRecord, body: Body, look: Look): boolean =>
+  choices.video !== undefined &&
+  look.content === "text" &&
+  startsAsManifest(look.text) &&
+  !isWebPage(body, look);
 
 /** Whether a reply is worth reading for a way on to the file. Part of a page shows only by its label. */
 export function mayLeadOn(body: Body, look: Look): boolean {
