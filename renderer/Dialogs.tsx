@@ -14,6 +14,8 @@ import { SettingsDialog } from "./settings/SettingsDialog";
 import { SiteDialog } from "./settings/SiteDialog";
 import { closeDialog, type DialogRequest, useDialogs } from "./store/dialogs";
 import { CloseDialog } from "./ui/Dialog";
+import { GapDialog } from "./video/GapDialog";
+import { VideoDialog } from "./video/VideoDialog";
 
 function draw(dialog: DialogRequest): ReactNode {
   switch (dialog.kind) {
@@ -21,6 +23,10 @@ function draw(dialog: DialogRequest): ReactNode {
       return <AddDialog given={dialog.given} text={dialog.text} />;
     case "archive":
       return <ArchiveDialog request={dialog.request} onAdded={dialog.onAdded} />;
+    case "video":
+      return <VideoDialog subject={dialog.subject} />;
+    case "gap":
+      return <GapDialog download={dialog.download} />;
     case "edit":
       return <EditDialog details={dialog.details} />;
     case "rename":

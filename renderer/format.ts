@@ -13,6 +13,10 @@ const dates = new Intl.DateTimeFormat(locale, { dateStyle: "medium", timeStyle: 
 export const bytes = (count: number): string => shared.formatBytes(count, locale);
 export const speed = (rate: number): string => shared.formatSpeed(rate, locale);
 export const duration = (seconds: number): string => shared.formatDuration(seconds, locale);
+export const bitRate = (bits: number): string =>
+  bits < 999_500
+    ? `${numbers.format(Math.round(bits / 1000))} kbit/s`
+    : `${numbers.format(Math.round(bits / 100_000) / 10)} Mbit/s`;
 export const number = (value: number): string => numbers.format(value);
 export const count = (value: number, noun: string): string => countOf(value, noun, locale);
 /** Rounded down, so that 100% means all. */

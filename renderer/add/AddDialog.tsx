@@ -1,9 +1,11 @@
 import "./AddDialog.css";
-import { FolderSearch } from "lucide-react";
+import { FolderSearch, MonitorCog } from "lucide-react";
 import { type ReactNode, use, useMemo, useState } from "react";
 import { isPost } from "../../shared/duplicates";
+import { nameFromUrl } from "../../shared/file-name";
 import type { FoundLinks } from "../../shared/ipc";
 import type { AddRequest } from "../../shared/request";
+import { namesManifest } from "../../shared/video";
 import { isZip } from "../commands/commands";
 import { ChecksumField, MirrorsField, TransferFields } from "../edit/option-fields";
 import { BLANK_OPTIONS, changesIn, PER_FILE_BLANKS } from "../edit/options";
@@ -12,6 +14,7 @@ import { call } from "../ipc";
 import { useSettings } from "../store/desktop";
 import { openDialog } from "../store/dialogs";
 import { useQueue } from "../store/queue";
+import { reveal } from "../store/selection";
 import { Button } from "../ui/Button";
 import { CloseDialog, FormDialog } from "../ui/Dialog";
 import { ErrorText } from "../ui/ErrorText";
@@ -46,6 +49,11 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
   const isMany = candidates.length > 1;
   const only = isMany ? undefined : candidates[0];
   const bringsBody = only !== undefined && isPost(only.request);
+  const isManifest =
+    only !== undefined &&
+    !bringsBody &&
+    !hasTypedBody &&
+    (namesManifest(only.name) || namesManifest(nameFromUrl(only.request.url)));
   const picks = usePicks(candidates, ({ duplicate }) => !isMany || !duplicate);
   const total = picks.chosen.length;
 
@@ -56,11 +64,18 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
   async function add(submitter: string | null): Promise<void> {
     const pause = (request: AddRequest): AddRequest => ({ ...request, paused: true });
     const requests = chosenRequests();
-    showAdded(await call("add", submitter === "paused" ? requests.map(pause) : requests));
+    const ids = await call("add", submitter === "paused" ? requests.map(pause) : requests);
+    // Whoever has passed over the button for a video's choices is not asked again.
+    if (isManifest) reveal(ids);
+    else showAdded(ids);
   }
   async function browse(): Promise<void> {
     const [request] = chosenRequests();
     if (request) openDialog({ kind: "archive", request, onAdded: close });
+  }
+  async function chooseQuality(): Promise<void> {
+    const [request] = chosenRequests();
+    if (request) openDialog({ kind: "video", subject: { request, onAdded: close } });
   }
 
   return (
@@ -78,6 +93,11 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
           {only && isZip(only.name) && !bringsBody && !hasTypedBody && (
             <Button icon={FolderSearch} onClick={() => browsing.run(browse)}>
               Browse contents
+            </Button>
+          )}
+          {isManifest && (
+            <Button icon={MonitorCog} onClick={() => browsing.run(chooseQuality)}>
+              Choose quality
             </Button>
           )}
         </>
@@ -108,7 +128,7 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
       {!isMany && (
         <TextField
           label="Name"
-          placeholder={only?.name ?? "As the server names it"}
+          placeholder={isManifest ? "After the video" : (only?.name ?? "As the server names it")}
           dir="auto"
           {...bind("name")}
         />
@@ -119,12 +139,12 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
         hint={useCategoryFolders && "Left empty, each file goes to its category's folder."}
         {...bind("dir")}
       />
-      {!isMany && <ChecksumField bind={bind} />}
+      {!isMany && (!isManifest || options.checksum) && <ChecksumField bind={bind} />}
       <details>
         <summary>More options</summary>
         <div className="stack">
           <SavingFields value={saving} onChange={setSaving} />
-          {!isMany && <MirrorsField bind={bind} />}
+          {!isMany && !isManifest && <MirrorsField bind={bind} />}
           <TransferFields bind={bind} />
           {!isMany && (
             <TextArea

@@ -6,6 +6,7 @@ import { asksQuestion } from "../problems/problem-of";
 import { isDialogOpen } from "../store/dialogs";
 import { useQueue } from "../store/queue";
 import { reveal } from "../store/selection";
+import { offerQuality } from "../video/offer-quality";
 
 /** After this long the user has turned to something else, and a question waits in its row. */
 const JUST_NOW_MS = 15 * SECOND;
@@ -14,10 +15,12 @@ let latest: { id: DownloadId; until: number } | undefined;
 
 function askIfNeeded(): void {
   const download = latest && useQueue.getState().byId.get(latest.id);
-  if (!latest || !download || !asksQuestion(download)) return;
-  const isFresh = Date.now() < latest.until;
+  if (!latest || !download || !(asksQuestion(download) || download.video)) return;
+  const { until } = latest;
   latest = undefined;
-  if (isFresh && !isDialogOpen()) runFirst(defaultCommands(download), [download]);
+  if (Date.now() > until || isDialogOpen()) return;
+  if (asksQuestion(download)) runFirst(defaultCommands(download), [download]);
+  else void offerQuality(download, until);
 }
 
 useQueue.subscribe(askIfNeeded);

@@ -3,6 +3,7 @@ import {
   ArrowUpToLine,
   Cast,
   CirclePlay,
+  CircleStop,
   ExternalLink,
   FileCode,
   FolderInput,
@@ -13,9 +14,11 @@ import {
   Link2,
   ListX,
   type LucideIcon,
+  MonitorCog,
   Pause,
   Play,
   RotateCcw,
+  ScissorsLineDashed,
   SlidersHorizontal,
   TextCursorInput,
   Trash2,
@@ -29,6 +32,8 @@ import { openDialog } from "../store/dialogs";
 import { attempt } from "../store/messages";
 import { usePreferences } from "../store/preferences";
 import { kindOf } from "../ui/file-icons";
+import { stopRecording } from "../video/actions";
+import { isRecording } from "../video/recording";
 import {
   changeFolder,
   copy,
@@ -60,8 +65,9 @@ const always = (): boolean => true;
 const isUnfinished = ({ state }: Download): boolean => state.kind !== "done";
 const isOnDisk = (download: Download): boolean => !isUnfinished(download) && !download.missing;
 
-function isPlayable({ name, contentType, missing, member, state }: Download): boolean {
+function isPlayable({ name, contentType, missing, member, video, state }: Download): boolean {
   if (missing || state.kind === "failed" || state.kind === "needs-you") return false;
+  if (video) return state.kind === "done";
   if (member !== null && state.kind !== "done") return false;
   const kind = kindOf(name);
   return kind === "Video" || kind === "Audio" || /^(audio|video)\//.test(contentType ?? "");
@@ -108,6 +114,19 @@ export const COMMANDS = {
         download.contentType === "application/zip"),
     run: async (download) => openDialog({ kind: "archive", request: await requestLike(download) }),
   },
+  chooseQuality: {
+    label: "Choose quality…",
+    icon: MonitorCog,
+    single: true,
+    appliesTo: ({ video, isPost }) => video !== null && !isPost,
+    run: (download) => openDialog({ kind: "video", subject: { download } }),
+  },
+  stopRecording: {
+    label: "Stop recording",
+    icon: CircleStop,
+    appliesTo: (download) => isRecording(download) && Boolean(download.video?.seconds),
+    run: (_, all) => Promise.all(all.map(stopRecording)),
+  },
   pause: {
     label: "Pause",
     icon: Pause,
@@ -141,6 +160,13 @@ export const COMMANDS = {
     single: true,
     appliesTo: canSavePage,
     run: savePage,
+  },
+  saveWithGap: {
+    label: "Save with a gap…",
+    icon: ScissorsLineDashed,
+    single: true,
+    appliesTo: (download) => problemOf(download)?.code === "segment-missing",
+    run: (download) => openDialog({ kind: "gap", download }),
   },
   startNow: {
     label: "Start now",

@@ -36,6 +36,8 @@ const REMEDIES: Record<Remedy, Command> = {
     openDialog({ kind: "take-over", download, problem }),
   ),
   "send-again": remedy("Send again", ({ id }) => call("resume", [id])),
+  // The segment may be back. Doing without it is the second button, which asks first.
+  "save-with-gaps": COMMANDS.retry,
   "start-over": remedy("Start over", (download, _problem, downloads) =>
     // Bytes that could still be completed from the right link are not dropped unasked.
     download.state.kind === "failed"

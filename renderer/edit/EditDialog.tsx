@@ -10,7 +10,7 @@ import { changesIn, optionsOf } from "./options";
 export function EditDialog({ details }: { details: DownloadDetails }): ReactNode {
   const before = optionsOf(details);
   const [options, bind] = useForm(before);
-  const { id } = details.download;
+  const { id, video } = details.download;
   return (
     <FormDialog
       title="Edit download"
@@ -30,8 +30,8 @@ export function EditDialog({ details }: { details: DownloadDetails }): ReactNode
         <TextField label="Name" dir="auto" required {...bind("name")} />
         <FolderField label="Folder" {...bind("dir")} />
       </div>
-      <ChecksumField bind={bind} />
-      <MirrorsField bind={bind} />
+      {(!video || before.checksum) && <ChecksumField bind={bind} />}
+      {!video && <MirrorsField bind={bind} />}
       <TransferFields bind={bind} />
     </FormDialog>
   );

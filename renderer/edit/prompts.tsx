@@ -5,6 +5,7 @@ import { bytes } from "../format";
 import { call } from "../ipc";
 import { FormDialog } from "../ui/Dialog";
 import { TextField } from "../ui/fields";
+import { isRecording } from "../video/recording";
 
 export function RenameDialog({ download }: { download: Download }): ReactNode {
   const [name, setName] = useState(download.name);
@@ -41,7 +42,11 @@ export function StartOverDialog({ downloads }: { downloads: Download[] }): React
       submitLabel="Start over"
       onSubmit={() => call("startOver", idsOf(downloads))}
     >
-      <p>The {bytes(arrived)} so far will be dropped and downloaded again.</p>
+      {downloads.some(isRecording) ? (
+        <p>The {bytes(arrived)} so far will be dropped. What was live cannot be recorded again.</p>
+      ) : (
+        <p>The {bytes(arrived)} so far will be dropped and downloaded again.</p>
+      )}
     </FormDialog>
   );
 }

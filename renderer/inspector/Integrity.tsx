@@ -54,6 +54,14 @@ export function Integrity(props: { download: Download; details: DownloadDetails 
     task.run(check);
   }
 
+  if (download.video && !isWhole && !details.checksum) {
+    return (
+      <p className="hint">
+        A video is joined on this computer, so no published checksum fits it. Each segment is
+        checked to be whole as it arrives.
+      </p>
+    );
+  }
   const progress = state.kind === "finishing" ? ` ${percent(state.fraction)}` : "…";
   const verb = task.busy ? `Verifying${progress}` : details.verified ? "Verify again" : "Verify";
   return (

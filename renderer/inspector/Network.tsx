@@ -10,6 +10,7 @@ function verdict({ status, speed: rate, reason }: SourceDetails): string {
 
 export function Network({ details }: { details: DownloadDetails }): ReactNode {
   const { connections, sources, redirects } = details;
+  const isVideo = details.download.video !== null;
   const fastest = Math.max(1, ...connections.map((connection) => connection.speed));
   return (
     <div className="network">
@@ -22,7 +23,7 @@ export function Network({ details }: { details: DownloadDetails }): ReactNode {
             .map(({ id, host, position, speed: rate }) => (
               <li key={id} className="connection">
                 <span className="clip">{host}</span>
-                <span className="figure">at {bytes(position)}</span>
+                <span className="figure">{!isVideo && `at ${bytes(position)}`}</span>
                 <span className="gauge">
                   <i style={{ width: `${(rate / fastest) * 100}%` }} />
                 </span>
@@ -32,14 +33,14 @@ export function Network({ details }: { details: DownloadDetails }): ReactNode {
         </ul>
       </div>
       <div>
-        <h3>Sources</h3>
-        <ul aria-label="Sources">
+        <h3>{isVideo ? "Manifest" : "Sources"}</h3>
+        <ul aria-label={isVideo ? "Manifest" : "Sources"}>
           {sources.map((source, index) => (
             <li key={index} className={`source ${source.status}`}>
               <span className="clip" title={source.url}>
                 {source.url}
               </span>
-              <span className="figure">{verdict(source)}</span>
+              {!isVideo && <span className="figure">{verdict(source)}</span>}
             </li>
           ))}
         </ul>

@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { formatClock } from "../../shared/format";
 import type { Download, DownloadDetails } from "../../shared/model";
 import { bytes, count, number, percent, speed } from "../format";
 import { Countdown } from "../list/Countdown";
@@ -57,13 +58,19 @@ function Speed({ download }: Pick<Props, "download">): ReactNode {
   );
 }
 
+function sizeOf({ size, video, state }: Download): string | null {
+  if (size === null) return null;
+  if (video && state.kind !== "done") return `About ${bytes(size)}`;
+  return `${bytes(size)} (${number(size)} bytes)`;
+}
+
 export function Overview({ download, details }: Props): ReactNode {
-  const { url, dir, size, member, notice, resumable, state } = download;
+  const { url, dir, video, member, notice, resumable, state } = download;
   const description = useDescription(download);
   return (
     <>
       <div className="figures" data-state={state.kind}>
-        <ChunkMap download={download} details={details} />
+        {!video && <ChunkMap download={download} details={details} />}
         <Speed download={download} />
       </div>
       <dl className="facts">
@@ -74,7 +81,11 @@ export function Overview({ download, details }: Props): ReactNode {
         <Fact label="Link">{url}</Fact>
         <Fact label="In the archive">{member}</Fact>
         <Fact label="Folder">{dir}</Fact>
-        <Fact label="Size">{size !== null && `${bytes(size)} (${number(size)} bytes)`}</Fact>
+        <Fact label="Size">{sizeOf(download)}</Fact>
+        <Fact label="Quality">{video?.quality}</Fact>
+        <Fact label={state.kind === "done" ? "Length" : "Length so far"}>
+          {video && formatClock(video.seconds)}
+        </Fact>
         <Fact label="Speed limit">{details.speedLimit > 0 && speed(details.speedLimit)}</Fact>
         <Fact label="Resuming">
           {!resumable && state.kind !== "done" && "This server sends the file only from its start."}

@@ -6,8 +6,14 @@ const WIDTH = 1000;
 /** A chunk that has only begun is still to be seen. */
 const THINNEST = 2;
 
-function shape({ state, size, chunks }: Download): { ranges: readonly ByteRange[]; total: number } {
+function shape({ state, size, chunks, video, doneBytes }: Download): {
+  ranges: readonly ByteRange[];
+  total: number;
+} {
   if (state.kind === "finishing") return { ranges: [[0, state.fraction]], total: 1 };
+  // A video's bytes are stored as they come, so their places mean nothing.
+  if (video && size && doneBytes > 0)
+    return { ranges: [[0, Math.min(doneBytes, size)]], total: size };
   return size ? { ranges: chunks, total: size } : { ranges: [], total: 1 };
 }
 
@@ -24,7 +30,7 @@ export function ChunkBar({ download }: { download: Download }): ReactNode {
       preserveAspectRatio="none"
       role="progressbar"
       aria-label="Progress"
-      aria-valuenow={isEndless ? undefined : Math.floor(fraction * 100)}
+      aria-valuenow={isEndless ? undefined : Math.floor(Math.min(fraction, 1) * 100)}
     >
       {ranges.map(([start, end]) => (
         <rect

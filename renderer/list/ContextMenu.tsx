@@ -8,8 +8,18 @@ import { Item } from "../ui/Menu";
 
 const GROUPS: (keyof typeof COMMANDS)[][] = [
   ["open", "play", "browse", "showInFolder", "inspect"],
-  ["pause", "resume", "retry", "savePage", "startNow", "moveToTop", "moveToBottom"],
-  ["copyLink", "copyStreamLink", "rename", "changeFolder", "newLink", "edit"],
+  [
+    "stopRecording",
+    "pause",
+    "resume",
+    "retry",
+    "saveWithGap",
+    "savePage",
+    "startNow",
+    "moveToTop",
+    "moveToBottom",
+  ],
+  ["copyLink", "copyStreamLink", "chooseQuality", "rename", "changeFolder", "newLink", "edit"],
   ["downloadAgain", "startOver", "remove", "delete"],
 ];
 

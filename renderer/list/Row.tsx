@@ -6,6 +6,7 @@ import {
   FileQuestion,
   MessageCircleQuestion,
   type LucideIcon,
+  Radio,
   TriangleAlert,
 } from "lucide-react";
 import { createElement, memo, type MouseEvent, type ReactNode } from "react";
@@ -19,6 +20,8 @@ import { select, useSelection } from "../store/selection";
 import { Button, IconButton } from "../ui/Button";
 import { fileIcon } from "../ui/file-icons";
 import { FileName } from "../ui/FileName";
+import { QualityButton } from "../video/QualityButton";
+import { isRecording } from "../video/recording";
 import { ChunkBar } from "./ChunkBar";
 import { openContextMenu } from "./ContextMenu";
 import { Countdown } from "./Countdown";
@@ -26,12 +29,15 @@ import { startRowDrag } from "./row-drag";
 import { ROW_HEIGHT, rowElementId } from "./row-layout";
 import { useDescription } from "./use-description";
 
+const PAUSE_WARNING = "Pause, which leaves a gap in the recording";
+
 function iconOf(download: Download): LucideIcon {
   const { state, missing, name } = download;
   if (asksQuestion(download)) return MessageCircleQuestion;
   if (missing) return FileQuestion;
   if (state.kind === "waiting") return Clock;
-  return "problem" in state ? TriangleAlert : fileIcon(name);
+  if ("problem" in state) return TriangleAlert;
+  return isRecording(download) ? Radio : fileIcon(name);
 }
 
 function quickCommands(download: Download): Command[] {
@@ -61,11 +67,24 @@ function Controls({ download, tabIndex }: { download: Download; tabIndex: number
           {remedy.label}
         </Button>
       )}
+      {COMMANDS.saveWithGap.appliesTo(download) && (
+        <Button look="quiet" tabIndex={tabIndex} onClick={run(COMMANDS.saveWithGap)}>
+          {COMMANDS.saveWithGap.label}
+        </Button>
+      )}
+      {COMMANDS.stopRecording.appliesTo(download) && (
+        <Button look={remedy && "quiet"} tabIndex={tabIndex} onClick={run(COMMANDS.stopRecording)}>
+          {COMMANDS.stopRecording.label}
+        </Button>
+      )}
       {quickCommands(download).map((command) => (
         <IconButton
           // Pause and Resume are one button, which keeps the focus as it changes.
           key={command === COMMANDS.resume ? COMMANDS.pause.label : command.label}
           label={command.label}
+          title={
+            command === COMMANDS.pause && isRecording(download) ? PAUSE_WARNING : command.label
+          }
           icon={command.icon}
           tabIndex={tabIndex}
           onClick={run(command)}
@@ -85,16 +104,19 @@ function Controls({ download, tabIndex }: { download: Download; tabIndex: number
   );
 }
 
-function Summary({ download }: { download: Download }): ReactNode {
+function Summary({ download, tabIndex }: { download: Download; tabIndex: number }): ReactNode {
   const { state, name, notice } = download;
   const isChecking = useLinkDrop(({ checking }) => checking.includes(download.id));
   const status = useDescription(download);
   const description = isChecking ? "Checking the new link…" : status;
-  const hasBar = state.kind !== "done" && !("problem" in state);
+  const hasBar = state.kind !== "done" && !("problem" in state) && !isRecording(download);
   return (
     <div role="gridcell" className="row-summary">
       <div className="row-line">
         <FileName name={name} className="row-name" />
+        {COMMANDS.chooseQuality.appliesTo(download) && (
+          <QualityButton download={download} tabIndex={tabIndex} />
+        )}
         {state.kind === "waiting" && <Countdown until={state.until} />}
         {notice && (
           <span className="row-notice clip" title={notice}>
@@ -104,6 +126,7 @@ function Summary({ download }: { download: Download }): ReactNode {
       </div>
       <div className="row-line">
         {state.kind === "done" && !download.missing && <Check className="row-tick" />}
+        {state.kind === "active" && isRecording(download) && <i className="row-recording" />}
         {hasBar && <ChunkBar download={download} />}
         <span className="row-status clip" title={hasBar ? undefined : description}>
           {description}
@@ -148,7 +171,7 @@ export const Row = memo(function Row({ id, index }: { id: DownloadId; index: num
       <div className="row-icon" aria-hidden>
         {createElement(iconOf(download))}
       </div>
-      <Summary download={download} />
+      <Summary download={download} tabIndex={isCursor ? 0 : -1} />
       <Controls download={download} tabIndex={isCursor ? 0 : -1} />
     </div>
   );

@@ -1,5 +1,7 @@
+import { formatClock } from "../../shared/format";
 import type { Download, FinishingStep } from "../../shared/model";
 import { bytes, duration, moment, percent, speed } from "../format";
+import { isRecording } from "../video/recording";
 
 const STEPS: Record<FinishingStep, string> = {
   verifying: "Verifying",
@@ -9,9 +11,10 @@ const STEPS: Record<FinishingStep, string> = {
   moving: "Moving",
 };
 
-function amountOf({ doneBytes, size }: Download): string {
-  if (doneBytes === 0) return size === null ? "" : bytes(size);
-  return size === null ? bytes(doneBytes) : `${bytes(doneBytes)} of ${bytes(size)}`;
+function amountOf({ doneBytes, size, video }: Download): string {
+  if (size === null) return doneBytes === 0 ? "" : bytes(doneBytes);
+  const total = video ? `about ${bytes(size)}` : bytes(size);
+  return doneBytes === 0 ? total : `${bytes(doneBytes)} of ${total}`;
 }
 
 function pace({ size, doneBytes, speed: rate, connections }: Download): string[] {
@@ -27,9 +30,21 @@ function kept({ doneBytes }: Download): string {
 const facts = (...parts: string[]): string => parts.filter(Boolean).join(" · ");
 const sentences = (...parts: string[]): string => parts.filter(Boolean).join(" ");
 
+/** Between segments a recording has no speed, and nothing is wrong. */
+function describeRecording({ state, video, doneBytes }: Download): string | undefined {
+  if (!video?.seconds) return state.kind === "active" ? "Starting to record…" : undefined;
+  const length = formatClock(video.seconds);
+  if (state.kind === "active") return facts(`Recording ${length}`, bytes(doneBytes));
+  if (state.kind !== "paused" && state.kind !== "queued") return undefined;
+  const halt = state.kind === "paused" ? "Paused" : "Queued";
+  return facts(`${length} recorded`, bytes(doneBytes), `${halt}, which leaves a gap`);
+}
+
 /** The line under a download's name. `scheduled` means that the weekly schedule holds the queue. */
 export function describe(download: Download, now: number, scheduled: boolean): string {
   const { state, startAt, dir } = download;
+  const recording = isRecording(download) && describeRecording(download);
+  if (recording) return recording;
   const amount = amountOf(download);
   switch (state.kind) {
     case "queued":
@@ -48,6 +63,10 @@ export function describe(download: Download, now: number, scheduled: boolean): s
       return state.problem.message;
     case "done":
       if (download.missing) return `Missing: no longer in ${dir}`;
-      return facts(bytes(download.size ?? download.doneBytes), `Finished ${moment(state.at)}`);
+      return facts(
+        download.video ? formatClock(download.video.seconds) : "",
+        bytes(download.size ?? download.doneBytes),
+        `Finished ${moment(state.at)}`,
+      );
   }
 }

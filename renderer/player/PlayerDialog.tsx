@@ -21,10 +21,13 @@ const takeFocus = (media: HTMLElement | null): void => media?.focus();
 
 export function PlayerDialog(props: { download: Download; source: string }): ReactNode {
   const download = useDownload(props.download.id) ?? props.download;
-  const { name, contentType, state } = download;
+  const { name, contentType, video, state } = download;
   const description = useDescription(download);
   const [failed, setFailed] = useState(false);
-  const isSound = kindOf(name) === "Audio" || (contentType?.startsWith("audio/") ?? false);
+  const isSound =
+    kindOf(name) === "Audio" ||
+    video?.quality === "Audio only" ||
+    (contentType?.startsWith("audio/") ?? false);
   const Media = isSound ? "audio" : "video";
   const isFed = ["active", "finishing", "done"].includes(state.kind);
   return (

@@ -3,14 +3,21 @@ import type { FoundLinks } from "../../shared/ipc";
 import type { Download, DownloadDetails } from "../../shared/model";
 import type { Problem } from "../../shared/problems";
 import type { AddRequest } from "../../shared/request";
+import type { VideoOffer } from "../../shared/video";
+
+/** A link that is being added, or a video in the list, whose choices may have been read already. */
+export type VideoSubject =
+  | { request: AddRequest; onAdded: () => void }
+  | { download: Download; offer?: VideoOffer };
 
 export type SettingsPage = "general" | "speed" | "categories" | "network" | "sites" | "browser";
 
 export type DialogRequest =
   | { kind: "add"; given?: FoundLinks; text?: string }
   | { kind: "archive"; request: AddRequest; onAdded?: () => void }
+  | { kind: "video"; subject: VideoSubject }
   | { kind: "edit"; details: DownloadDetails }
-  | { kind: "rename" | "page"; download: Download }
+  | { kind: "rename" | "page" | "gap"; download: Download }
   | { kind: "new-link"; download: Download; text?: string }
   | { kind: "sign-in" | "take-over"; download: Download; problem: Problem }
   | { kind: "certificate"; origin: string; fingerprint: string; reason: string }

@@ -37,6 +37,8 @@ export function Dialog({ title, size = "medium", role, children }: DialogProps):
 
 interface FormDialogProps extends DialogProps {
   submitLabel: string;
+  /** Where “Cancel” could be taken to mean the download. */
+  cancelLabel?: string;
   canSubmit?: boolean;
   /** The dialog closes when this succeeds, and shows the error when it throws. */
   onSubmit: (submitter: string | null) => Promise<unknown>;
@@ -47,7 +49,16 @@ interface FormDialogProps extends DialogProps {
 }
 
 export function FormDialog(props: FormDialogProps): ReactNode {
-  const { submitLabel, canSubmit = true, onSubmit, extras, busyText, children, ...dialog } = props;
+  const {
+    submitLabel,
+    cancelLabel = "Cancel",
+    canSubmit = true,
+    onSubmit,
+    extras,
+    busyText,
+    children,
+    ...dialog
+  } = props;
   const close = use(CloseDialog);
   const task = useTask();
 
@@ -75,7 +86,7 @@ export function FormDialog(props: FormDialogProps): ReactNode {
           <span className="spring hint" role={busyText && "status"}>
             {task.busy && busyText}
           </span>
-          <Button onClick={close}>Cancel</Button>
+          <Button onClick={close}>{cancelLabel}</Button>
           <Button
             type="submit"
             look="primary"

@@ -8,7 +8,8 @@ import { serving, until } from "../support/engine";
 import { needsPosix } from "../support/needs";
 import { seededRandom } from "../support/origin";
 import { assertSameFrames } from "../support/video/frames";
-import { liveSite, publish, publishMaster, sendFrom, site } from "../support/video/site";
+import { publishMaster } from "../support/video/master";
+import { liveSite, publish, sendFrom, site } from "../support/video/site";
 import { useStudio } from "../support/video/studio";
 import { place } from "./place";
 

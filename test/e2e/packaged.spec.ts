@@ -10,6 +10,8 @@ import { at, capture } from "../../scripts/lib/run.mjs";
 import { needsSandboxHelper } from "../../scripts/lib/sandbox.mjs";
 import { isRoot } from "../../scripts/lib/system.mjs";
 import { KiB, MINUTE, MiB } from "../../shared/units";
+import { cutHls, makeClip } from "../support/video/clips";
+import { assertSameFrames } from "../support/video/frames";
 import {
   expect,
   expectFile,
@@ -113,6 +115,14 @@ test("started with a link, the packaged app gets it whole across a pause and a S
   expect(readdirSync(sluice.downloadDir)).toEqual(["image.iso"]);
   // A second's data for the crash, and what nginx had in flight at the pause and at the kill.
   expect(site.bytesSent() - size).toBeLessThan(1.5 * 16 * 256 * KiB);
+});
+
+test("it joins a video, with the worker from its archive", async ({ stopped: sluice, site }) => {
+  const clip = await makeClip(join(site.root, "clip.mp4"));
+  await cutHls(clip, join(site.root, "lecture"));
+  await start(sluice, [site.link("lecture/index.m3u8")]);
+  await expectState(sluice, "lecture.mp4", "done");
+  await assertSameFrames(sluice.file("lecture.mp4"), clip);
 });
 
 test("for an ordinary user it downloads with the page in Chromium's sandbox", async ({

@@ -20,6 +20,7 @@ export const download = (fields: Partial<Download>): Download => ({
   missing: false,
   member: null,
   isPost: false,
+  video: null,
   tag: null,
   ...fields,
 });

@@ -7,7 +7,8 @@ import type { VideoChoice } from "../../../shared/video";
 import { Rig, serving, until } from "../../support/engine";
 import type { Faults } from "../../support/origin";
 import type { ClipOptions } from "../../support/video/clips";
-import { fileOf, plays, publish, publishMaster, sendFrom, site } from "../../support/video/site";
+import { publishMaster } from "../../support/video/master";
+import { fileOf, plays, publish, sendFrom, site } from "../../support/video/site";
 import { useStudio } from "../../support/video/studio";
 
 const studio = useStudio();
