@@ -128,7 +128,9 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
       {!isMany && (
         <TextField
           label="Name"
-          placeholder={isManifest ? "After the video" : (only?.name ?? "As the server names it")}
+          placeholder={
+            isManifest ? "Taken from the link" : (only?.name ?? "As the server names it")
+          }
           dir="auto"
           {...bind("name")}
         />

@@ -22,6 +22,7 @@ interface ChoiceFieldsProps {
 
 export function ChoiceFields({ menu, isLive, picks, onChange }: ChoiceFieldsProps): ReactNode {
   const { pictures, sounds, subtitles, hasAudioOnly } = menu;
+  const listsSounds = sounds.length > 1 || sounds.some(({ drm }) => drm || pictures.length === 0);
   return (
     <>
       {pictures.length > 0 && (
@@ -34,24 +35,28 @@ export function ChoiceFields({ menu, isLive, picks, onChange }: ChoiceFieldsProp
           onChange={([key]) => onChange({ ...picks, picture: key || null })}
         />
       )}
-      {sounds.length > (pictures.length > 0 && !sounds[0]?.drm ? 1 : 0) && (
-        <ChoiceList
-          legend="Sound"
-          type="checkbox"
-          autoFocus={pictures.length === 0}
-          entries={sounds}
-          ticked={picks.sounds}
-          onChange={(keys) => onChange({ ...picks, sounds: keys })}
-        />
-      )}
-      {subtitles.length > 0 && (
-        <ChoiceList
-          legend="Subtitles, saved beside the video"
-          type="checkbox"
-          entries={subtitles}
-          ticked={picks.subtitles}
-          onChange={(keys) => onChange({ ...picks, subtitles: keys })}
-        />
+      {(listsSounds || subtitles.length > 0) && (
+        <div className="columns">
+          {listsSounds && (
+            <ChoiceList
+              legend="Sound"
+              type="checkbox"
+              autoFocus={pictures.length === 0}
+              entries={sounds}
+              ticked={picks.sounds}
+              onChange={(keys) => onChange({ ...picks, sounds: keys })}
+            />
+          )}
+          {subtitles.length > 0 && (
+            <ChoiceList
+              legend="Subtitles, as separate files"
+              type="checkbox"
+              entries={subtitles}
+              ticked={picks.subtitles}
+              onChange={(keys) => onChange({ ...picks, subtitles: keys })}
+            />
+          )}
+        </div>
       )}
       {isLive && (
         <TextField

@@ -8,6 +8,7 @@ import { COMMANDS, runFirst } from "../commands/commands";
 export function QualityButton(props: { download: Download; tabIndex: number }): ReactNode {
   const { download, tabIndex } = props;
   const quality = download.video?.quality;
+  if (!quality && download.state.kind === "done") return null;
   return (
     <button
       type="button"

@@ -71,6 +71,11 @@ export function VideoDialog({ subject }: { subject: VideoSubject }): ReactNode {
   const change = download && changeFor(download, keepsTracks);
   const words = change && WORDS[change === "switch" && isLive && keepsTracks ? "limit" : change];
 
+  const isUntouched = !isChanged && download?.state.kind === "active";
+  const outlook = isUntouched
+    ? `${isLive ? "Recording" : "Downloading"} has begun, with what is ticked.`
+    : words?.outlook;
+
   async function submit(submitter: string | null): Promise<void> {
     if (!reading || !picks) return;
     const video = choiceOf(reading.menu, reading.before, picks);
@@ -107,7 +112,7 @@ export function VideoDialog({ subject }: { subject: VideoSubject }): ReactNode {
       <ErrorText>{error ?? null}</ErrorText>
       <p className="hint video-outlook" role="status">
         {!reading && !error && "Reading the choices…"}
-        {reading && (isReady ? words?.outlook : obstacleIn(reading.menu))}
+        {reading && (isReady ? outlook : obstacleIn(reading.menu))}
       </p>
     </FormDialog>
   );

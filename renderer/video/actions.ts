@@ -6,10 +6,10 @@ import { reveal } from "../store/selection";
 /** What another choice does to a video that is in the list. */
 export type Change = "switch" | "add" | "record-anew";
 
-export function changeFor({ state, video, doneBytes }: Download, hasSameTracks: boolean): Change {
+export function changeFor({ state, video }: Download, hasSameTracks: boolean): Change {
   if (state.kind === "done" || state.kind === "finishing") return "add";
   // A recording cannot go back for what it has missed in another quality.
-  return video?.isLive && doneBytes > 0 && !hasSameTracks ? "record-anew" : "switch";
+  return video?.isLive && video.seconds > 0 && !hasSameTracks ? "record-anew" : "switch";
 }
 
 export async function stopRecording({ id }: Download): Promise<void> {
@@ -26,7 +26,13 @@ export async function changeChoice(
   // Asked anew, since the video may have finished a moment ago.
   const { download, headers, proxy, choices } = await call("details", id);
   const change = changeFor(download, hasSameTracks);
-  if (change === "switch") return call("edit", { id, changes: { video } });
+  if (change === "switch") {
+    await call("edit", { id, changes: { video } });
+    // A recording holds to its tracks from its first byte, even with nothing yet to play.
+    if (download.video?.isLive && download.doneBytes > 0 && !hasSameTracks)
+      await call("startOver", [id]);
+    return;
+  }
   const { url, dir } = download;
   const { title, noNetrc } = choices;
   const request = { url, dir, headers, proxy, title, noNetrc, video, skipExisting: false };

@@ -34,7 +34,7 @@ test("a dropped master playlist offers its qualities, and the one picked plays",
 }) => {
   // The best picture never ends, so the choice is made over a running download.
   const web = await serve(({ path }, response) => {
-    if (path !== "/film/large/index7.m4s") sendFile(root, path, response);
+    if (!path.startsWith("/film/large/index7.")) sendFile(root, path, response);
   });
   await sluice.drop({ "text/uri-list": `${web.url}/film/master.m3u8` });
   await expect(radio(sluice, /^128p.*about \d/)).toBeChecked();
