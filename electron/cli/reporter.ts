@@ -27,7 +27,7 @@ function hintFor({ code, origin, fingerprint }: Problem, url: string, doneBytes:
   if (code === "certificate") return " To trust another authority, use --ca.";
   if (code === "checksum-mismatch")
     return " The .part file is kept, in case the checksum was mistyped.";
-  if (doneBytes === 0 || remedy === "start-over") return "";
+  if (doneBytes === 0 || remedy === "start-over" || code === "cannot-join") return "";
   return remedy === "new-link"
     ? " What has arrived is kept: get a new link in this folder with --take-over, or add it here as --mirror."
     : " What has arrived is kept: the same command goes on from there.";

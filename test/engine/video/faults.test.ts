@@ -45,6 +45,7 @@ const FAULTS: [string, (exchange: Exchange) => unknown, RegExp][] = [
     (x) => x.reply(200, {}, bytesFor(x).subarray(0, 1000)),
     /cut short/,
   ],
+  ["has only tables", (x) => x.reply(200, {}, bytesFor(x).subarray(0, 3 * 188)), /cut short/],
   ["is empty", (x) => x.reply(200), /sent is/],
 ];
 
@@ -80,6 +81,30 @@ test.each(FAULTS.slice(0, 3))(
   },
 );
 
+test("a segment that ends cleanly but too soon is reported", async () => {
+  const origin = await site(
+    folder,
+    (x) => x.path.endsWith("3.ts") && (x.reply(200, {}, bytesFor(x).subarray(0, 20 * 188)), true),
+  );
+  const rig = await Rig.start();
+  const { notice } = await rig.ends(await rig.add(`${origin.url}/index.m3u8`, { video }));
+  expect(notice).toMatch(/lack some .* at 0:03/);
+});
+
+test("a whole file that is shorter than its index says is missing", async () => {
+  const dash = await publish(studio, "dash", clip, "-an -single_file 1 -global_sidx 1");
+  const whole = readFileSync(join(dash, "index-stream0.mp4"));
+  const mpd =
+    '<MPD mediaPresentationDuration="PT8S"><Period><AdaptationSet mimeType="video/mp4"><Representation id="v"><BaseURL>a.mp4</BaseURL></Representation></AdaptationSet></Period></MPD>';
+  const origin = await serving((x) =>
+    x.path === "/a.mp4"
+      ? x.send(whole.subarray(0, whole.lastIndexOf("moof") - 4))
+      : x.reply(200, {}, mpd),
+  );
+  const rig = await Rig.start();
+  expect((await rig.problem(await rig.add(origin.url, { video }))).message).toMatch(/cut short/);
+});
+
 test("a gap that the playlist declares is not asked for, and is reported", async () => {
   const text = readFileSync(join(folder, "index.m3u8"), "utf8");
   writeFileSync(join(folder, "gap.m3u8"), text.replace("index2.ts", "#EXT-X-GAP\nindex2.ts"));
@@ -104,12 +129,12 @@ test("links that expire are renewed from the manifest", async () => {
         bytesFor(exchange).toString().replaceAll(".ts", `.ts?${token}`),
       );
     }
-    return exchange.path.endsWith(`?${token}`) && ++uses <= 3
+    return exchange.path.endsWith(`?${token}`) && ++uses <= 1
       ? sendFrom(folder, exchange)
       : exchange.reply(403);
   });
   const rig = await Rig.start();
-  await plays(rig, await rig.add(`${origin.url}/index.m3u8`, { video, connections: 2 }), clip);
+  await plays(rig, await rig.add(`${origin.url}/index.m3u8`, { video }), clip);
 });
 
 test("a server that allows two connections gets two", async () => {

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import type { VideoChoice } from "../../../shared/video";
 import { Rig, until } from "../../support/engine";
-import { liveSite, plays, publish, site } from "../../support/video/site";
+import { liveSite, plays, publish, sendFrom, site } from "../../support/video/site";
 import { openStudio } from "../../support/video/studio";
 
 const studio = openStudio();
@@ -67,6 +67,67 @@ test.each([false, true])(
     expect(await saved()).toEqual({ seconds: 3, notice: expect.stringMatching(/stream was lost/) });
   },
 );
+
+test("segments that fail at its end are reported", async () => {
+  const { origin, state, saved } = await recording();
+  const { behaviour } = origin;
+  origin.behaviour = (x) => (x.path.endsWith(".ts") ? x.reply(404) : behaviour(x));
+  Object.assign(state, { edge: 5, hasEnded: true });
+  expect(await saved()).toEqual({
+    seconds: 3,
+    notice: expect.stringMatching(/2 s of video.*0:03/),
+  });
+});
+
+test("one whose segments are all refused ends", async () => {
+  const { origin, state, saved } = await recording();
+  const { behaviour } = origin;
+  origin.behaviour = (x) =>
+    x.path.endsWith(".ts") ? x.reply(403) : ((state.edge += 3), behaviour(x));
+  expect(await saved()).toEqual({ seconds: 3, notice: expect.stringMatching(/HTTP 403/) });
+});
+
+test("a stale playlist repeats nothing, and a restarted encoder loses nothing", async () => {
+  const { rig, id, origin, state, has } = await recording();
+  for (const edge of [6, 8]) await has((state.edge = edge));
+  const asked = origin.log.length;
+  state.edge = 3;
+  await until(() => origin.log.length > asked + 3);
+  const otherClip = await studio.clip({ seconds: 3, seed: 1 });
+  const [other, { behaviour }] = [await publish(studio, "hls", otherClip), origin];
+  origin.behaviour = (x) => (x.path.endsWith(".ts") ? sendFrom(other, x) : behaviour(x));
+  state.hasEnded = true;
+  expect((await plays(rig, id, [clip, otherClip])).notice).toBeNull();
+});
+
+test("a live list whose stated duration drifts repeats no segment", async () => {
+  const dash = await publish(studio, "dash", clip, "-an");
+  let count = 2;
+  const origin = await site(dash, (exchange) => {
+    if (!exchange.path.endsWith("mpd")) return false;
+    const kind =
+      (count += 2) < 8
+        ? `type="dynamic" minimumUpdatePeriod="PT1S" availabilityStartTime="${new Date(Date.now() - 9000).toISOString()}"`
+        : 'mediaPresentationDuration="PT8S"';
+    const entries = Array.from(
+      { length: count },
+      (_, n) => `<SegmentURL media="chunk-stream0-0000${n + 1}.m4s"/>`,
+    );
+    exchange.reply(
+      200,
+      {},
+      `<MPD ${kind}><Period start="PT0S"><AdaptationSet mimeType="video/mp4"><Representation id="0">
+      <SegmentList timescale="1000" duration="${960 + 5 * count}"><Initialization sourceURL="init-stream0.m4s"/>${entries.join("")}</SegmentList>
+      </Representation></AdaptationSet></Period></MPD>`,
+    );
+    return true;
+  });
+  const rig = await Rig.start();
+  const { notice } = await plays(rig, await rig.add(`${origin.url}/a.mpd`, { video: {} }), clip, {
+    only: "video",
+  });
+  expect(notice).toBeNull();
+});
 
 test("a live MPD is followed as its timeline grows", async () => {
   const dash = await publish(studio, "dash", clip, "-an");

@@ -13,7 +13,7 @@ import type { Slot } from "./track";
 
 const ATTEMPTS = 4;
 /** So many lost in a row are no longer a matter of single segments. */
-const HOPELESS_RUN = 24;
+const HOPELESS_RUN = { live: 6, other: 24 };
 /** A manifest that has just been read has no fresher links to give. */
 const RENEWAL_SPACING_MS = 2 * SECOND;
 
@@ -21,7 +21,7 @@ const RENEWAL_SPACING_MS = 2 * SECOND;
 export class Fetcher {
   readonly #pending: Slot[] = [];
   readonly #running = new Set<Promise<void>>();
-  #lostInARow = 0;
+  readonly #lostInARow = new Map<string, number>();
   #renewal: { done: Promise<void>; at: number; storedThen: number } | undefined;
   #stored = 0;
 
@@ -69,13 +69,15 @@ export class Fetcher {
 
   async #fetch(slot: Slot): Promise<void> {
     const { programme, download } = this;
-    const { signal, detail, job } = download;
-    for (let attempt = 1; slot.segment; attempt++) {
+    const { signal, job } = download;
+    const firstUrl = slot.segment?.url;
+    for (let attempt = 1, storedBefore = this.#stored; slot.segment; attempt++) {
+      const { url } = slot.segment;
       const [askedAt, held] = [performance.now(), programme.log.length];
       try {
         await programme.segments.store(slot, slot.segment, programme.isText(slot));
         this.#stored++;
-        return void (this.#lostInARow = 0);
+        return void this.#lostInARow.delete(slot.track);
       } catch (error) {
         signal.throwIfAborted();
         if (
@@ -87,17 +89,31 @@ export class Fetcher {
         }
         if (!isAboutSegment(error)) throw error;
         if (slot.segment.isWholeFile && programme.log.length > held) attempt = 1;
-        if (attempt >= ATTEMPTS) {
-          slot.failure = error;
-          break;
-        }
+        // A token that was good for other segments has merely run out, and the next may do for this one.
+        const isSpent =
+          error instanceof Refused &&
+          /forbidden|sign-in/.test(error.refusal.reason) &&
+          url !== firstUrl;
+        if (isSpent && this.#stored > storedBefore) [attempt, storedBefore] = [1, this.#stored];
+        if (attempt >= ATTEMPTS) return this.#giveUp(slot, error);
         await sleep(backoff(attempt, 100, 2 * SECOND), undefined, { signal });
         // Reading the manifest also tells an outage, which it throws, from one segment that fails.
         if (!mayPass(error) || attempt === ATTEMPTS - 1) await this.#renew(askedAt);
       }
     }
-    slot.isSkipped = detail.isLive || job.record.choices.allowGaps || programme.isText(slot);
-    if (!slot.isSkipped && ++this.#lostInARow >= HOPELESS_RUN) this.dropPending();
+  }
+
+  #giveUp(slot: Slot, failure: SluiceError): void {
+    const { detail, job } = this.download;
+    const isText = this.programme.isText(slot);
+    const lost = (this.#lostInARow.get(slot.track) ?? 0) + 1;
+    this.#lostInARow.set(slot.track, lost);
+    Object.assign(slot, {
+      failure,
+      isSkipped: isText || detail.isLive || job.record.choices.allowGaps,
+    });
+    if (detail.isLive && !isText && lost >= HOPELESS_RUN.live) throw failure;
+    if (!slot.isSkipped && lost >= HOPELESS_RUN.other) this.dropPending();
   }
 
   /** Reads the manifest again for fresh links, once for all the segments that have failed together. */

@@ -12,8 +12,8 @@ const FAILED_READINGS = 3;
 /** Encoders that are switched off leave their playlists as they were. */
 const LONGEST_STANDSTILL = { ms: MINUTE, readings: 10 };
 
-/** Whether an error is the end of a recording, which is then saved, and not something to wait out. */
-export function endsRecording({ job, detail }: VideoDownload, error: unknown): boolean {
+/** Ends a recording, to be saved with the reason, unless the error is one to wait out. Returns whether it did. */
+export function endRecordingOn({ job, detail }: VideoDownload, error: unknown): boolean {
   const isLost =
     error instanceof VideoChanged ||
     (error instanceof SluiceError &&

@@ -8,6 +8,8 @@ import type { Workspace } from "../../parts/workspace";
 const placeSchema = z.object({
   track: z.string(),
   sequence: z.number(),
+  /** A hash of its path, by which a live DASH segment is known when its stated time drifts. */
+  path: z.int(),
   start: z.number(),
   duration: z.number(),
   mediaStart: z.optional(z.number()),

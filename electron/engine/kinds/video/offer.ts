@@ -45,6 +45,7 @@ export async function offerOf(
       ? null
       : secondsOf(timeline.segments)
     : (manifest.duration ?? null);
+  const leadGroup = manifest.renditions.find(({ id }) => id === tracks[0]?.id)?.audioGroup;
   const optionOf = (rendition: Rendition): VideoOption => {
     const {
       id,
@@ -62,9 +63,11 @@ export async function offerOf(
         ? bandwidthOf(manifest, chosen(manifest, { variant: id }))
         : bandwidth;
     const size = rate && seconds ? Math.round((rate * seconds) / 8) : null;
-    const isChosen = tracks.some(
-      (track) => track.id === id && (kind !== "video" || track.takes !== "audio"),
-    );
+    const isInside =
+      rendition.source === null && tracks[0]?.takes !== "video" && rendition.group === leadGroup;
+    const isChosen = isInside
+      ? language === (tracks[0]?.language ?? null)
+      : tracks.some((track) => track.id === id && (kind !== "video" || track.takes !== "audio"));
     return { id, kind, height, frameRate, bandwidth, codecs, language, label, size, drm, isChosen };
   };
   const options = manifest.renditions

@@ -3,6 +3,7 @@ import { SluiceError } from "../../../../shared/problems";
 import type { VideoDownload } from "./download";
 import { mayPass } from "./presentation";
 import type { Programme } from "./programme";
+import { Refused } from "./requests";
 import { secondsOf } from "./track";
 
 /** A segment whose server reports errors is waited for over so many runs, before its user is asked. */
@@ -59,10 +60,14 @@ export function requireWhole({ job, presentation }: VideoDownload, { tracks }: P
       : lost.length === 1
         ? "1 segment is"
         : `${lost.length} segments are`;
+  const why =
+    cause.code === "not-found" && cause instanceof Refused
+      ? `${cause.refusal.host} does not have ${lost.length === 1 ? "it" : "them"} ${cause.refusal.detail}.`
+      : cause.message;
   const at = (lost[0]?.start ?? 0) - (tracks[0]?.slots[0]?.start ?? 0);
   throw new SluiceError(
     "segment-missing",
-    `${what} missing, from ${formatClock(Math.max(0, at))}. ${cause.message}`,
+    `${what} missing, from ${formatClock(Math.max(0, at))}. ${why}`,
   );
 }
 

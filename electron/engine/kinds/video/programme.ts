@@ -4,14 +4,18 @@ import { containerNamed } from "../../../../shared/video";
 import { sortByCategory } from "../../parts/folder";
 import { bandwidthOf, choose, qualityOf } from "./choose";
 import type { VideoDownload } from "./download";
+import { pathOf, shifted } from "./live-numbering";
 import { SegmentLog } from "./log";
-import type { Manifest, Timeline } from "./manifest/model";
+import type { Manifest, Segment, Timeline } from "./manifest/model";
 import { fileNameOf, titleOf } from "./naming";
 import { mayPass } from "./presentation";
 import { VideoChanged } from "./read";
 import { Refused } from "./requests";
 import { Segments } from "./segments";
 import { type Slot, Track, keyOf, layoutOf, secondsOf } from "./track";
+
+/** No cache is so many segments behind where a recording began. */
+const FAR_BEHIND = 10;
 
 /** The chosen tracks of a video, kept in step with its manifest and held to one version of it. */
 export class Programme {
@@ -100,7 +104,7 @@ export class Programme {
           !tail ||
           track.isFull ||
           record.takes === "subtitles" ||
-          slots.at(-1)?.sequence === tail.sequence
+          slots.at(-1)?.path === pathOf(tail)
         )
           return;
         const most = track.tally().bytes / slots.length / 2;
@@ -141,6 +145,8 @@ export class Programme {
         throw new VideoChanged(seconds / (record.seconds ?? seconds));
       Object.assign(record, { layout, seconds });
     }
+    for (const { track, timeline } of detail.isLive ? pairs : [])
+      await this.#noticeRestart(track, timeline);
     const added = pairs.flatMap(({ track, timeline }) => track.update(timeline, detail.isLive));
     if (isResumed && !detail.isLive) await this.#compareSample();
     if (!detail.isLive) presentation.keepCopies(this.log);
@@ -152,12 +158,36 @@ export class Programme {
 
   /** Two encodings of one video are cut alike, so one stored segment is fetched again and compared. */
   async #compareSample(): Promise<void> {
-    const { record } = this.download.job;
     const slot = this.tracks[0]?.slots.findLast((one) => this.log.get(keyOf(one)));
-    const segment = slot?.segment;
-    if (!slot || !segment) return;
+    if (slot?.segment && (await this.#differs(slot, slot.segment))) throw new VideoChanged(1);
+  }
+
+  /** A playlist that has gone back is a stale copy, or else its encoder has begun to count anew. */
+  async #noticeRestart(track: Track, { segments }: Timeline): Promise<void> {
+    const listed = shifted(segments, track.record);
+    const [first, last, known] = [segments[0], listed.at(-1), track.slots.at(-1)];
+    if (!first || !last || !known || first.start !== undefined || last.sequence >= known.sequence)
+      return;
+    const slot = track.slots.findLast(
+      (one) => one.sequence <= last.sequence && this.log.get(keyOf(one)),
+    );
+    const segment = listed.find(({ sequence }) => sequence === slot?.sequence);
+    const isAnew =
+      slot && segment
+        ? await this.#differs(slot, segment)
+        : known.sequence - last.sequence > track.slots.length + FAR_BEHIND;
+    if (isAnew)
+      track.record.shift = {
+        sequence: known.sequence + 1 - first.sequence,
+        period: known.period + 1 - first.period,
+      };
+  }
+
+  /** Whether the server now has other bytes for a stored segment. */
+  async #differs(slot: Slot, segment: Segment): Promise<boolean> {
+    const { record } = this.download.job;
     const fetch = (): Promise<number | undefined> =>
-      this.segments.sample(slot, segment, false).then(
+      this.segments.sample(slot, segment, this.isText(slot)).then(
         (bytes) => crc32(bytes),
         (error: unknown) => {
           if (record.relinked || !(error instanceof SluiceError) || mayPass(error)) throw error;
@@ -166,11 +196,8 @@ export class Programme {
       );
     const first = await fetch();
     // A server that packs each reply anew never sends the same bytes twice.
-    if (
-      first !== undefined &&
-      first !== this.log.get(keyOf(slot))?.crc &&
-      first === (await fetch())
-    )
-      throw new VideoChanged(1);
+    return (
+      first !== undefined && first !== this.log.get(keyOf(slot))?.crc && first === (await fetch())
+    );
   }
 }

@@ -12,7 +12,7 @@ import { VideoDownload } from "./download";
 import { Fetcher } from "./fetcher";
 import { finishVideo } from "./finish";
 import { startJoiner } from "./join";
-import { endsRecording, followLive } from "./live";
+import { endRecordingOn, followLive } from "./live";
 import { SegmentLog } from "./log";
 import { gapRemarks, noteProgress, requireWhole } from "./outcome";
 import { Programme } from "./programme";
@@ -63,7 +63,7 @@ async function runOnce(download: VideoDownload): Promise<Ending> {
   const opened = isFetched
     ? undefined
     : await Programme.open(download, stored).catch((error: unknown) => {
-        if (!isRecording || !endsRecording(download, error)) throw error;
+        if (!isRecording || !endRecordingOn(download, error)) throw error;
         return undefined;
       });
   const programme = opened ?? new Programme(download, stored ?? (await SegmentLog.open(workspace)));
@@ -97,11 +97,11 @@ async function fetchAll(download: VideoDownload, programme: Programme): Promise<
   job.signal.throwIfAborted();
   if (
     signal.aborted &&
-    !(detail.heldSeconds > 0 && detail.isLive && endsRecording(download, signal.reason))
+    !(detail.heldSeconds > 0 && detail.isLive && endRecordingOn(download, signal.reason))
   )
     throw signal.reason;
   if (!detail.isLive || detail.heldSeconds === 0) requireWhole(download, programme);
-  if (!detail.isLive) await programme.fetchTails();
+  if (!signal.aborted) await programme.fetchTails();
 }
 
 /** Joins what is stored and what `fetch` adds to it, and saves the result. */

@@ -32,14 +32,14 @@ export class Segments {
   ) {}
 
   async store(slot: Slot, segment: Segment, isText: boolean): Promise<void> {
-    const { track, sequence, start, duration, mediaStart, period } = slot;
+    const { track, sequence, path, start, duration, mediaStart, period } = slot;
     const isSliced = (segment.isWholeFile && !isText) || this.log.get(keyOf(slot));
     // Its header has to be stored first, and is fetched meanwhile.
     const [init, media] = await Promise.all([
       segment.init && this.#init(slot, segment.init),
       isSliced ? undefined : this.#small(segment, isText ? "subtitles" : "segment"),
     ]);
-    const place = { track, sequence, start, duration, mediaStart, period, init };
+    const place = { track, sequence, path, start, duration, mediaStart, period, init };
     if (media) this.log.append({ key: keyOf(slot), place }, media);
     else await storeSlices(this.requests, this.log, segment, place);
   }

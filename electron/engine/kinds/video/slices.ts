@@ -4,6 +4,7 @@ import type { Facts } from "../../protocols/protocol";
 import type { Place, SegmentLog, Version } from "./log";
 import type { Segment } from "./manifest/model";
 import { mediaIn } from "./media/check";
+import { leastLengthOf } from "./media/length";
 import { VideoChanged, isOtherVersion, readWhole, unusable } from "./read";
 import type { Requests } from "./requests";
 import { SLICE_BYTES, keyOf } from "./track";
@@ -25,6 +26,8 @@ export async function storeSlices(
     version ??= versionOf(segment, facts);
     const media = slice === 0 ? mediaIn(bytes, "file-start") : bytes;
     if (typeof media === "string") throw unusable(url, media);
+    if (slice === 0 && !segment.init && leastLengthOf(bytes) > version.length)
+      throw unusable(url, "is cut short");
     if (bytes.length !== Math.min(SLICE_BYTES, version.length - slice * SLICE_BYTES))
       throw unusable(url, "is cut short");
     if (!log.get(keyOf(place, slice)))

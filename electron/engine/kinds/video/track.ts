@@ -4,13 +4,12 @@ import { totalLength } from "../../../../shared/ranges";
 import { MiB } from "../../../../shared/units";
 import type { TrackRecord } from "../../store/details";
 import type { Piece } from "./join/model";
+import { liveSegments, pathOf } from "./live-numbering";
 import type { LogEntry, Place, SegmentLog } from "./log";
 import type { Segment, Timeline } from "./manifest/model";
 
 /** A segment too large for memory is fetched and stored in slices of this. */
 export const SLICE_BYTES = 4 * MiB;
-/** Of a longer live window, a recording takes only the end. */
-const BACKLOG_SECONDS = 60;
 /** Manifests round their durations. */
 const ROUNDING_SECONDS = 0.1;
 
@@ -18,7 +17,7 @@ const ROUNDING_SECONDS = 0.1;
 export interface Slot extends Omit<Place, "init"> {
   /** As last listed. Absent for one that is known only from the part file. */
   segment?: Segment;
-  /** It is left out, because the manifest says so, or because of `failure`. */
+  /** The video is joined without it: the manifest says that it does not exist, or it has failed and may be left out. */
   isSkipped?: boolean;
   failure?: SluiceError;
 }
@@ -74,7 +73,7 @@ export class Track {
 
   /** Takes in a reading of the manifest: fresh links for the segments that it knows, and any new ones. */
   update(timeline: Timeline, isLive: boolean): Slot[] {
-    const segments = isLive ? this.#liveSegments(timeline) : timeline.segments;
+    const segments = isLive ? liveSegments(timeline, this.slots, this.record) : timeline.segments;
     const added: Slot[] = [];
     this.tail = timeline.tail;
     let start = this.#startOf(segments);
@@ -89,6 +88,7 @@ export class Track {
         added.push({
           track: this.record.id,
           sequence,
+          path: pathOf(segment),
           start,
           duration,
           mediaStart,
@@ -147,12 +147,12 @@ export class Track {
     return tally;
   }
 
-  /** Where the track has nothing, counted from its start. A recording has no gap at its end. */
+  /** Where the track has nothing, counted from its start. What a recording had not got to is no gap. */
   gaps(isLive: boolean): { start: number; duration: number }[] {
     const gaps: { start: number; duration: number }[] = [];
     const origin = this.slots[0]?.start ?? 0;
-    const last = this.slots.at(-1);
-    const ending = last && !isLive ? [{ start: last.start + last.duration, duration: 0 }] : [];
+    const last = this.slots.findLast(({ failure }) => failure ?? !isLive);
+    const ending = last ? [{ start: last.start + last.duration, duration: 0 }] : [];
     let until = origin;
     for (const { start, duration } of [
       ...this.slots.filter((slot) => this.entriesOf(slot)),
@@ -175,39 +175,6 @@ export class Track {
 
   #sort(): void {
     this.slots = [...this.#bySequence.values()].sort((a, b) => a.sequence - b.sequence);
-  }
-
-  /** A live playlist's segments, numbered on from the last one even if its encoder has begun to count anew. */
-  #liveSegments({ segments, live }: Timeline): Segment[] {
-    const [first, last, known] = [segments[0], segments.at(-1), this.slots.at(-1)];
-    const behind =
-      (known?.sequence ?? -Infinity) -
-      (last?.sequence ?? Infinity) -
-      (this.record.shift?.sequence ?? 0);
-    // A stale copy from a cache is behind too, but not by more than a window.
-    if (first && known && first.start === undefined && behind > Math.max(3, segments.length))
-      this.record.shift = {
-        sequence: known.sequence + 1 - first.sequence,
-        period: known.period + 1 - first.period,
-      };
-    if (known)
-      return segments
-        .map((segment) => this.#shifted(segment))
-        .filter(({ sequence }) => sequence >= (this.slots[0]?.sequence ?? 0));
-    if (live?.keepsAll) return segments;
-    let backlog = secondsOf(segments);
-    return segments.filter(({ duration }) => (backlog -= duration) < BACKLOG_SECONDS);
-  }
-
-  #shifted(segment: Segment): Segment {
-    const { shift } = this.record;
-    return shift
-      ? {
-          ...segment,
-          sequence: segment.sequence + shift.sequence,
-          period: segment.period + shift.period,
-        }
-      : segment;
   }
 
   /** HLS has no clock, so the first of some segments is placed by one that is known, or by how many were missed. */

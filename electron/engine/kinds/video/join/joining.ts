@@ -1,3 +1,4 @@
+import { formatClock } from "../../../../../shared/format";
 import type { Feed } from "./feed";
 import { type Frame, type Medium, NAMES, type Warn } from "./frame";
 import { Lane } from "./lane";
@@ -105,6 +106,14 @@ async function attempt(
   for (const { each } of missing)
     if (each.feed.track.takes !== "both")
       warn(`A track that should have had ${NAMES[each.medium]} had none.`);
+  for (const {
+    holes: [first],
+    reader,
+  } of lanes)
+    if (first !== undefined)
+      warn(
+        `The server's segments lack some ${NAMES[reader.medium]}, first at ${formatClock(first)}.`,
+      );
   const subtitles: string[] = [];
   for (const feed of feeds)
     if (feed.track.takes === "subtitles")

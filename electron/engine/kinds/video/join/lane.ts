@@ -8,6 +8,8 @@ export const SLOPPY_OVERLAP = 0.25;
 const SLOPPY_START = 1;
 /** Pictures are out of order by less, and a gap's length is misjudged by less. */
 export const SURE_JUMP = 30;
+/** Tracks that end or begin a little apart leave less than this. */
+const HOLE = 0.3;
 /** The least step that every container can tell. */
 const TICK = 0.001;
 
@@ -18,6 +20,8 @@ export class Lane {
   offset = 0;
   /** Where what has been placed ends, on the file's clock. */
   end = 0;
+  /** Where frames are missing between two segments that follow each other. */
+  readonly holes: number[] = [];
   /** The manifest's time for the start of the file. */
   readonly #origin: number;
   /** The piece of the last frame, and where its first frame was put. */
@@ -75,6 +79,11 @@ export class Lane {
   /** Returns the frame's time in the file. */
   place(frame: Frame): number {
     let time = this.#timeOf(frame);
+    const { piece } = frame;
+    const followsOn =
+      piece !== this.#piece && piece.period === this.#piece?.period && !piece.followsGap;
+    if (followsOn && frame.isKey && time > this.end + Math.max(HOLE, 2 * frame.duration))
+      this.holes.push(this.end);
     if (frame.format.medium === "audio") {
       // Timestamps are rounded, but samples follow each other exactly.
       const isNext = this.hasBegun && Math.abs(time - this.end) < frame.duration / 4;

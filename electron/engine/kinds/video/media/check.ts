@@ -24,14 +24,24 @@ interface Extent {
 }
 
 /** One sync byte in place proves little, and a lone packet must have a sound header too. */
-function tsExtent(bytes: Buffer): Extent {
+function tsExtent(bytes: Buffer, role: Role): Extent {
   let end = 0;
   while (bytes[end] === TS_SYNC && end + TS_PACKET_LENGTH <= bytes.length) end += TS_PACKET_LENGTH;
   const packets = end / TS_PACKET_LENGTH;
   const isCut = bytes[end] === TS_SYNC;
   const isSound = packets > 0 && (bytes.readUInt32BE(0) & 0x8000c0) === 0;
   const isMedia = packets >= 4 || (isSound && (isCut || end === bytes.length));
-  return { end, isCut, isMedia, servesRole: true };
+  return { end, isCut, isMedia, servesRole: role === "init" || !hasOnlyTables(bytes, end) };
+}
+
+/** Each table starts in a packet of its own, and not as a PES packet does (ISO 13818-1, 2.4.3.2). */
+function hasOnlyTables(bytes: Buffer, end: number): boolean {
+  for (let at = 0; at < end; at += TS_PACKET_LENGTH) {
+    const header = bytes.readUInt32BE(at);
+    const startsTable = (header & 0x400030) === 0x400010 && bytes.readUIntBE(at + 4, 3) !== 1;
+    if (!startsTable) return false;
+  }
+  return true;
 }
 
 function mp4Extent(bytes: Buffer, role: Role): Extent {
