@@ -1,3 +1,4 @@
+import type { WalkSummary } from "./folder";
 import type { Problem } from "./problems";
 import type { ByteRange } from "./ranges";
 import type { Checksum, Choices, Header } from "./request";
@@ -21,6 +22,16 @@ export type DownloadState =
   | { kind: "done"; at: number };
 
 export type StateKind = DownloadState["kind"];
+
+/** Downloads that came from one link, or were added together. */
+export interface Group {
+  /** Shaped like a download's. A call that takes several ids reads it as those of all its downloads. */
+  id: string;
+  kind: "metalink" | "archive" | "folder" | "batch";
+  /** Empty for a batch. */
+  url: string;
+  name: string;
+}
 
 /** A download as a list shows it. Times are milliseconds since 1970; speeds, bytes a second. */
 export interface Download {
@@ -55,6 +66,9 @@ export interface Download {
   isPost: boolean;
   /** For a video, `size` is an estimate until it is done. */
   video: VideoSummary | null;
+  group: Group | null;
+  /** It is no file, but the walk that finds its group's files. Their folder is `name` in `dir`. */
+  walk: WalkSummary | null;
   tag: string | null;
 }
 

@@ -10,6 +10,8 @@ export type Remedy =
   | "network-settings"
   | "site-settings"
   | "choose-from-page"
+  | "choose-from-folder"
+  | "trust-host"
   | "take-over"
   | "send-again"
   | "save-with-gaps"
@@ -35,6 +37,8 @@ const RECOVERIES = {
   "proxy-refused": recovery("needs-you", "network-settings"),
   certificate: recovery("needs-you", "network-settings"),
   "client-certificate": recovery("needs-you", "site-settings"),
+  "unknown-host-key": recovery("needs-you", "trust-host"),
+  "changed-host-key": recovery("needs-you", "retry"),
   "not-found": recovery("needs-you", "new-link"),
   "link-refused": recovery("needs-you", "new-link"),
   "link-expired": recovery("needs-you", "new-link"),
@@ -42,6 +46,9 @@ const RECOVERIES = {
   "bad-redirect": recovery("needs-you", "new-link"),
   "sign-in": recovery("needs-you", "sign-in"),
   "page-or-links": recovery("needs-you", "choose-from-page"),
+  folder: recovery("needs-you", "choose-from-folder"),
+  "folders-unlisted": recovery("needs-you", "retry"),
+  "too-many-files": recovery("failed", "choose-from-folder"),
   "already-begun": recovery("needs-you", "take-over"),
   "form-sent": recovery("needs-you", "send-again"),
   "different-file": recovery("needs-you", "start-over"),
@@ -86,7 +93,7 @@ export const recoveryFor = (code: ProblemCode): Recovery => RECOVERIES[code];
 export interface Particulars {
   /** The server that wants a sign-in or a client certificate, or whose own is not trusted. */
   origin?: string;
-  /** Of the certificate that `origin` showed: SHA-256, in lower-case hex. */
+  /** Of the certificate or host key that `origin` showed: SHA-256, in lower-case hex. */
   fingerprint?: string;
 }
 

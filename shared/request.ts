@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { folderChoiceSchema } from "./folder";
 import { videoChoiceSchema } from "./video";
 
 export const MAX_LINKS = 100_000;
@@ -132,6 +133,8 @@ const choices = {
   noNetrc: z.boolean(),
   /** An HLS or DASH manifest becomes its video. Without this, it is saved as it is. */
   video: videoChoiceSchema,
+  /** An index page, or an FTP or SFTP folder, becomes its files. */
+  folder: folderChoiceSchema,
   /** Of the page that a video is from, which it is named after. */
   title: z.string(),
   /** A video is saved even if some of its segments stay missing. */
@@ -195,3 +198,7 @@ export const addRequestSchema = z.object({
 export type AddRequest = z.infer<typeof addRequestSchema>;
 
 export const addRequestsSchema = z.array(addRequestSchema).check(z.maxLength(MAX_LINKS));
+
+/** Makes a group of the links that are added together. */
+export const batchSchema = z.object({ name: z.string().check(z.minLength(1), z.maxLength(500)) });
+export type Batch = z.infer<typeof batchSchema>;

@@ -9,7 +9,7 @@ import type {
   Verification,
 } from "../../shared/model";
 import type { ByteRange } from "../../shared/ranges";
-import type { AddRequest, Checksum, DownloadEdit } from "../../shared/request";
+import type { AddRequest, Batch, Checksum, DownloadEdit } from "../../shared/request";
 import type { Settings, SettingsPatch } from "../../shared/settings";
 import type { VideoOffer } from "../../shared/video";
 import type { Disk } from "./disk/disk";
@@ -97,7 +97,7 @@ export interface Engine {
   onTakeover(listener: (download: Download) => void): Unsubscribe;
 
   /** Adds all or none. A link to a Metalink turns into the files that it lists. */
-  add(requests: readonly AddRequest[]): Promise<Download[]>;
+  add(requests: readonly AddRequest[], batch?: Batch): Promise<Download[]>;
   pause(ids: readonly DownloadId[]): Promise<void>;
   /** Also retries what waits, needs its user or has failed. */
   resume(ids: readonly DownloadId[]): Promise<void>;

@@ -90,14 +90,17 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
   return {
     notices,
     list: () => registry.all.map(viewOf),
-    get: (id) => registry.pick([id]).map(viewOf)[0],
+    get(id) {
+      const entry = registry.get(id);
+      return entry && viewOf(entry);
+    },
     details: (id) => detailsOf(registry.require(id)),
     speed: () => totalSpeed(scheduler.active, services.smallFiles),
     onDelta: (listener) => registry.feed.deltas.on(listener),
     onTransition: (listener) => registry.transitions.on(listener),
     onTakeover: (listener) => registry.takenOver.on(listener),
 
-    add: (requests) => add(queue, requests),
+    add: (requests, batch) => add(queue, requests, batch),
     pause: (ids) => pause(queue, registry.pick(ids)),
     resume: (ids) => resume(queue, renewed(ids)),
     startNow: (ids) => startNow(queue, registry.pick(ids)),
@@ -105,7 +108,9 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     remove: (ids, how) => removals.remove(registry.pick(ids), how),
     undoRemove: (ids) => removals.undo(ids),
     async move(ids, before) {
-      registry.move(registry.pick(ids), before === null ? undefined : registry.require(before));
+      const next =
+        before === null ? undefined : (registry.membersOf(before)[0] ?? registry.require(before));
+      registry.move(registry.pick(ids), next);
       await store.durable();
     },
     edit: async (id, changes) => edit(queue, registry.require(id), changes),

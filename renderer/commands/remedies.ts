@@ -32,6 +32,8 @@ const REMEDIES: Record<Remedy, Command> = {
     openDialog({ kind: "site", site: origin ?? new URL(url).origin, reason: message });
   }),
   "choose-from-page": remedy("Choose files", (download) => openDialog({ kind: "page", download })),
+  "choose-from-folder": COMMANDS.retry,
+  "trust-host": COMMANDS.retry,
   "take-over": remedy("Decide", (download, problem) =>
     openDialog({ kind: "take-over", download, problem }),
   ),

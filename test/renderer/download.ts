@@ -21,6 +21,8 @@ export const download = (fields: Partial<Download>): Download => ({
   member: null,
   isPost: false,
   video: null,
+  group: null,
+  walk: null,
   tag: null,
   ...fields,
 });

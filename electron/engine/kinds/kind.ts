@@ -1,3 +1,4 @@
+import type { WalkSummary } from "../../../shared/folder";
 import type { AddRequest, Checksum } from "../../../shared/request";
 import type { VideoSummary } from "../../../shared/video";
 import type { Detail } from "../store/details";
@@ -31,6 +32,7 @@ export interface Description {
   source: string | null;
   member: string | null;
   video?: VideoSummary;
+  walk?: WalkSummary;
 }
 
 export type Difference = "content" | "layout" | "surroundings" | undefined;

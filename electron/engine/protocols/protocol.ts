@@ -104,6 +104,8 @@ export type RefusalReason =
   /** The server failed on this request, perhaps because of its range. */
   | "failed"
   | "unavailable"
+  /** The link is a folder, which has no bytes. */
+  | "folder"
   /** Bytes came, and nothing proves where they belong. */
   | "unplaced";
 
@@ -132,6 +134,30 @@ export interface OpenRequest {
   signal: AbortSignal;
 }
 
+export type Patience = Pick<OpenRequest, "patienceMs" | "signal">;
+
+/** A file or folder in a folder. A symbolic link is given as what it leads to, and left out if that is nothing. */
+export interface Child {
+  /** As a person reads it. */
+  name: string;
+  /** Its link, without a login. A folder's ends in a slash. */
+  url: string;
+  isFolder: boolean;
+  size: number | null;
+  /** The size is rounded, as in "1.2M". */
+  isSizeRough?: boolean;
+  modified: number | null;
+  /** The date is not good to the second, or its time zone is unknown. */
+  isDateRough?: boolean;
+}
+
+export interface Folder {
+  kind: "folder";
+  /** Its path on the server with symbolic links resolved, if the server tells. */
+  realPath: string | null;
+  children: Child[];
+}
+
 /** One file on a server. It reports and never judges. Trouble on the network is thrown. */
 export interface RemoteFile {
   /** Where the next request will go. */
@@ -140,6 +166,10 @@ export interface RemoteFile {
   /** Where the link led, hop by hop, without secrets. */
   readonly redirects: string[];
   open(request: OpenRequest): Promise<Body | Refusal>;
+  /** A file's size and date, without its bytes. */
+  stat(request: Patience): Promise<Pick<Facts, "size" | "modified"> | Refusal>;
+  /** What the folder at the link holds; null if it is a file. A protocol without this shows folders as pages. */
+  list?(request: Patience): Promise<Folder | Refusal | null>;
   /** The next request starts from the link again, to hear all that is said on the way. */
   rewind(): void;
   /** Closes the idle connections to its server. */

@@ -1,6 +1,11 @@
 import { join, sep } from "node:path";
-import type { Download } from "../../../shared/model";
-import { type AddRequest, addRequestsSchema } from "../../../shared/request";
+import type { Download, Group } from "../../../shared/model";
+import {
+  type AddRequest,
+  type Batch,
+  addRequestsSchema,
+  batchSchema,
+} from "../../../shared/request";
 import { validate } from "../../../shared/validate";
 import type { DownloadRecord } from "../store/record";
 import type { Services } from "../kinds/job";
@@ -8,7 +13,7 @@ import { deviceOf } from "../parts/folder";
 import { ignore } from "../system-error";
 import type { Queue } from "./context";
 import { Entry } from "./entry";
-import { newRecord } from "./new-record";
+import { newId, newRecord } from "./new-record";
 import { createFolder } from "./preferences";
 import { viewOf } from "./view";
 
@@ -62,7 +67,18 @@ export async function addRecords(
   return downloads;
 }
 
-export async function add(queue: Queue, requests: readonly AddRequest[]): Promise<Download[]> {
+export async function add(
+  queue: Queue,
+  requests: readonly AddRequest[],
+  batch?: Batch,
+): Promise<Download[]> {
   const records = validate(addRequestsSchema, requests).map((request) => recordFor(queue, request));
+  const group: Group | undefined = batch && {
+    ...validate(batchSchema, batch),
+    id: newId(),
+    kind: "batch",
+    url: "",
+  };
+  if (group) for (const record of records) record.group = group;
   return addRecords(queue, records);
 }

@@ -1,5 +1,5 @@
 import { relative, sep } from "node:path";
-import type { ArchiveEntry, Download } from "../../../shared/model";
+import type { ArchiveEntry, Download, Group } from "../../../shared/model";
 import { SluiceError } from "../../../shared/problems";
 import { type AddRequest, addRequestSchema } from "../../../shared/request";
 import { MINUTE } from "../../../shared/units";
@@ -7,7 +7,7 @@ import { validate } from "../../../shared/validate";
 import { liesIn } from "../disk/confine";
 import { type ArchiveListing, describe, fetchListing, listArchive } from "../kinds";
 import { isHome } from "../net/address";
-import { type DownloadRecord, type Group, addHistory } from "../store/record";
+import { type DownloadRecord, addHistory } from "../store/record";
 import { ignore } from "../system-error";
 import { addRecords, enlist, recordFor } from "./add";
 import type { Queue } from "./context";
@@ -117,6 +117,7 @@ export async function expand(
   const records = metalinkRecords(queue, parent, listed);
   await requireInside(queue, records);
   const { id, position, createdAt, version, state, removal } = parent;
+  queue.registry.setGroup(entry, records[0]?.group ?? null);
   Object.assign(parent, records[0], { id, position, createdAt, version, state, removal });
   entry.stats = undefined;
   queue.store.save(parent);

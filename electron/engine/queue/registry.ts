@@ -1,4 +1,4 @@
-import type { Download, DownloadId, DownloadState, StateKind } from "../../../shared/model";
+import type { Download, DownloadId, DownloadState, Group, StateKind } from "../../../shared/model";
 import { SluiceError } from "../../../shared/problems";
 import { Signal } from "../concurrency";
 import type { Store } from "../store/store";
@@ -10,6 +10,8 @@ import { viewOf } from "./view";
 /** Positions closer than this are spread out again before they run out of digits. */
 const MIN_STEP = 1e-6;
 
+const byPosition = (a: Entry, b: Entry): number => a.record.position - b.record.position;
+
 /** All downloads, in order. Every change passes through here, to the store and to those who listen. */
 export class Registry {
   readonly feed = new Feed();
@@ -19,15 +21,14 @@ export class Registry {
   /** An entry's state or place in line has changed, or it has come or gone. */
   readonly moved = new Signal<[entry: Entry]>();
   readonly #entries = new Map<DownloadId, Entry>();
+  readonly #groups = new Map<string, Set<Entry>>();
   #ordered: Entry[] | undefined;
   #lastPosition = 0;
 
   constructor(private readonly store: Store) {}
 
   get all(): readonly Entry[] {
-    return (this.#ordered ??= [...this.#entries.values()].sort(
-      (a, b) => a.record.position - b.record.position,
-    ));
+    return (this.#ordered ??= [...this.#entries.values()].sort(byPosition));
   }
 
   get(id: DownloadId): Entry | undefined {
@@ -44,8 +45,20 @@ export class Registry {
     throw new SluiceError("unknown-download", "There is no such download.");
   }
 
+  /** A group's id stands for its downloads. */
   pick(ids: readonly DownloadId[]): Entry[] {
-    return [...new Set(ids)].flatMap((id) => this.#entries.get(id) ?? []);
+    return [...new Set(ids.flatMap((id) => this.#entries.get(id) ?? this.membersOf(id)))];
+  }
+
+  /** In the list's order. */
+  membersOf(groupId: string): Entry[] {
+    return [...(this.#groups.get(groupId) ?? [])].sort(byPosition);
+  }
+
+  setGroup(entry: Entry, group: Group | null): void {
+    this.#leaveGroup(entry);
+    entry.record.group = group;
+    if (this.has(entry)) this.#joinGroup(entry);
   }
 
   nextPosition(): number {
@@ -54,6 +67,7 @@ export class Registry {
 
   insert(entry: Entry, isNew: boolean): void {
     this.#entries.set(entry.record.id, entry);
+    this.#joinGroup(entry);
     this.#lastPosition = Math.max(this.#lastPosition, Math.ceil(entry.record.position));
     this.#ordered = undefined;
     this.feed.changed(entry, true);
@@ -63,6 +77,7 @@ export class Registry {
 
   delete(entry: Entry): void {
     this.#entries.delete(entry.record.id);
+    this.#leaveGroup(entry);
     this.#ordered = undefined;
     this.feed.removed(entry);
     this.moved.emit(entry);
@@ -111,6 +126,17 @@ export class Registry {
       this.save(entry);
     }
     this.#ordered = undefined;
+  }
+
+  #joinGroup(entry: Entry): void {
+    const id = entry.record.group?.id;
+    if (id) this.#groups.set(id, (this.#groups.get(id) ?? new Set<Entry>()).add(entry));
+  }
+
+  #leaveGroup(entry: Entry): void {
+    const id = entry.record.group?.id ?? "";
+    const members = this.#groups.get(id);
+    if (members?.delete(entry) && members.size === 0) this.#groups.delete(id);
   }
 
   #announce(entry: Entry, from: StateKind | null): void {

@@ -42,10 +42,11 @@ export class Removals {
   }
 
   undo(ids: readonly DownloadId[]): Promise<void> {
-    for (const id of ids) {
-      const entry = this.#undoable.get(id)?.entry;
+    const named = new Set(ids);
+    for (const [id, { entry }] of this.#undoable) {
+      if (!named.has(id) && !named.has(entry.record.group?.id ?? "")) continue;
       this.#undoable.delete(id);
-      if (entry) this.#bringBack(entry);
+      this.#bringBack(entry);
     }
     return this.queue.store.durable();
   }

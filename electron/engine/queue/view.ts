@@ -30,7 +30,7 @@ export function viewOf(entry: Entry): Download {
   const { id, url, name, dir, state, position, createdAt, startAt, resumable, notice, tag } =
     record;
   const chunks = chunksOf(entry);
-  const { size, contentType, member, video = null } = describe(record.detail);
+  const { size, contentType, member, video = null, walk = null } = describe(record.detail);
   return {
     id,
     url,
@@ -51,6 +51,8 @@ export function viewOf(entry: Entry): Download {
     missing: entry.isMissing,
     member,
     video,
+    group: record.group,
+    walk,
     isPost: record.post !== undefined,
     tag,
   };

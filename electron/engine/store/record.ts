@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import type { DownloadState } from "../../../shared/model";
+import type { DownloadState, Group } from "../../../shared/model";
 import { type ProblemCode, isProblemCode } from "../../../shared/problems";
 import type { ByteRange } from "../../../shared/ranges";
 import { type DownloadEdit, checksumSchema, choicesSchema } from "../../../shared/request";
@@ -24,13 +24,11 @@ const stateSchema: z.ZodMiniType<DownloadState> = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("done"), at: z.number() }),
 ]);
 
-/** Downloads that came from one link, such as the files of a Metalink. */
 export const groupSchema = z.object({
-  kind: z.enum(["metalink", "archive"]),
+  kind: z.enum(["metalink", "archive", "folder", "batch"]),
   url: z.string(),
   name: z.string(),
 });
-export type Group = z.infer<typeof groupSchema> & { id: string };
 
 const postSchema = z.optional(z.enum(["due", "sent"]));
 

@@ -21,11 +21,15 @@ export interface Request {
   headers: Record<string, string>;
   /** Makes it a POST. `onSent` is called as its first byte is about to leave. */
   post?: { body: Buffer; onSent(): void };
+  isHead?: boolean;
   /** How long the socket may stay silent, at any stage. */
   patienceMs: number;
   signal: AbortSignal;
   closesSocket?: boolean;
 }
+
+export const methodOf = ({ post, isHead }: Pick<Request, "post" | "isHead">): string =>
+  post ? "POST" : isHead ? "HEAD" : "GET";
 
 const STOPPED = new Error("The request was stopped.");
 
@@ -70,11 +74,13 @@ export class HttpClient {
 
   /** `onFree` is called when the reply has ended in a way that leaves the socket usable. */
   send(
-    { url, target, headers, post, patienceMs, signal, closesSocket }: Request,
+    { url, target, headers, post, isHead, patienceMs, signal, closesSocket }: Request,
     onFree: () => void,
   ): Promise<Reply> {
     const options = {
-      method: post ? "POST" : "GET",
+      method: methodOf({ post, isHead }),
+      // Or undici would close the socket after each HEAD.
+      reset: isHead ? false : undefined,
       body: post?.body,
       path: (this.#forwarder ? url.origin : "") + target,
       headers: this.#forwarder ? { ...headers, ...proxyHeaders(this.#forwarder) } : headers,

@@ -60,7 +60,12 @@ export class Digest {
     return this.#field("stale").toLowerCase() === "true";
   }
 
-  authorization({ username, password }: Login, target: string, body: Buffer | undefined): string {
+  authorization(
+    { username, password }: Login,
+    method: string,
+    target: string,
+    body: Buffer | undefined,
+  ): string {
     const [realm, nonce] = [this.#field("realm"), this.#field("nonce")];
     const offered = this.#field("qop")
       .toLowerCase()

@@ -5,7 +5,7 @@ import { HostHeld } from "../../net/errors";
 import type { Hosts } from "../../net/hosts";
 import type { Link } from "../protocol";
 import { isBotChallenge } from "./bot-challenge";
-import type { Request } from "./client";
+import { type Request, methodOf } from "./client";
 import type { ClientPool } from "./client-pool";
 import { Cookies } from "./cookies";
 import type { Reply } from "./reply";
@@ -69,7 +69,8 @@ export class Hops {
     let reply: Reply;
     try {
       const headers = await this.#headers(url, ask);
-      if (proof) headers.authorization = authorizationOf(proof, target, ask.post?.body);
+      if (proof)
+        headers.authorization = authorizationOf(proof, methodOf(ask), target, ask.post?.body);
       reply = await clients.send({ ...ask, url, target, headers }, this.link.proxy);
       reply.signedInWith = proof ? "login" : headers.authorization ? "header" : undefined;
     } catch (error) {

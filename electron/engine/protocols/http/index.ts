@@ -5,6 +5,7 @@ import {
   type Body,
   type Link,
   type OpenRequest,
+  type Patience,
   type Protocol,
   type Refusal,
   type RemoteFile,
@@ -18,9 +19,11 @@ import { rangeHeader } from "./content-range";
 import { refusalOf } from "./errors";
 import { factsOf } from "./facts";
 import { type Ask, Hops, type Transport } from "./hops";
+import { encodingOf } from "./metadata";
 import { place } from "./placement";
 import { Redirects } from "./redirects";
 import type { Reply } from "./reply";
+import { parseHttpDate } from "./retry-after";
 
 const SUCCESSES = new Set([200, 201, 203, 206]);
 
@@ -40,7 +43,7 @@ class HttpFile implements RemoteFile {
   #hasTriedPlainly = false;
 
   constructor(
-    link: Link,
+    private readonly link: Link,
     private readonly transport: Transport,
   ) {
     this.#hops = new Hops(link, transport);
@@ -112,6 +115,20 @@ class HttpFile implements RemoteFile {
     } finally {
       if (!body) reply?.stream.cancel();
     }
+  }
+
+  async stat(request: Patience): ReturnType<RemoteFile["stat"]> {
+    const reply = await this.#redirects.follow(
+      { address: this.link.url },
+      { ...request, headers: {}, isHead: true },
+    );
+    await reply.stream.peek(1).finally(() => reply.stream.cancel());
+    if (reply.status !== 200) return refusalOf(reply, this.#hops.signIn);
+    const length = encodingOf(reply) ? "" : (reply.header("content-length") ?? "");
+    return {
+      size: /^\d+$/.test(length) ? Number(length) : null,
+      modified: parseHttpDate(reply.header("last-modified")) ?? null,
+    };
   }
 
   rewind(): void {

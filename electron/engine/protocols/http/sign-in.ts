@@ -13,8 +13,12 @@ export interface Proof {
 
 const MAX_RENEWALS = 4;
 
-export const authorizationOf = ({ login, digest }: Proof, target: string, body?: Buffer): string =>
-  digest?.authorization(login, target, body) ?? basicAuth(login);
+export const authorizationOf = (
+  { login, digest }: Proof,
+  method: string,
+  target: string,
+  body?: Buffer,
+): string => digest?.authorization(login, method, target, body) ?? basicAuth(login);
 
 /** Who one link's requests sign in as, origin by origin. */
 export class SignIn {
