@@ -58,3 +58,11 @@ export function numberedName(name: string, n: number): string {
   const [stem, extension] = splitExtension(name);
   return fit(stem, ` (${n})${extension}`);
 }
+
+/** As `safeFileName`, for one that lies inside a downloaded folder: it may be hidden, and keeps the form of its accents. */
+export function safeNameInTree(raw: string): string {
+  const [, dot = "", rest = raw] = /^(\.)([^. ].*)$/s.exec(raw) ?? [];
+  const safe = safeFileName(rest);
+  const isKept = safe === rest.normalize() && utf8Bytes(raw).length <= MAX_NAME_BYTES;
+  return isKept ? raw : dot + safe;
+}

@@ -34,6 +34,8 @@ export interface TreeBatch {
   isComplete: boolean;
   /** What has been left out so far, and why, in whole sentences. */
   remarks: string[];
+  /** How many folders could not be listed. */
+  unlisted: number;
 }
 
 /** How far the walk of a folder has come. */
@@ -42,3 +44,6 @@ export interface WalkSummary {
   /** Files that the latest walk has found to be new or changed. */
   freshFiles: number;
 }
+
+export const INDEX_NOTICE =
+  "This link gave a web page, the index of a folder, which is saved as it is.";

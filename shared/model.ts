@@ -144,3 +144,5 @@ export interface PageLink {
 
 /** How long a removal can be undone. */
 export const UNDO_MS = 10_000;
+
+export const THERE_ALREADY = "It was there already.";

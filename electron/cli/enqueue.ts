@@ -15,7 +15,7 @@ const MOST_SLICES = 32;
 
 /** By this a later run of the command knows its downloads again. */
 export const tagOf = (
-  { url, dir, subfolders = [], name, body, video }: AddRequest,
+  { url, dir, subfolders = [], name, body, video, folder }: AddRequest,
   root: string,
   globs: readonly string[],
 ): string =>
@@ -27,6 +27,7 @@ export const tagOf = (
     name ?? "",
     globs,
     ...(video ? ["video"] : []),
+    ...(folder ? [folder] : []),
     // Tags are stored in the open, and a body is a secret.
     ...(typeof body === "string" ? [createHash("sha256").update(body).digest("hex")] : []),
   ]);
@@ -101,12 +102,18 @@ async function takeUp(engine: Engine, download: Download, request: AddRequest): 
   await Promise.all([isCorrected ? undefined : engine.resume([id]), engine.edit(id, changes)]);
 }
 
+/** A folder is walked again, and its walk sees to those of its files that had a problem or have changed. */
+async function takeUpFolder(engine: Engine, { id }: Download, request: AddRequest): Promise<void> {
+  const { url, headers, login, folder, skipExisting, noNetrc = false } = request;
+  await engine.edit(id, { url, headers, login, folder, skipExisting, noNetrc });
+}
+
 async function addMembers(
   engine: Engine,
   request: AddRequest,
   globs: readonly string[],
 ): Promise<Problem[]> {
-  const { matchesGlob } = await import("../engine/kinds/archive/glob");
+  const { matchesGlob } = await import("../engine/kinds/glob");
   const entries = await engine.listArchive(request);
   const unmatched = globs.find((glob) => !entries.some(({ path }) => matchesGlob(path, glob)));
   if (unmatched)
@@ -161,7 +168,11 @@ export async function takeUpEarlier(
   requests: ReadonlyMap<string | null, AddRequest>,
   globs: readonly string[],
 ): Promise<{ fresh: AddRequest[]; refusals: Refusal[] }> {
-  const links = new Map(engine.list().map(({ tag, url }) => [tag, canonical(url)]));
+  const links = new Map(
+    engine
+      .list()
+      .map(({ tag, url, group }) => [tag, canonical(group?.kind === "folder" ? group.url : url)]),
+  );
   const earlier = [...requests.values()].filter(({ tag = null }) => links.has(tag));
   const refusals = globs.length > 0 ? await addArchives(engine, earlier, globs) : [];
   for (const request of earlier.filter(
@@ -172,7 +183,9 @@ export async function takeUpEarlier(
   await Promise.all(
     engine.list().flatMap((download) => {
       const request = requests.get(download.tag);
-      return request ? takeUp(engine, download, request) : [];
+      if (!request) return [];
+      if (download.walk) return takeUpFolder(engine, download, request);
+      return download.group?.kind === "folder" ? [] : takeUp(engine, download, request);
     }),
   );
   return { fresh: [...requests.values()].filter(({ tag = null }) => !links.has(tag)), refusals };

@@ -41,7 +41,15 @@ export interface RequestFlags extends SiteFlags {
   json?: boolean;
 }
 
-export interface GetFlags extends RequestFlags {
+/** Which files of a folder; shared by `get` and `ls`. */
+export interface FolderFlags extends RequestFlags {
+  recursive?: boolean;
+  include?: string[];
+  exclude?: string[];
+  depth?: number;
+}
+
+export interface GetFlags extends FolderFlags {
   dir?: string;
   out?: string;
   input?: string[];

@@ -7,7 +7,7 @@ import { dataDir, defaultDownloadDir, typedPath } from "../engine/paths";
 import { ignore } from "../engine/system-error";
 import { enqueue, tagOf, takeUpEarlier } from "./enqueue";
 import type { GetFlags } from "./flags";
-import { Reporter } from "./reporter";
+import { Reporter, hasEnded } from "./reporter";
 import { networkSettings, requestsOf } from "./requests";
 import { type CommandStore, openCommandStore } from "./stores";
 import { EXIT, warn } from "./terminal";
@@ -26,6 +26,20 @@ async function fetchAll(
   const earlier = engine.list();
   const allEnded = new Signal();
   let total = earlier.length;
+  // How an earlier run left a folder's file stands only once the walk has had its look at it.
+  const isWalked = ({ group, walk }: Download): boolean => group?.kind === "folder" && !walk;
+  const reportLeftOf = ({ group }: Download): void => {
+    for (const { id } of earlier.filter(
+      (download) => isWalked(download) && download.group?.id === group?.id,
+    )) {
+      const download = engine.get(id);
+      if (download) reporter.update(download);
+      else {
+        reporter.forget(id);
+        total--;
+      }
+    }
+  };
   engine.onTransition((download, from) => {
     if (from === null) total++;
     const { id, state } = download;
@@ -35,6 +49,7 @@ async function fetchAll(
         .then((isYes) => engine.edit(id, { takeOver: isYes ? "always" : "never" }))
         .catch(ignore);
     }
+    if (download.walk && hasEnded(download)) reportLeftOf(download);
     reporter.update(download);
     if (reporter.endedCount === total) allEnded.emit();
   });
@@ -44,7 +59,10 @@ async function fetchAll(
       reporter.draw(total);
     });
   }
-  for (const download of earlier) reporter.update(download);
+  for (const download of earlier) {
+    if (download.walk && hasEnded(download)) reportLeftOf(download);
+    if (!isWalked(download)) reporter.update(download);
+  }
   for (const { url, problem } of [...refusals, ...(await enqueue(engine, fresh, globs))])
     reporter.fail(url, problem);
   if (reporter.endedCount < total) await allEnded.next();
@@ -56,8 +74,7 @@ const nextSignal = (): Promise<unknown> =>
 /** The first signal ends any live recordings, and waits for them to be saved unless a second comes. */
 async function interrupted(engine: Engine): Promise<"interrupted"> {
   await nextSignal();
-  const unfinished = (): Download[] =>
-    engine.list().filter(({ state }) => !/done|failed|needs-you/.test(state.kind));
+  const unfinished = (): Download[] => engine.list().filter((download) => !hasEnded(download));
   const isRecording = ({ video }: Download): boolean => !!video?.isLive && video.seconds > 0;
   const recordings = unfinished().filter(isRecording);
   if (recordings.length === 0) return "interrupted";

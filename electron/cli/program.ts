@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { version } from "../../package.json";
+import { FOLDER_LIMITS } from "../../shared/folder";
 import { SluiceError } from "../../shared/problems";
 import { MAX_CONNECTIONS } from "../../shared/request";
 import { DEFAULT_SETTINGS, MAX_PARALLEL } from "../../shared/settings";
@@ -53,6 +54,25 @@ function withRequestFlags(command: Command): Command {
     .option(...DATA_DIR);
 }
 
+function withFolderFlags(command: Command): Command {
+  return command
+    .option(
+      "--include <glob>",
+      "only these files of a folder (repeatable)",
+      flag.repeatable(flag.someText),
+    )
+    .option(
+      "--exclude <glob>",
+      "not these files or folders of it (repeatable)",
+      flag.repeatable(flag.someText),
+    )
+    .option(
+      "--depth <n>",
+      "how many levels of it; 1 is its own files",
+      flag.wholeNumber(1, FOLDER_LIMITS.depth),
+    );
+}
+
 function describeGet(command: Command): Command {
   const { connections, parallel } = DEFAULT_SETTINGS;
   command
@@ -95,6 +115,8 @@ function describeGet(command: Command): Command {
       "send a POST with this data, or with that of @FILE (repeatable)",
       flag.repeatable(String),
     )
+    .option("-r, --recursive", "fetch all files below an index page, or an FTP or SFTP folder");
+  withFolderFlags(command)
     .option("--keep-folders", "save below the folders of each link's path")
     .option("--skip-existing", "pass over a file that is already there and matches")
     .option("--remote-time", "give each file the server's date")
@@ -157,11 +179,12 @@ export async function runProgram(argv: readonly string[]): Promise<number> {
     code = await get(links, flags);
   });
 
-  withRequestFlags(program.command("ls"))
-    .summary("list the files of a remote ZIP archive, or the choices of a video")
-    .argument("<url>", "the archive's or the manifest's link", flag.link)
+  withRequestFlags(withFolderFlags(program.command("ls")))
+    .summary("list the files of a remote folder or ZIP archive, or the choices of a video")
+    .argument("<url>", "the folder's, the archive's or the manifest's link", flag.link)
     .option("--json", "print one line of JSON for each file or choice")
-    .action(async (link: string, flags: flag.RequestFlags) => {
+    .option("-r, --recursive", "take the link for a folder, whatever it looks like")
+    .action(async (link: string, flags: flag.FolderFlags) => {
       code = await (await import("./ls")).ls(link, flags);
     });
 

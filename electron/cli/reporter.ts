@@ -1,5 +1,6 @@
 import { join } from "node:path";
-import type { Download, DownloadId } from "../../shared/model";
+import { INDEX_NOTICE } from "../../shared/folder";
+import { type Download, type DownloadId, THERE_ALREADY } from "../../shared/model";
 import { type Problem, recoveryFor } from "../../shared/problems";
 import { formatFingerprint } from "../../shared/sites";
 import { MANIFEST_NOTICE } from "../../shared/video";
@@ -7,12 +8,22 @@ import { isHome } from "../engine/net/address";
 import { Bars } from "./bars";
 import { askYesOrNo, plain, print, warn } from "./terminal";
 
+const NOTICE_HINTS: Record<string, string> = {
+  [MANIFEST_NOTICE]: " --video fetches that.",
+  [INDEX_NOTICE]: " --recursive fetches its files.",
+};
+
+export const hasEnded = ({ state: { kind } }: Download): boolean =>
+  kind === "done" || kind === "failed" || kind === "needs-you";
+
 /** What to type next, for problems that the app would offer a button for. */
 function hintFor({ code, origin, fingerprint }: Problem, url: string, doneBytes: number): string {
   const { remedy } = recoveryFor(code);
   if (remedy === "whole-file") return " Without --member, sluice get fetches the whole archive.";
   if (remedy === "save-with-gaps")
     return " What has arrived is kept: the same command tries again, and with --allow-gaps saves it as it is.";
+  if (code === "folder") return " --recursive fetches its files.";
+  if (code === "too-many-files") return " --include, --exclude and --depth choose a part.";
   if (remedy === "send-again") return " The same command sends it again.";
   if (remedy === "sign-in" && origin && !isHome(new URL(origin), new URL(url)))
     return ` Add "machine ${new URL(origin).hostname} login NAME password SECRET" to ~/.netrc.`;
@@ -35,14 +46,15 @@ function hintFor({ code, origin, fingerprint }: Problem, url: string, doneBytes:
 
 /** Tells the user, or a program, how a `get` is going. Results go to standard output, the rest to standard error. */
 export class Reporter {
-  failures = 0;
   readonly #isJson: boolean;
   readonly #bars =
     process.stderr.isTTY && process.env.TERM !== "dumb" ? new Bars(process.stderr) : undefined;
   readonly #shown = new Map<DownloadId, Download>();
   readonly #told = new Set<string>();
   readonly #ended = new Set<DownloadId>();
-  #doneCount = 0;
+  readonly #failed = new Set<DownloadId>();
+  #refusals = 0;
+  #skippedCount = 0;
   #question: Promise<boolean> | undefined;
 
   constructor(isJson: boolean) {
@@ -51,6 +63,16 @@ export class Reporter {
 
   get showsProgress(): boolean {
     return this.#bars !== undefined;
+  }
+
+  get failures(): number {
+    return this.#failed.size + this.#refusals;
+  }
+
+  /** A download has gone, or a folder's walk has given it another try. */
+  forget(id: DownloadId): void {
+    this.#ended.delete(id);
+    this.#failed.delete(id);
   }
 
   get endedCount(): number {
@@ -62,28 +84,29 @@ export class Reporter {
     const { id, state, name, notice } = download;
     // It goes on once its question has been answered.
     if (state.kind === "needs-you" && state.problem.code === "already-begun") return;
-    if (notice)
-      this.#tellOnce(
-        `${name}: ${notice}${notice === MANIFEST_NOTICE ? " --video fetches that." : ""}`,
-      );
+    const isOneOfMany = notice === THERE_ALREADY && download.group?.kind === "folder";
+    if (notice && !isOneOfMany) this.#tellOnce(`${name}: ${notice}${NOTICE_HINTS[notice] ?? ""}`);
     if (state.kind === "waiting") this.#tellOnce(`${state.problem.message} Trying again.`);
-    const hasEnded = state.kind === "done" || state.kind === "failed" || state.kind === "needs-you";
-    if (hasEnded || state.kind === "queued") this.#shown.delete(id);
+    if (hasEnded(download) || download.walk || state.kind === "queued") this.#shown.delete(id);
     else this.#shown.set(id, download);
-    if (!hasEnded || this.#ended.has(id)) return;
+    if (!hasEnded(download)) return this.forget(id);
+    if (this.#ended.has(id)) return;
     this.#ended.add(id);
     this.#bars?.erase();
-    if (state.kind !== "done") return this.fail(download.url, state.problem, download);
-    this.#doneCount++;
+    if ("problem" in state) return this.fail(download.url, state.problem, download);
+    if (download.walk) return;
+    if (isOneOfMany) this.#skippedCount++;
     const path = join(download.dir, name);
     print(this.#isJson ? resultLine(download.url, null, download) : plain(path));
   }
 
   fail(url: string, problem: Problem, download?: Download): void {
-    this.failures++;
+    if (download) this.#failed.add(download.id);
+    else this.#refusals++;
     this.#bars?.erase();
+    const folder = download?.group?.kind === "folder" && !download.walk ? download.dir : "";
     warn(
-      `${download?.name ?? url}: ${problem.message}${hintFor(problem, url, download?.doneBytes ?? 0)}`,
+      `${download ? join(folder, download.name) : url}: ${problem.message}${hintFor(problem, url, download?.doneBytes ?? 0)}`,
     );
     if (this.#isJson) print(resultLine(url, problem, download));
   }
@@ -101,16 +124,22 @@ export class Reporter {
 
   draw(total: number): void {
     if (this.#question) return;
-    const failed = this.#ended.size - this.#doneCount;
+    const failed = this.#failed.size;
     const summary =
       total > 1
-        ? `${this.#doneCount} done, ${failed} failed, ${total - this.#ended.size} left`
+        ? `${this.#ended.size - failed} done, ${failed} failed, ${total - this.#ended.size} left`
         : undefined;
     this.#bars?.draw([...this.#shown.values()], summary);
   }
 
   close(): void {
     this.#bars?.erase();
+    if (this.#skippedCount > 0)
+      warn(
+        this.#skippedCount === 1
+          ? "1 file was there already."
+          : `${this.#skippedCount} files were there already.`,
+      );
   }
 
   #tellOnce(message: string): void {

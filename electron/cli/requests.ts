@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { isatty } from "node:tty";
+import type { FolderChoice } from "../../shared/folder";
 import { toText } from "../../shared/links/decode";
 import { expandPattern } from "../../shared/links/pattern";
 import { SluiceError } from "../../shared/problems";
@@ -21,6 +22,9 @@ import { siteSettings } from "./sites";
 import { warn } from "./terminal";
 
 const usage = (message: string): SluiceError => new SluiceError("bad-input", message);
+
+const firstGiven = (flags: Record<string, unknown>): string | undefined =>
+  Object.keys(flags).find((name) => flags[name]);
 
 async function readInput(path: string): Promise<AddRequest[]> {
   const { MAX_INPUT_BYTES, readLinks } = await import("../../shared/links");
@@ -88,16 +92,19 @@ function videoChoiceOf({
   allowGaps,
   member,
 }: GetFlags): VideoChoice | undefined {
-  const stray = Object.entries({
-    quality,
-    audio,
-    subtitles,
-    duration,
-    "allow-gaps": allowGaps,
-  }).find(([, value]) => value);
-  if (stray && !video) throw usage(`--${stray[0]} goes with --video.`);
+  const stray = firstGiven({ quality, audio, subtitles, duration, "allow-gaps": allowGaps });
+  if (stray && !video) throw usage(`--${stray} goes with --video.`);
   if (video && member) throw usage("--video does not go with --member.");
   return video ? { quality, audio, subtitles, seconds: duration, searchesPage: true } : undefined;
+}
+
+function folderChoiceOf(flags: GetFlags): FolderChoice | undefined {
+  const { recursive, include, exclude, depth, member, video, checksum, mirror, data } = flags;
+  const stray = firstGiven({ include, exclude, depth });
+  if (stray && !recursive) throw usage(`--${stray} goes with --recursive.`);
+  const rival = firstGiven({ member, video, checksum, mirror, data });
+  if (rival && recursive) throw usage(`--${rival} does not go with --recursive.`);
+  return recursive ? { include, exclude, depth } : undefined;
 }
 
 /** Someone is at a terminal, whose keyboard is not giving the links. */
@@ -124,6 +131,7 @@ export async function requestsOf(links: readonly string[], flags: GetFlags): Pro
   if (mirror && member) throw usage("--mirror does not go with --member.");
   const body = flags.data && (await Promise.all(flags.data.map(readData))).join("&");
   const video = videoChoiceOf(flags);
+  const folder = folderChoiceOf(flags);
   const takeOver = flags.takeOver ? "always" : canAsk(flags) ? "ask" : undefined;
   const flagged = requests.map((request): AddRequest => ({
     ...withFlags(request, flags),
@@ -136,6 +144,7 @@ export async function requestsOf(links: readonly string[], flags: GetFlags): Pro
     keepFolders: flags.keepFolders,
     takeOver,
     video,
+    folder,
     allowGaps: flags.allowGaps,
     paused: false,
   }));

@@ -1,3 +1,4 @@
+import type { TreeBatch } from "../../shared/folder";
 import type {
   ArchiveEntry,
   Download,
@@ -109,8 +110,13 @@ export interface Engine {
   undoRemove(ids: readonly DownloadId[]): Promise<void>;
   /** Puts downloads before another, or at the end. */
   move(ids: readonly DownloadId[], before: DownloadId | null): Promise<void>;
-  /** Keeps all progress. A download that was stopped by a problem tries again. */
+  /**
+   * Keeps all progress. A download that was stopped by a problem tries again. Given a group or a
+   * folder's walk, it changes all their downloads; `dir` is then the folder that their tree goes in.
+   */
   edit(id: DownloadId, changes: DownloadEdit): Promise<void>;
+  /** Walks folders again, and fetches what is new or has changed. Nothing is overwritten. */
+  checkForNew(ids: readonly DownloadId[]): Promise<void>;
   /** Resolves once a new link has proved to have the file. Otherwise it throws, and nothing has changed. */
   relink(id: DownloadId, changes: DownloadEdit): Promise<void>;
   /** Hashes a finished file, against `expected` or else the checksum that it came with. */
@@ -126,6 +132,8 @@ export interface Engine {
   addMembers(request: AddRequest, paths: readonly string[]): Promise<Download[]>;
   /** What the manifest at a link, or that of a download, has to choose from. */
   listVideo(source: AddRequest | DownloadId): Promise<VideoOffer>;
+  /** The tree of the folder at a link, or at that of a download, as it is walked. Throws `not-available` for what is no folder. */
+  listFolder(source: AddRequest | DownloadId, signal: AbortSignal): AsyncIterable<TreeBatch>;
   /** The links on the page that a download has turned out to be. */
   listPage(id: DownloadId): Promise<PageLink[]>;
   /** Puts downloads of some of those links in the page's place. */

@@ -1,8 +1,8 @@
 import type { DownloadId } from "../../shared/model";
-import { addRequestSchema } from "../../shared/request";
+import { type AddRequest, addRequestSchema } from "../../shared/request";
 import { validate } from "../../shared/validate";
 import type { Engine, EngineOptions } from "./api";
-import { listVideo } from "./kinds";
+import { listFolder, listVideo } from "./kinds";
 import { add, recordFor, restoreFolders } from "./queue/add";
 import { assemble } from "./queue/assemble";
 import { checkFiles, verifyAgain } from "./queue/finished-files";
@@ -10,11 +10,11 @@ import { openContent } from "./queue/content";
 import type { Queue } from "./queue/context";
 import { pause, resume, startNow, startOver, wake } from "./queue/control";
 import { edit } from "./queue/edit";
+import { checkForNew, editGroup, isWalk } from "./queue/edit-group";
 import { Entry } from "./queue/entry";
-import { Listings } from "./queue/listings";
 import { addFromPage, listPageLinks } from "./queue/page-links";
 import { relink } from "./queue/relink";
-import { Removals } from "./queue/removals";
+import type { Removals } from "./queue/removals";
 import { detailsOf, totalSpeed, viewOf } from "./queue/view";
 import { type DownloadRecord, endRelink } from "./store/record";
 import { openStore } from "./store/open";
@@ -60,18 +60,15 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     { store, records: records.filter((record) => !isOwn(record)) },
     options.otherStores ?? [],
   );
-  let queue: Queue;
+  let parts: ReturnType<typeof assemble>;
   try {
-    queue = assemble(options, store, settings, others, closing.signal);
+    parts = assemble(options, store, settings, others, closing.signal);
   } catch (error) {
     await store.close();
     throw error;
   }
+  const { queue, removals, listings } = parts;
   const { registry, preferences, services, scheduler } = queue;
-  const removals = new Removals(queue, options.trash ?? ((path) => services.disk.unlink(path)));
-  const listings = new Listings(queue, (entries) =>
-    removals.remove(entries, { deleteData: false }),
-  );
   const renewed = (ids: readonly DownloadId[]): Entry[] => {
     const entries = registry.pick(ids);
     listings.renew(entries);
@@ -81,6 +78,10 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
   if (options.restoresFolders) await restoreFolders(services, own);
   restore(queue, removals, own);
   scheduler.plan();
+  const recordOf = (source: AddRequest | DownloadId): DownloadRecord =>
+    typeof source === "string"
+      ? registry.require(source).record
+      : recordFor(queue, validate(addRequestSchema, source));
   let ended: Promise<void> | undefined;
   const end = (last: () => Promise<void>): Promise<void> => {
     closing.abort();
@@ -113,8 +114,17 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
       registry.move(registry.pick(ids), next);
       await store.durable();
     },
-    edit: async (id, changes) => edit(queue, registry.require(id), changes),
-    relink: async (id, changes) => relink(queue, registry.require(id), changes),
+    async edit(id, changes) {
+      const members = registry.membersOf(id);
+      if (members.length > 0) return editGroup(queue, members, changes);
+      const entry = registry.require(id);
+      return isWalk(entry) ? editGroup(queue, [entry], changes) : edit(queue, entry, changes);
+    },
+    checkForNew: (ids) => checkForNew(queue, registry.pick(ids)),
+    async relink(id, changes) {
+      const entry = registry.require(id);
+      return isWalk(entry) ? editGroup(queue, [entry], changes) : relink(queue, entry, changes);
+    },
     verify: async (id, expected) => verifyAgain(queue, registry.require(id), expected),
     checkFiles: (ids) => checkFiles(queue, registry.pick(ids)),
 
@@ -122,12 +132,9 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     listArchive: (request) => listings.listArchive(request),
     addMembers: (request, paths) => listings.addMembers(request, paths),
     listPage: async (id) => listPageLinks(queue, registry.require(id)),
-    async listVideo(source) {
-      const record =
-        typeof source === "string"
-          ? registry.require(source).record
-          : recordFor(queue, validate(addRequestSchema, source));
-      return listVideo(services, record, closing.signal);
+    listVideo: async (source) => listVideo(services, recordOf(source), closing.signal),
+    async *listFolder(source, signal) {
+      yield* listFolder(services, recordOf(source), AbortSignal.any([signal, closing.signal]));
     },
     async addFromPage(id, urls) {
       const page = registry.require(id);

@@ -27,7 +27,12 @@ export async function routeDownloads(
   if (request.method !== "GET" && request.method !== "HEAD") {
     throw new Refusal(405, "This route takes GET and HEAD.", { Allow: "GET, HEAD" });
   }
-  if (!id) return sendList(engine.list(), request, response);
+  if (!id)
+    return sendList(
+      engine.list().filter(({ walk }) => !walk),
+      request,
+      response,
+    );
 
   const download = engine.get(id);
   if (!download) throw new Refusal(404, "There is no such download.");

@@ -1,11 +1,13 @@
 import type { Detail, DetailOf } from "../store/details";
 import { archiveKind } from "./archive";
 import { fileKind } from "./file";
+import { folderKind, tryAsFolder } from "./folder";
 import type { Job } from "./job";
 import type { Description, Difference, Ending, Kind } from "./kind";
 import { metalink } from "./listing/metalink";
 import { becomeVideo, videoKind } from "./video";
 
+export { listFolder } from "./folder";
 export { listVideo } from "./video";
 export { type ArchiveListing, listArchive } from "./archive/list";
 export { listPage } from "./file/document";
@@ -15,6 +17,7 @@ const KINDS: { [Name in Detail["kind"]]: Kind<DetailOf<Name>> } = {
   file: fileKind([metalink]),
   archive: archiveKind,
   video: videoKind,
+  folder: folderKind,
 };
 
 const kindOf = (detail: Detail): Kind<Detail> => KINDS[detail.kind];
@@ -25,6 +28,10 @@ export const differenceOf = (old: Detail, listed: Detail): Difference =>
   old.kind === listed.kind ? kindOf(old).differenceOf(old, listed) : "content";
 
 export async function run(job: Job): Promise<Ending> {
-  const outcome = await kindOf(job.record.detail).run(job, job.record.detail);
+  const { choices, detail, part, post } = job.record;
+  const mayBeFolder = choices.folder && detail.kind === "file" && !part && !post;
+  const walked = mayBeFolder && (await tryAsFolder(job));
+  if (walked) return walked;
+  const outcome = await kindOf(detail).run(job, detail);
   return outcome.kind === "manifest" ? becomeVideo(job, outcome.document) : outcome;
 }

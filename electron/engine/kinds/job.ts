@@ -1,4 +1,5 @@
 import type { ConnectionDetails, SourceDetails } from "../../../shared/model";
+import type { Checksum } from "../../../shared/request";
 import type { Settings } from "../../../shared/settings";
 import { Signal } from "../concurrency";
 import type { Disk } from "../disk/disk";
@@ -8,6 +9,8 @@ import { type SmallFileMeter, SpeedMeter } from "../net/speed-meter";
 import type { PartOwner } from "../parts/owner";
 import type { PartFile } from "../parts/part-file";
 import type { Protocols } from "../protocols";
+import type { Session } from "../protocols/protocol";
+import type { Listed } from "../store/details";
 import { type DownloadRecord, addHistory } from "../store/record";
 import type { Store } from "../store/store";
 import type { Batching } from "./batching";
@@ -22,6 +25,31 @@ export interface Stalled {
   ): Promise<boolean>;
 }
 
+/** A file that the walk of a folder has come to. */
+export interface FoundFile {
+  path: string;
+  url: string;
+  listed: Listed;
+  checksum: Checksum | null;
+}
+
+/** The downloads of a folder's files, as one run of its walk sees them. */
+export interface Members {
+  /** The download that a path has already, if any. */
+  meet(path: string): DownloadRecord | undefined;
+  /** Creates a folder of the tree, and queues files in it. */
+  add(
+    folder: string,
+    files: readonly FoundFile[],
+    session: Session | null,
+    signal: AbortSignal,
+  ): Promise<void>;
+  /** Brings a download in line with its listing. A finished one is fetched again, beside its file. */
+  renew(file: FoundFile, isFinished: boolean): Promise<void>;
+  /** Removes those that the walk has not met, and that hold no bytes. */
+  dropUnmet(): Promise<void>;
+}
+
 /** What all downloads share. */
 export interface Services {
   protocols: Protocols;
@@ -32,6 +60,7 @@ export interface Services {
   batching: Batching;
   smallFiles: SmallFileMeter;
   stalled: Stalled;
+  membersOf(walk: DownloadRecord): Members;
   /** The name to try next, which leaves lower numbers to namesakes that are earlier in the list. */
   nameFor(record: DownloadRecord, isRefused: boolean, signal: AbortSignal): Promise<string>;
   settings(): Settings;

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { numberedName } from "../../../shared/file-name";
+import { THERE_ALREADY } from "../../../shared/model";
 import type { FileFacts } from "../disk/disk";
 import { readBlocks, readExactly, withFile } from "../disk/io";
 import { stampOf } from "../disk/stamp";
@@ -10,16 +11,16 @@ import type { PartOwner } from "./owner";
 /** Downloads that failed leave gaps in a list's numbers. */
 const WIDEST_GAP = 3;
 
-/** The files of `size` bytes that have a download's name, or a numbered form of it. */
+/** The files, of `size` bytes if that is given, that have a download's name, or a numbered form of it. */
 export async function* namesakesOnDisk(
   { disk, record }: PartOwner,
-  size: number,
+  size?: number,
 ): AsyncGenerator<{ name: string; facts: FileFacts }> {
   for (let number = 0, last = -1; number - last <= WIDEST_GAP; number++) {
     const name = numberedName(record.name, number);
     const facts = await disk.lstat(join(record.dir, name)).catch(ignore);
     if (facts) last = number;
-    if (facts?.isFile && facts.size === size) yield { name, facts };
+    if (facts?.isFile && facts.size === (size ?? facts.size)) yield { name, facts };
   }
 }
 
@@ -53,5 +54,5 @@ export async function settleFor(owner: PartOwner, name: string): Promise<void> {
   if (record.part) await owner.saveDurably();
   await deletePart(disk, record);
   Object.assign(record, { name, stamp, finalSize: stamp.size, wasThere: true });
-  owner.announce("It was there already.");
+  owner.announce(THERE_ALREADY);
 }

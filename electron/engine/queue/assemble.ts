@@ -13,10 +13,13 @@ import { Batching } from "../kinds/batching";
 import { Protocols } from "../protocols";
 import type { Queue } from "./context";
 import { requeue, tryAgain } from "./control";
-import { expand } from "./listings";
+import type { Entry } from "./entry";
+import { FolderMembers } from "./folder-members";
+import { Listings, expand } from "./listings";
 import { Numbering } from "./numbering";
 import { Preferences } from "./preferences";
 import { Registry } from "./registry";
+import { Removals } from "./removals";
 import { Runner } from "./runner";
 import { Scheduler } from "./scheduler";
 import { StalledDownloads } from "./stalled";
@@ -28,7 +31,7 @@ export function assemble(
   stored: SettingsPatch,
   others: OtherStores,
   closing: AbortSignal,
-): Queue {
+): { queue: Queue; removals: Removals; listings: Listings } {
   const {
     disk = realDisk,
     overrides = {},
@@ -57,6 +60,7 @@ export function assemble(
     batching: new Batching(),
     smallFiles: new SmallFileMeter(),
     stalled,
+    membersOf: (walk) => new FolderMembers(queue, walk, drop),
     nameFor: (record, isRefused, signal) => numbering.nameFor(record, isRefused, signal),
     settings,
     giveUpMs,
@@ -78,6 +82,9 @@ export function assemble(
     setSpeedLimit: (limit) => limiter.setOverall(limit),
   });
   const queue: Queue = { registry, runner, scheduler, preferences, store, services, closing };
+  const removals = new Removals(queue, options.trash ?? ((path) => disk.unlink(path)));
+  const drop = (entries: readonly Entry[]): Promise<void> =>
+    removals.remove(entries, { deleteData: false });
 
   preferences.changed.on((_settings, patch) => {
     if (patch.parallel !== undefined) scheduler.trimToSlots();
@@ -91,5 +98,5 @@ export function assemble(
       if (isAboutNetwork) tryAgain(queue, entry);
     }
   });
-  return queue;
+  return { queue, removals, listings: new Listings(queue, drop) };
 }

@@ -25,6 +25,7 @@ async function progress(queue: Queue, entry: Entry, signal: AbortSignal): Promis
   const { state } = entry.record;
   if (!queue.registry.has(entry)) throw unavailable("The download was removed.");
   if (queue.closing.aborted) throw unavailable("Sluice is closing.");
+  if (entry.record.detail.kind === "folder") throw unavailable("This is a folder.");
   if (state.kind === "paused") throw unavailable("The download is paused.");
   if (state.kind === "failed" || state.kind === "needs-you")
     throw unavailable(state.problem.message);

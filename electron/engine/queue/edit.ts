@@ -60,7 +60,7 @@ export function editRequest(record: DownloadRecord, changes: DownloadEdit): void
 }
 
 /** Changes that a running download takes in its stride. */
-function editInPlace(record: DownloadRecord, changes: DownloadEdit): void {
+export function editInPlace(record: DownloadRecord, changes: DownloadEdit): void {
   const {
     connections = record.connections,
     speedLimit = record.speedLimit,

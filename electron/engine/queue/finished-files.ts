@@ -71,7 +71,8 @@ export async function checkFile(queue: Queue, entry: Entry): Promise<Ownership> 
     ? ownership(queue.services.disk, finalPath(entry), stamp)
     : ownershipWithoutStamp(queue, entry));
   if (found === "edited" && isSuperseded(queue, entry)) found = "gone";
-  const isMissing = found === "gone" && entry.record.state.kind === "done";
+  const isMissing =
+    found === "gone" && entry.record.state.kind === "done" && entry.record.detail.kind !== "folder";
   if (isMissing !== entry.isMissing) queue.registry.touch(entry, true);
   entry.isMissing = isMissing;
   return found;

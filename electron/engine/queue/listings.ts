@@ -67,6 +67,7 @@ function metalinkRecords(
       ...parent.choices,
       onPage: undefined,
       video: undefined,
+      folder: undefined,
       keepFolders: false,
       proxy,
       connections: parent.connections,
@@ -160,7 +161,11 @@ export class Listings {
    */
   renew(entries: readonly Entry[]): void {
     const stopped = entries.filter(
-      ({ record }) => record.listedAs && !record.tag && /failed|needs-you/.test(record.state.kind),
+      ({ record }) =>
+        record.listedAs &&
+        record.group?.kind !== "folder" &&
+        !record.tag &&
+        /failed|needs-you/.test(record.state.kind),
     );
     const linkOf = ({ record }: Entry): string => record.group?.url ?? record.url;
     for (const url of new Set(stopped.map(linkOf))) {

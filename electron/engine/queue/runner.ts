@@ -100,7 +100,9 @@ export class Runner {
     const { record } = entry;
     // The proxy's address stays, or downloading again would go direct.
     const proxy = parseProxy(record.secrets.proxy);
-    const secrets = proxy ? { ...NO_SECRETS, proxy: withoutLogin(proxy.href) } : NO_SECRETS;
+    const left = proxy ? { ...NO_SECRETS, proxy: withoutLogin(proxy.href) } : NO_SECRETS;
+    // A folder is listed again when it is checked for new files.
+    const secrets = record.detail.kind === "folder" ? record.secrets : left;
     Object.assign(record, {
       chunks: [],
       part: null,

@@ -83,6 +83,34 @@ const videoSchema = z.object({
   remarks: z.array(z.string()),
 });
 
+/** What a folder's listing says of a file. The size may be rounded, unless there is a date. */
+const listedSchema = z.object({ size: z.nullable(z.number()), modified: z.nullable(z.number()) });
+export type Listed = z.infer<typeof listedSchema>;
+
+const sumFileSchema = z.object({ path: z.string(), url: z.string() });
+export type SumFile = z.infer<typeof sumFileSchema>;
+
+const pendingFolderSchema = z.object({
+  path: z.string(),
+  url: z.string(),
+  /** What the folders above it are known by, outermost first. */
+  trail: z.array(z.string()),
+  /** The files of checksums above it that name files in it. */
+  sums: z.array(sumFileSchema),
+});
+export type PendingFolder = z.infer<typeof pendingFolderSchema>;
+
+const walkSchema = z.object({
+  /** Where the link led. The walk stays below that, or below its real path where the server tells. */
+  base: z.string(),
+  realPath: z.nullable(z.string()),
+  pending: z.array(pendingFolderSchema),
+  listedFolders: count,
+  files: count,
+  remarks: z.array(z.string()),
+});
+export type WalkState = z.infer<typeof walkSchema>;
+
 /** The part of a record that only its kind of download reads. */
 export const detailSchema = z.discriminatedUnion("kind", [
   z.object({
@@ -90,9 +118,16 @@ export const detailSchema = z.discriminatedUnion("kind", [
     ...remoteFile,
     pieces: z.nullable(piecesSchema),
     expectedSize: z.nullable(z.number()),
+    listed: z.optional(listedSchema),
   }),
   z.object({ kind: z.literal("archive"), ...remoteFile, member: memberSchema }),
   videoSchema,
+  z.object({
+    kind: z.literal("folder"),
+    ...remoteFile,
+    walk: z.nullable(walkSchema),
+    freshFiles: count,
+  }),
 ]);
 export type Detail = z.infer<typeof detailSchema>;
 export type DetailOf<Name extends Detail["kind"]> = Extract<Detail, { kind: Name }>;
@@ -101,4 +136,6 @@ export type DetailOf<Name extends Detail["kind"]> = Extract<Detail, { kind: Name
 export const remoteDateOf = (detail: Detail): number | null =>
   detail.kind === "archive"
     ? (detail.member.modifiedAt ?? null)
-    : Date.parse(detail.identity?.date.values[0] ?? "") || null;
+    : Date.parse(detail.identity?.date.values[0] ?? "") ||
+      (detail.kind === "file" && detail.listed?.modified) ||
+      null;

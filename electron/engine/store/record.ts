@@ -131,6 +131,7 @@ export function forgetProgress(record: DownloadRecord): void {
   const { detail } = record;
   // A member's offsets hold for one version of its archive only.
   if (detail.kind === "file") detail.identity = null;
+  if (detail.kind === "folder") detail.walk = null;
   detail.doubted = detail.overruled = record.verified = record.relinked = false;
   record.chunks = [];
   record.wasThere = undefined;

@@ -1,7 +1,7 @@
 import type { DownloadId } from "../../../shared/model";
 import { fieldsFromAria2 } from "../../../shared/links/aria2-options";
 import { parseMetalink } from "../../../shared/links/metalink";
-import { type AddRequest, linkFault } from "../../../shared/request";
+import { type AddRequest, type Batch, linkFault } from "../../../shared/request";
 import { containerNamed } from "../../../shared/video";
 import { placeAt } from "./controls";
 import { confinedFolder } from "./folders";
@@ -13,6 +13,7 @@ async function handOff(
   session: Session,
   asked: readonly AddRequest[],
   position: unknown,
+  batch?: Batch,
 ): Promise<DownloadId[]> {
   const { engine } = session;
   const index = position === undefined || position === null ? null : count(position, "position");
@@ -20,7 +21,7 @@ async function handOff(
   for (const { dir, subfolders, ...rest } of asked) {
     requests.push({ ...rest, dir: await confinedFolder(engine.settings(), { dir, subfolders }) });
   }
-  const downloads = await engine.add(requests);
+  const downloads = await engine.add(requests, batch);
   const ids = downloads.map(({ id }) => id);
   if (index !== null) await placeAt(session, ids, index);
   session.options.onHandOff?.(downloads);
@@ -49,7 +50,12 @@ const addMetalink: Method = (session, [metalink, ...rest]) => {
     ...file,
     ...fieldsFromAria2(common, 1 + (file.mirrors?.length ?? 0)),
   }));
-  return handOff(session, requests, position);
+  return handOff(
+    session,
+    requests,
+    position,
+    requests.length > 1 ? { name: "Metalink" } : undefined,
+  );
 };
 
 export const ADDING: Methods = {

@@ -87,7 +87,13 @@ export class Session {
     const removed = [...this.#removed.values()].map((download): Task => {
       return { download, status: "removed" };
     });
-    const all = [...this.engine.list().map(toTask), ...removed];
+    const all = [
+      ...this.engine
+        .list()
+        .filter(({ walk }) => !walk)
+        .map(toTask),
+      ...removed,
+    ];
     return all.filter(({ status }) => statuses.includes(status));
   }
 
@@ -116,12 +122,14 @@ export class Session {
   }
 
   #track(download: Download): void {
+    if (download.walk) return;
     if (LIVE.includes(toTask(download).status)) this.#live.set(download.id, download);
     else this.#live.delete(download.id);
     this.#removed.delete(download.id);
   }
 
   #onTransition(download: Download, from: StateKind | null): void {
+    if (download.walk) return this.#onRemoved(download.id);
     this.#track(download);
     const { id } = download;
     const { status } = toTask(download);

@@ -21,6 +21,7 @@ import { refetch } from "./repairs";
 import { type Plan, runTransfer } from "./run";
 import { skipsExisting } from "./skip-existing";
 import type { Shortcut } from "./transfer";
+import { isSavedAlready } from "./unchanged";
 
 /** A document that stands for other files. */
 export interface Listing {
@@ -68,7 +69,7 @@ class FilePlan implements Plan {
   async findShortcut(download: FileDownload, opening: Opening): Promise<Shortcut | undefined> {
     if (this.#hasLooked || this.#listing) return undefined;
     this.#hasLooked = true;
-    if (await isManifest(opening.body)) {
+    if (!this.detail.listed && (await isManifest(opening.body))) {
       if (this.job.record.choices.video)
         return { kind: "manifest", document: await readDocument(opening.body) };
       this.job.announce(MANIFEST_NOTICE);
@@ -154,8 +155,8 @@ class FilePlan implements Plan {
 
 /** One remote file, in chunks, over any protocol. One that turns out to be a listing ends as its files. */
 export const fileKind = (listings: readonly Listing[]): Kind<DetailOf<"file">> => ({
-  describe: ({ identity, expectedSize }) => ({
-    size: identity?.size ?? expectedSize,
+  describe: ({ identity, expectedSize, listed }) => ({
+    size: identity?.size ?? expectedSize ?? listed?.size ?? null,
     readableSize: identity?.encoding ? null : (identity?.size ?? null),
     contentType: identity?.type ?? null,
     modified: Date.parse(identity?.date.values[0] ?? "") || null,
@@ -173,5 +174,8 @@ export const fileKind = (listings: readonly Listing[]): Kind<DetailOf<"file">> =
       ? "content"
       : undefined;
   },
-  run: (job, detail) => runTransfer(job, detail, new FilePlan(job, detail, listings)),
+  run: async (job, detail) =>
+    detail.listed && (await isSavedAlready(job, detail))
+      ? { kind: "done" }
+      : runTransfer(job, detail, new FilePlan(job, detail, listings)),
 });

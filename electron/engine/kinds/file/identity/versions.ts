@@ -1,3 +1,4 @@
+import { INDEX_NOTICE } from "../../../../../shared/folder";
 import { formatBytes } from "../../../../../shared/format";
 import { SluiceError } from "../../../../../shared/problems";
 import { sortByCategory } from "../../../parts/folder";
@@ -8,6 +9,7 @@ import type { FileDownload } from "../download";
 import { namesFile } from "../formats";
 import { asPageName, nameFromReply, withExtension } from "../naming";
 import { wantsPage } from "../pages/guard";
+import { peekText } from "../peek";
 import type { Source } from "../source";
 import { hasSureValidator, identityOf, judge } from "./evidence";
 import type { Fetched } from "./pinned-file";
@@ -41,7 +43,8 @@ export async function begin(download: FileDownload, source: Source, body: Fetche
       )
     : record.name;
   // A page that has come this far under a file's name is that file, as `a.html.gz` is.
-  if (body.isWebPage && !namesFile(name) && !wantsPage(record)) notePage(job, body);
+  if (body.isWebPage && !namesFile(name) && !wantsPage(record) && !record.listedAs)
+    await notePage(job, body);
   // A digest that has shown up one mirror holds for the next, which is as likely to be stale.
   const inherited = lead && lead !== source && download.isDropped(lead) ? detail.identity : null;
   if (
@@ -76,14 +79,19 @@ export async function begin(download: FileDownload, source: Source, body: Fetche
   follow(download, source, body, true);
 }
 
-function notePage(job: Job, { isPosted }: Fetched): void {
+async function notePage(job: Job, body: Fetched): Promise<void> {
+  const { isPosted, facts } = body;
+  const { readIndexPage } = await import("../../folder/index-page");
+  const isIndex = !isPosted && readIndexPage(await peekText(body), facts.url.href).isIndex;
+  if (isIndex && job.record.choices.onPage === "ask")
+    throw new SluiceError("folder", "This link is a folder.");
   // A POST's page could not be fetched again once its user has answered.
   if (job.record.choices.onPage === "ask" && !isPosted)
     throw new SluiceError(
       "page-or-links",
       "This link is a web page. Pick from its links, or save the page.",
     );
-  job.announce("This link gave a web page, which is saved as it is.");
+  job.announce(isIndex ? INDEX_NOTICE : "This link gave a web page, which is saved as it is.");
 }
 
 async function giveUpBytes(

@@ -41,7 +41,12 @@ export class PageGuard {
     request: OpenRequest,
   ): Promise<Body | Rejection | undefined> {
     const { record, link, known } = this;
-    if (this.hasKnownSize(body) || record.choices.onPage === "save" || !mayLeadOn(body, look))
+    if (
+      this.hasKnownSize(body) ||
+      this.#isListedFile(body) ||
+      record.choices.onPage === "save" ||
+      !mayLeadOn(body, look)
+    )
       return undefined;
     const { PageWalk } = await import("./follow");
     const walk = new PageWalk(remote, request, link, record);
@@ -50,7 +55,8 @@ export class PageGuard {
     return found;
   }
 
-  isStandIn(body: Body, look: Look, hadRanges: boolean, isGlance: boolean): Promise<boolean> {
+  async isStandIn(body: Body, look: Look, hadRanges: boolean, isGlance: boolean): Promise<boolean> {
+    if (this.#isListedFile(body) && !this.known) return false;
     const { record, link, known } = this;
     const isNamed = record.nameFrom !== "link" || look.content === "binary";
     const names = isNamed ? [record.name] : [record.name, nameFromReply(body.facts, [link])];
@@ -65,6 +71,17 @@ export class PageGuard {
       hadRanges,
       isGlance,
     });
+  }
+
+  /** A folder may hold markup under any name. A page in a file's place is labelled as one, or has no date. */
+  #isListedFile({ facts: { url, type, size, modified } }: Body): boolean {
+    const { detail } = this.record;
+    if (detail.kind !== "file" || !detail.listed || url.href !== new URL(this.link).href)
+      return false;
+    return (
+      size === detail.listed.size ||
+      (modified !== null && (type !== "text/html" || namesPage(this.record.name)))
+    );
   }
 
   hasKnownSize({ facts }: Body): boolean {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { matchesGlob } from "../../../electron/engine/kinds/archive/glob";
+import { matchesGlob } from "../../electron/engine/kinds/glob";
 
 test.each([
   ["a.txt", "a.txt", true],

@@ -1,0 +1,107 @@
+import { toText } from "../../../../shared/links/decode";
+import { MAX_INPUT_BYTES } from "../../../../shared/links/limits";
+import { SluiceError } from "../../../../shared/problems";
+import { MiB, MINUTE } from "../../../../shared/units";
+import { botCheck, isBotCheckPage } from "../../protocols/bot-check";
+import type { Body, Child, Patience, Refusal, RemoteFile, Session } from "../../protocols/protocol";
+import type { DownloadRecord } from "../../store/record";
+import { askInTurn, refused } from "../ask";
+import { readDocument } from "../file/document";
+import { isWebPage, sniff } from "../file/pages/look";
+import { isSignInDetour, readPage } from "../file/pages/read";
+import type { Services } from "../job";
+import { linkOf } from "../link";
+import { readIndexPage, readJsonIndex } from "./index-page";
+
+/** What a folder holds, over any protocol. */
+export interface Contents {
+  /** Where it was reached. */
+  base: string;
+  realPath: string | null;
+  children: Child[];
+  /** The server sent a page of the folder's own, which may not link to all that it holds. */
+  isPage: boolean;
+}
+
+async function readWhole(body: Body): Promise<Buffer> {
+  const isTooLarge = (body.facts.size ?? 0) > MAX_INPUT_BYTES;
+  const bytes = isTooLarge ? undefined : (await readDocument(body)).bytes;
+  if (bytes && bytes.length <= MAX_INPUT_BYTES) return bytes;
+  throw new SluiceError(
+    "too-many-files",
+    `Sluice reads no listing of more than ${MAX_INPUT_BYTES / MiB} MiB.`,
+  );
+}
+
+async function contentsOfPage(body: Body, asked: URL): Promise<Contents | null> {
+  const { url, type } = body.facts;
+  const isJson = type === "application/json" && url.pathname.endsWith("/");
+  if (!isJson && !isWebPage(body, await sniff(body))) return null;
+  const text = toText(await readWhole(body));
+  const index = isJson ? readJsonIndex(text, url.href) : readIndexPage(text, url.href);
+  if (!index) return null;
+  const { isIndex, base, children } = index;
+  if (!isIndex && isBotCheckPage(text)) throw refused(botCheck(url.host));
+  const page = isIndex ? undefined : readPage(text, url.href);
+  if (page && (page.asksForPassword || isSignInDetour(asked, url, page)))
+    throw new SluiceError(
+      "web-page",
+      `${url.host} sent a sign-in web page. Sign in with a browser, and bring its cookies or its “Copy as cURL” command.`,
+    );
+  return { base, children, realPath: null, isPage: !isIndex };
+}
+
+/** Asks a server about the folders and files of one walk. */
+export class FolderReader {
+  /** The cookies that the server has set. */
+  session: Session | null;
+  readonly #request: Patience;
+
+  constructor(
+    private readonly services: Services,
+    private readonly record: DownloadRecord,
+    readonly signal: AbortSignal,
+  ) {
+    this.session = record.secrets.session && {
+      target: null,
+      cookies: record.secrets.session.cookies,
+    };
+    this.#request = { signal, patienceMs: MINUTE };
+  }
+
+  /** Null for a link that is no folder. */
+  list(url: string): Promise<Contents | null> {
+    return this.#ask(url, async (remote) => {
+      if (!remote.list) return this.#read(remote, (body) => contentsOfPage(body, new URL(url)));
+      const folder = await remote.list(this.#request);
+      if (folder?.kind !== "folder") return folder;
+      const { realPath, children } = folder;
+      return { base: url.replace(/\/?$/, "/"), realPath, children, isPage: false };
+    });
+  }
+
+  bytesOf(url: string): Promise<Buffer> {
+    return this.#ask(url, (remote) => this.#read(remote, readWhole));
+  }
+
+  async #read<Result>(
+    remote: RemoteFile,
+    read: (body: Body) => Promise<Result>,
+  ): Promise<Result | Refusal> {
+    const body = await remote.open(this.#request);
+    return body.kind === "refusal" ? body : read(body).finally(() => body.stream.cancel());
+  }
+
+  async #ask<Result>(
+    url: string,
+    request: (remote: RemoteFile) => Promise<Result | Refusal>,
+  ): Promise<Result> {
+    const remote = this.services.protocols.locate({
+      ...linkOf(this.record, url),
+      session: this.session,
+    });
+    const result = await askInTurn(this.services, remote, this.signal, () => request(remote));
+    this.session = remote.session ?? this.session;
+    return result;
+  }
+}
