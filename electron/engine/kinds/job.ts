@@ -46,8 +46,8 @@ export interface Members {
   ): Promise<void>;
   /** Brings a download in line with its listing. A finished one is fetched again, beside its file. */
   renew(file: FoundFile, isFinished: boolean): Promise<void>;
-  /** Removes those that the walk has not met, and that hold no bytes. */
-  dropUnmet(): Promise<void>;
+  /** Removes unfinished ones that the walk has not met. Returns the part files that this leaves. */
+  dropUnmet(): Promise<string[]>;
 }
 
 /** What all downloads share. */

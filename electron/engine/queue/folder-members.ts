@@ -153,12 +153,15 @@ export class FolderMembers implements Members {
     });
   }
 
-  dropUnmet(): Promise<void> {
+  async dropUnmet(): Promise<string[]> {
+    // A row in the app can be given another link. A command would fail on it for ever.
     const isVoid = (entry: Entry): boolean =>
       this.queue.registry.has(entry) &&
       entry.record.state.kind !== "done" &&
       !entry.run &&
-      entry.record.chunks.length === 0;
-    return this.remove([...this.#unmet].filter(isVoid));
+      (entry.record.chunks.length === 0 || this.walk.tag !== null);
+    const dropped = [...this.#unmet].filter(isVoid);
+    await this.remove(dropped);
+    return dropped.flatMap(({ record }) => record.part?.path ?? []);
   }
 }

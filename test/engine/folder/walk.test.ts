@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import type { AddRequest } from "../../../shared/request";
 import { Rig, scratch, serving, sha256, until } from "../../support/engine";
+import { needsPosix } from "../../support/needs";
 import { startNginx } from "../../support/nginx";
-import { isWindows } from "../../support/platforms";
 import { AWKWARD_TREE, LONG_AGO, filesAt, plant, treeAt } from "../../support/tree";
 
 async function site(tree: Record<string, string | Buffer>, directives = "") {
@@ -77,7 +77,8 @@ test("a link to a file is that file, and a file in the folder's place is left al
   expect(filesAt(rig.dir)).toEqual(["a.txt", "pub", "pub (1)/a.txt"]);
 });
 
-test.skipIf(isWindows)("ends on loops, and not on folders that only look alike", async () => {
+test("ends on loops, and not on folders that only look alike", async () => {
+  needsPosix("symbolic links");
   const { pub, url, rig } = await site({
     a: "1",
     "s/b": "2",
@@ -102,7 +103,7 @@ test.skipIf(isWindows)("ends on loops, and not on folders that only look alike",
 test("a tree without end is refused at the stated depth", async () => {
   const origin = await serving((exchange) => exchange.page(index(`d${exchange.path.length}/`)));
   const rig = await Rig.start();
-  expect((await walk(rig, origin.url("/pub/"))).state).toMatchObject({
+  expect((await walk(rig, `${origin.url}/pub/`)).state).toMatchObject({
     problem: { code: "too-many-files", message: expect.stringContaining("64 levels") },
   });
 });
@@ -117,15 +118,18 @@ test("a folder that redirects out of the tree is left out, and headers stay with
       ? exchange.page(index("secret"))
       : exchange.reply(200, {}, "a");
   });
-  const front = await serving((exchange) => exchange.reply(302, { location: mirror.url("/pub/") }));
+  const front = await serving((exchange) =>
+    exchange.reply(302, { location: `${mirror.url}/pub/` }),
+  );
   const rig = await Rig.start();
-  const { notice } = await walk(rig, front.url("/data/"), { headers: [["X-Token", "1"]] });
+  const { notice } = await walk(rig, `${front.url}/data/`, { headers: [["X-Token", "1"]] });
   expect(notice).toContain("away was left out: it leads out");
   expect(filesAt(rig.dir)).toEqual(["data/a"]);
   expect(new Set(seen)).toEqual(new Set([undefined]));
 });
 
-test.skipIf(isWindows)("writes nothing through a symbolic link on the disk", async () => {
+test("writes nothing through a symbolic link on the disk", async () => {
+  needsPosix("symbolic links");
   const { url, rig } = await site({ a: "1", "out/b": "2" });
   const elsewhere = scratch();
   mkdirSync(join(rig.dir, "pub"));
@@ -171,7 +175,7 @@ test("a sign-in page in a file's place is not saved", async () => {
     ),
   );
   const rig = await Rig.start();
-  await walk(rig, origin.url("/pub/"));
+  await walk(rig, `${origin.url}/pub/`);
   expect(filesAt(rig.dir)).toEqual([]);
 });
 
@@ -189,7 +193,7 @@ test("downloads begin while the walk goes on, which a restart takes up where it 
     return exchange.page(index("b"));
   });
   const rig = await Rig.start({ overrides: { parallel: 1 } });
-  const id = await rig.add(origin.url("/pub/"), { folder: {} });
+  const id = await rig.add(`${origin.url}/pub/`, { folder: {} });
   await until(() => rig.engine.list().filter(({ state }) => state.kind === "done").length === 2);
   expect(rig.get(id).state.kind).toBe("active");
   await rig.restart(() => (isOpen = true));

@@ -62,7 +62,12 @@ export async function isSavedAlready(job: Job, detail: DetailOf<"file">): Promis
       Number(facts.modifiedNs) / 1e6,
       Number(facts.bornNs) / 1e6 || Infinity,
     ];
-    const hasDate = compareDates(modified ?? null, saved, savedAt, TICK_MS) === "same";
+    // Only on FAT is a folder's own date a whole tick.
+    const isFat =
+      saved !== modified &&
+      BigInt((await job.disk.stat(record.dir)).modifiedNs) % BigInt(TICK_MS * 1e6) === 0n;
+    const hasDate =
+      compareDates(modified ?? null, saved, savedAt, isFat ? TICK_MS : SECOND) === "same";
     // The checksums may not have caught up with a file that has changed, so the date counts beside them.
     const mayBeNewer = hasDate || saved > (modified ?? 0) - TICK_MS;
     const isSame = record.checksum

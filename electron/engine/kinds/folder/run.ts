@@ -73,13 +73,14 @@ class Harvest {
     const walk = this.#walk;
     await walk.run((visit) => this.#visit(visit)).finally(() => this.#checkpoint());
     job.signal.throwIfAborted();
-    for (const remark of walk.remarks) job.note(remark);
     const [failure, ...others] = walk.failures;
+    for (const path of this.#isWhole && !failure ? await this.#members.dropUnmet() : [])
+      walk.remark(`${path} is what had arrived of a file that is no longer listed.`);
+    for (const remark of walk.remarks) job.note(remark);
     const isEmpty = walk.state.files === 0 && !failure;
     job.record.notice =
       [...(isEmpty ? ["No file was found to download."] : []), ...walk.remarks].join(" ") || null;
     if (failure) throw errorFor([failure, ...others]);
-    if (this.#isWhole) await this.#members.dropUnmet();
     return { kind: "done" };
   }
 

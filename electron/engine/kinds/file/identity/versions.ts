@@ -43,7 +43,7 @@ export async function begin(download: FileDownload, source: Source, body: Fetche
       )
     : record.name;
   // A page that has come this far under a file's name is that file, as `a.html.gz` is.
-  if (body.isWebPage && !namesFile(name) && !wantsPage(record) && !record.listedAs)
+  if (body.isWebPage && !namesFile(name) && !wantsPage(record) && record.group?.kind !== "folder")
     await notePage(job, body);
   // A digest that has shown up one mirror holds for the next, which is as likely to be stale.
   const inherited = lead && lead !== source && download.isDropped(lead) ? detail.identity : null;

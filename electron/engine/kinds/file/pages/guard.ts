@@ -58,6 +58,13 @@ export class PageGuard {
   async isStandIn(body: Body, look: Look, hadRanges: boolean, isGlance: boolean): Promise<boolean> {
     if (this.#isListedFile(body) && !this.known) return false;
     const { record, link, known } = this;
+    if (
+      record.group?.kind === "folder" &&
+      isWebPage(body, look) &&
+      !wantsPage(record) &&
+      !this.#isListedFile(body)
+    )
+      return true;
     const isNamed = record.nameFrom !== "link" || look.content === "binary";
     const names = isNamed ? [record.name] : [record.name, nameFromReply(body.facts, [link])];
     return isPage(body, look, {
