@@ -23,6 +23,18 @@ export type DownloadState =
 
 export type StateKind = DownloadState["kind"];
 
+/** The states from which a download goes on by itself, or once it is resumed. */
+export const UNDER_WAY: readonly StateKind[] = [
+  "queued",
+  "active",
+  "finishing",
+  "paused",
+  "waiting",
+];
+/** Those in which a problem has stopped it. */
+export const STUCK: readonly StateKind[] = ["needs-you", "failed"];
+export const EVERY_STATE: readonly StateKind[] = [...UNDER_WAY, ...STUCK, "done"];
+
 /** Downloads that came from one link, or were added together. */
 export interface Group {
   /** Shaped like a download's. A call that takes several ids reads it as those of all its downloads. */

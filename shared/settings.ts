@@ -5,10 +5,13 @@ import { scheduleRuleSchema } from "./schedule";
 import { sitesSchema } from "./sites";
 
 export const MAX_PARALLEL = 64;
+/** How many large files run at once, unless the user has set a number. */
+export const DEFAULT_SLOTS = 4;
 
 const settingsSchema = z.object({
   downloadDir: pathSchema,
-  parallel: z.int().check(z.gte(1), z.lte(MAX_PARALLEL)),
+  /** Downloads at once. 0 is automatic: small files run beside the default slots. */
+  parallel: z.int().check(z.gte(0), z.lte(MAX_PARALLEL)),
   connections: connectionsSchema,
   speedLimit: rateSchema,
   /** Empty means the system's proxy. */
@@ -38,11 +41,13 @@ const settingsSchema = z.object({
 });
 export type Settings = z.infer<typeof settingsSchema>;
 
+export const slotsOf = ({ parallel }: Settings): number => parallel || DEFAULT_SLOTS;
+
 export const settingsPatchSchema = z.partial(settingsSchema);
 export type SettingsPatch = z.infer<typeof settingsPatchSchema>;
 
 export const DEFAULT_SETTINGS: Omit<Settings, "downloadDir"> = {
-  parallel: 4,
+  parallel: 0,
   connections: 16,
   speedLimit: 0,
   proxy: "",

@@ -4,7 +4,7 @@ import { version } from "../../package.json";
 import { FOLDER_LIMITS } from "../../shared/folder";
 import { SluiceError } from "../../shared/problems";
 import { MAX_CONNECTIONS } from "../../shared/request";
-import { DEFAULT_SETTINGS, MAX_PARALLEL } from "../../shared/settings";
+import { DEFAULT_SETTINGS, DEFAULT_SLOTS, MAX_PARALLEL } from "../../shared/settings";
 import * as flag from "./flags";
 import { GIVE_UP_SECONDS, GIVE_UP_UNSTARTED_SECONDS, get } from "./get";
 import type { ServeOptions } from "./serve";
@@ -74,7 +74,7 @@ function withFolderFlags(command: Command): Command {
 }
 
 function describeGet(command: Command): Command {
-  const { connections, parallel } = DEFAULT_SETTINGS;
+  const { connections } = DEFAULT_SETTINGS;
   command
     .summary("download files; the same command resumes them")
     .argument("[url...]", "links, patterns such as part[01-12].rar, or files that hold links")
@@ -92,7 +92,7 @@ function describeGet(command: Command): Command {
     )
     .option(
       "-p, --parallel <n>",
-      `downloads at once (default: ${parallel})`,
+      `downloads at once (default: ${DEFAULT_SLOTS}, and more while they are small)`,
       flag.wholeNumber(1, MAX_PARALLEL),
     )
     .option(

@@ -51,10 +51,9 @@ async function survey(
 ): Promise<Candidate[]> {
   const candidates: Candidate[] = [];
   for (const file of files) {
-    const found = await unlessBusy(() => surveyStore(file), tries);
+    const found = await unlessBusy(() => surveyStore(file, (tag) => tags.has(tag)), tries);
     found?.notices.forEach(warn);
-    const matches = found?.tags.filter((tag) => tags.has(tag)).length ?? 0;
-    if (found && matches > 0) candidates.push({ file, matches, total: found.tags.length });
+    if (found && found.matches > 0) candidates.push({ file, ...found });
   }
   return candidates.sort((a, b) => b.matches - a.matches || a.total - b.total);
 }

@@ -86,6 +86,11 @@ export interface Engine {
 
   /** In queue order. */
   list(): Download[];
+  /** The first `limit` downloads in some states, in queue order, for a fraction of the cost of `list`. */
+  ids(kinds: readonly StateKind[], limit?: number): DownloadId[];
+  /** Those that are done, in the order in which they finished. */
+  finishedIds(): DownloadId[];
+  count(kinds: readonly StateKind[]): number;
   get(id: DownloadId): Download | undefined;
   details(id: DownloadId): DownloadDetails;
   /** Bytes a second over all downloads, those too that are over before they show a speed. */

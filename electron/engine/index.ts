@@ -5,7 +5,7 @@ import type { Engine, EngineOptions } from "./api";
 import { listFolder, listVideo } from "./kinds";
 import { add, recordFor, restoreFolders } from "./queue/add";
 import { assemble } from "./queue/assemble";
-import { checkFiles, verifyAgain } from "./queue/finished-files";
+import { checkFiles, doneAt, verifyAgain } from "./queue/finished-files";
 import { openContent } from "./queue/content";
 import type { Queue } from "./queue/context";
 import { pause, resume, startNow, startOver, wake } from "./queue/control";
@@ -20,6 +20,8 @@ import { type DownloadRecord, endRelink } from "./store/record";
 import { openStore } from "./store/open";
 import { OtherStores } from "./store/others";
 import { ignore } from "./system-error";
+
+const idsOf = (entries: readonly Entry[]): DownloadId[] => entries.map(({ record }) => record.id);
 
 /** What was running goes on first, and a removal that was interrupted is carried through. */
 function restore(
@@ -91,6 +93,9 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
   return {
     notices,
     list: () => registry.all.map(viewOf),
+    ids: (kinds, limit) => idsOf(registry.inStates(kinds, limit)),
+    finishedIds: () => idsOf(registry.inStates(["done"]).sort((a, b) => doneAt(a) - doneAt(b))),
+    count: (kinds) => registry.tally.count(kinds),
     get(id) {
       const entry = registry.get(id);
       return entry && viewOf(entry);

@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { MAX_CONNECTIONS } from "../../shared/request";
-import { MAX_PARALLEL } from "../../shared/settings";
+import { DEFAULT_SLOTS, MAX_PARALLEL } from "../../shared/settings";
 import { useSettings } from "../store/desktop";
 import { rateText, readRate, readWholeNumber } from "../ui/readers";
 import { TextSetting } from "./controls";
@@ -12,9 +12,13 @@ export function SpeedPage(): ReactNode {
     <>
       <TextSetting
         label="Downloads at once"
+        hint={`Leave it empty for ${DEFAULT_SLOTS} large files, with small ones beside them.`}
+        placeholder="Automatic"
         inputMode="numeric"
-        value={String(parallel)}
-        toPatch={(text) => ({ parallel: readWholeNumber(text, "This", MAX_PARALLEL) })}
+        value={parallel ? String(parallel) : ""}
+        toPatch={(text) => ({
+          parallel: text.trim() ? readWholeNumber(text, "This", MAX_PARALLEL) : 0,
+        })}
       />
       <TextSetting
         label="Connections per download"

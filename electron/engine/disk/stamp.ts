@@ -28,8 +28,8 @@ const ZONE_STEP_NS = 15n * 60n * 1_000_000_000n;
 const hashOf = (parts: readonly Buffer[]): string =>
   parts
     .reduce((hash, part) => hash.update(part), createHash("sha256"))
-    .digest("hex")
-    .slice(0, 16);
+    .digest()
+    .toString("hex", 0, 8);
 
 async function readEdges(disk: Disk, path: string, size: number): Promise<string> {
   const length = Math.min(size, EDGE_BYTES);

@@ -33,5 +33,7 @@ export async function run(job: Job): Promise<Ending> {
   const walked = mayBeFolder && (await tryAsFolder(job));
   if (walked) return walked;
   const outcome = await kindOf(detail).run(job, detail);
-  return outcome.kind === "manifest" ? becomeVideo(job, outcome.document) : outcome;
+  if (outcome.kind !== "manifest") return outcome;
+  await job.claimSlot();
+  return becomeVideo(job, outcome.document);
 }

@@ -50,6 +50,12 @@ export interface Members {
   dropUnmet(): Promise<string[]>;
 }
 
+/** The slots for large files, as a run sees them. One that was expected to be small starts without. */
+export interface SlotKeeper {
+  has(record: DownloadRecord): boolean;
+  claim(record: DownloadRecord, signal: AbortSignal): Promise<void>;
+}
+
 /** What all downloads share. */
 export interface Services {
   protocols: Protocols;
@@ -60,6 +66,7 @@ export interface Services {
   batching: Batching;
   smallFiles: SmallFileMeter;
   stalled: Stalled;
+  slots: SlotKeeper;
   membersOf(walk: DownloadRecord): Members;
   /** The name to try next, which leaves lower numbers to namesakes that are earlier in the list. */
   nameFor(record: DownloadRecord, isRefused: boolean, signal: AbortSignal): Promise<string>;
@@ -124,6 +131,22 @@ export class Job implements PartOwner {
   /** Milliseconds until the download gives up, unless it makes progress. */
   get timeLeft(): number {
     return this.stats.progressAt + this.services.giveUpMs - Date.now();
+  }
+
+  get hasSlot(): boolean {
+    return this.services.slots.has(this.record);
+  }
+
+  /** The download has turned out to be large. Waiting for a slot is no lack of progress. */
+  async claimSlot(): Promise<void> {
+    const since = Date.now();
+    await this.services.slots.claim(this.record, this.signal);
+    this.stats.progressAt += Date.now() - since;
+  }
+
+  /** The queue counts by the link's own host, wherever that has led. */
+  onTurnedAway(): void {
+    this.services.hosts.widths.narrow(new URL(this.record.url).host);
   }
 
   save(): void {

@@ -1,5 +1,6 @@
 import type { WalkSummary } from "../../../shared/folder";
 import type { AddRequest, Checksum } from "../../../shared/request";
+import { MiB } from "../../../shared/units";
 import type { VideoSummary } from "../../../shared/video";
 import type { Detail } from "../store/details";
 import type { Job } from "./job";
@@ -34,6 +35,9 @@ export interface Description {
   video?: VideoSummary;
   walk?: WalkSummary;
 }
+
+/** Whether fetching so many bytes is mostly waiting for the answer. */
+export const isSmall = (size: number | null): boolean => size !== null && size < MiB;
 
 export type Difference = "content" | "layout" | "surroundings" | undefined;
 

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { SECOND } from "../../../shared/units";
 import { Signal } from "../concurrency";
 import { HostFull, HostHeld } from "./errors";
+import { Widths } from "./widths";
 
 /** Downloads add connections only while a host has fewer than this, or than one was told to use. */
 const POLITE_CONNECTIONS = 32;
@@ -26,6 +27,7 @@ interface Host {
 
 /** Each host's budget of connections, shared by all downloads. */
 export class Hosts {
+  readonly widths = new Widths(POLITE_CONNECTIONS);
   readonly #hosts = new Map<string, Host>();
   #open = 0;
 

@@ -22,13 +22,23 @@ export const recordFor = ({ preferences, registry }: Queue, request: AddRequest)
 
 /** Creates a new download's folder, unless it is known to have existed: then its drive is away. */
 async function createRoot({ services, preferences, registry }: Queue, root: string): Promise<void> {
-  const exists = async (dir: string): Promise<boolean> =>
-    (await services.disk.stat(dir).catch(ignore)) !== undefined;
   const { downloadDir } = preferences.current;
   const isInside = root === downloadDir || root.startsWith(join(downloadDir, sep));
-  if (isInside && preferences.isFolderPicked && !(await exists(downloadDir))) return;
-  if (registry.all.some(({ record }) => record.root === root && record.chunks.length > 0)) return;
-  await createFolder(services.disk, root);
+  const isAway =
+    isInside &&
+    preferences.isFolderPicked &&
+    !(await services.disk.stat(downloadDir).catch(ignore));
+  const hasBytesThere = ({ record }: Entry): boolean =>
+    record.root === root && record.chunks.length > 0;
+  if (!isAway && !registry.tally.begun.some(hasBytesThere)) await createFolder(services.disk, root);
+}
+
+/** Calls that come together share one look at their folder, and so go on together. */
+function rootReady(queue: Queue, root: string): Promise<void> {
+  const { newRoots } = queue;
+  const ready = newRoots.get(root) ?? createRoot(queue, root).finally(() => newRoots.delete(root));
+  newRoots.set(root, ready);
+  return ready;
 }
 
 /** Creates the folders that stored downloads have lost, where their drive is still there. */
@@ -44,25 +54,24 @@ export async function restoreFolders(
   }
 }
 
-export function enlist({ registry, store }: Queue, records: readonly DownloadRecord[]): Entry[] {
-  for (const record of records) store.save(record);
-  try {
-    store.commit();
-  } catch (error) {
-    for (const { id } of records) store.delete(id);
-    throw error;
-  }
+function insertAll({ registry }: Queue, records: readonly DownloadRecord[]): Entry[] {
   const entries = records.map((record) => new Entry(record));
   for (const entry of entries) registry.insert(entry, true);
   return entries;
+}
+
+export function enlist(queue: Queue, records: readonly DownloadRecord[]): Entry[] {
+  queue.store.addNow(records);
+  return insertAll(queue, records);
 }
 
 export async function addRecords(
   queue: Queue,
   records: readonly DownloadRecord[],
 ): Promise<Download[]> {
-  for (const root of new Set(records.map((record) => record.root))) await createRoot(queue, root);
-  const downloads = enlist(queue, records).map(viewOf);
+  for (const root of new Set(records.map((record) => record.root))) await rootReady(queue, root);
+  await queue.store.add(records);
+  const downloads = insertAll(queue, records).map(viewOf);
   await queue.store.durable();
   return downloads;
 }

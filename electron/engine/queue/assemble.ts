@@ -50,7 +50,6 @@ export function assemble(
   const registry = new Registry(store);
   const stalled = new StalledDownloads(() => queue, others);
   const numbering = new Numbering(registry, () => scheduler.active, disk);
-  registry.moved.on((entry) => stalled.note(entry));
   const services: Services = {
     protocols: new Protocols(network, preferences.credentials),
     hosts: network.hosts,
@@ -60,6 +59,10 @@ export function assemble(
     batching: new Batching(),
     smallFiles: new SmallFileMeter(),
     stalled,
+    slots: {
+      has: ({ id }) => scheduler.hasSlot(registry.require(id)),
+      claim: ({ id }, signal) => scheduler.claimSlot(registry.require(id), signal),
+    },
     membersOf: (walk) => new FolderMembers(queue, walk, drop),
     nameFor: (record, isRefused, signal) => numbering.nameFor(record, isRefused, signal),
     settings,
@@ -72,16 +75,27 @@ export function assemble(
     services,
     giveUp: { ms: giveUpMs, unstartedMs: giveUpUnstartedMs },
     holdHost: (host, hold) => scheduler.holdHost(host, hold),
+    waitingFor: (host) => scheduler.waitingFor(host),
     expand: (entry, requests) => expand(queue, entry, requests),
   });
   const scheduler: Scheduler = new Scheduler({
     registry,
+    hosts: network.hosts,
     settings,
     start: (entry) => runner.start(entry),
     requeue: (entry) => requeue(queue, entry),
     setSpeedLimit: (limit) => limiter.setOverall(limit),
   });
-  const queue: Queue = { registry, runner, scheduler, preferences, store, services, closing };
+  const queue: Queue = {
+    registry,
+    runner,
+    scheduler,
+    preferences,
+    store,
+    services,
+    newRoots: new Map(),
+    closing,
+  };
   const removals = new Removals(queue, options.trash ?? ((path) => disk.unlink(path)));
   const drop = (entries: readonly Entry[]): Promise<void> =>
     removals.remove(entries, { deleteData: false });

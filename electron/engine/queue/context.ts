@@ -13,6 +13,8 @@ export interface Queue {
   preferences: Preferences;
   store: Store;
   services: Services;
+  /** The folders of new downloads that are being created. */
+  newRoots: Map<string, Promise<void>>;
   /** Aborted when the engine closes. */
   closing: AbortSignal;
 }

@@ -4,6 +4,7 @@ import { definedIn, validate } from "../../../shared/validate";
 import { canonical, isHome, withoutLogin } from "../net/address";
 import { typedPath } from "../paths";
 import { type DownloadRecord, addHistory, allowPost, setExpectations } from "../store/record";
+import { orNoSecrets } from "../store/slim";
 import { relocatePart } from "../parts/folder";
 import { withProgress } from "./finished-files";
 import type { Queue } from "./context";
@@ -44,13 +45,13 @@ export function editRequest(record: DownloadRecord, changes: DownloadEdit): void
     ...record.choices,
     ...definedIn({ noNetrc: changes.noNetrc, video: changes.video }),
   };
-  record.secrets = {
+  record.secrets = orNoSecrets({
     headers: changes.headers ?? (isHome(home, new URL(record.url)) ? secrets.headers : []),
     logins,
     proxy: changes.proxy ?? secrets.proxy,
     body,
     session: url === record.url && body === secrets.body ? secrets.session : null,
-  };
+  });
   if (url !== record.url || body !== secrets.body) {
     addHistory(record, "The link was replaced.");
     record.relinked = true;

@@ -1,4 +1,4 @@
-import type { DownloadState, FinishingStep, PageLink } from "../../../shared/model";
+import type { DownloadState, FinishingStep, PageLink, StateKind } from "../../../shared/model";
 import { Signal } from "../concurrency";
 import type { DownloadRecord } from "../store/record";
 import { ignore } from "../system-error";
@@ -25,14 +25,21 @@ export class Entry {
   isRelinking = false;
   /** Its listing is being read again, which its next run waits for. */
   renewal: Promise<void> | undefined;
+  /** The state under which the tally has it. */
+  countedAs: StateKind | undefined;
   #watch: { readers: Set<Reader>; changed: Signal } | undefined;
   #latest: Promise<unknown> | undefined;
 
   constructor(readonly record: DownloadRecord) {}
 
-  /** Made on first use, since most entries of a long list are never read or run. */
+  /** Kept only while in use, since most entries of a long list are neither read nor run. */
   get watch(): { readers: Set<Reader>; changed: Signal } {
     return (this.#watch ??= { readers: new Set(), changed: new Signal() });
+  }
+
+  get shownState(): DownloadState {
+    const { fileWork, hold, record } = this;
+    return fileWork ? { kind: "finishing", ...fileWork } : (hold ?? record.state);
   }
 
   get host(): string {
@@ -52,7 +59,9 @@ export class Entry {
   inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
     const result = this.#latest ? this.#latest.then(work) : work();
     const latest = result.catch(ignore).finally(() => {
-      if (this.#latest === latest) this.#latest = undefined;
+      if (this.#latest !== latest) return;
+      this.#latest = undefined;
+      if (this.#watch?.readers.size === 0 && !this.#watch.changed.isHeard) this.#watch = undefined;
     });
     this.#latest = latest;
     return result;

@@ -41,7 +41,8 @@ export async function withProgress<Result>(
   }
 }
 
-const doneAt = ({ record }: Entry): number => (record.state.kind === "done" ? record.state.at : 0);
+export const doneAt = ({ record }: Entry): number =>
+  record.state.kind === "done" ? record.state.at : 0;
 
 /** Format 1 kept no stamp, so its files are known by their size, and by a date within the download's life. */
 async function ownershipWithoutStamp({ services }: Queue, entry: Entry): Promise<Ownership> {
@@ -56,9 +57,10 @@ async function ownershipWithoutStamp({ services }: Queue, entry: Entry): Promise
       : "edited";
 }
 
-/** Whether another download has the better claim to the path. This takes a look through the whole list. */
+/** Whether another download has the better claim to the path. */
 export const isSuperseded = ({ registry }: Queue, entry: Entry): boolean =>
-  registry.all.some((other) => {
+  registry.tally.mayHaveSaved(entry.record).some((other) => {
+    if (!registry.has(other)) return false;
     const { name, dir, stamp } = other.record;
     if (name !== entry.record.name || dir !== entry.record.dir || other === entry) return false;
     return doneAt(other) > doneAt(entry) || (stamp !== null && !entry.record.stamp);

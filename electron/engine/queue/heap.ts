@@ -13,7 +13,13 @@ export class Heap<Item> {
     return this.#nodes[0];
   }
 
+  /** In no order. */
+  get items(): Item[] {
+    return this.#nodes.map(({ item }) => item);
+  }
+
   set(item: Item, key: number): void {
+    if (this.#byItem.get(item)?.key === key) return;
     this.delete(item);
     const node = { key, item, index: this.#nodes.length };
     this.#byItem.set(item, node);

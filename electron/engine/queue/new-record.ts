@@ -4,7 +4,8 @@ import type { Settings } from "../../../shared/settings";
 import { percentDecode } from "../../../shared/text";
 import { type Login, loginOf, withoutLogin } from "../net/address";
 import { typedPath } from "../paths";
-import { type DownloadRecord, NO_SECRETS } from "../store/record";
+import { type DownloadRecord, NO_SECRETS, recordWith } from "../store/record";
+import { slim } from "../store/slim";
 import { below, sortByCategory } from "../parts/folder";
 
 /** The names and passwords inside some links, by origin. */
@@ -84,7 +85,7 @@ export function newRecord(
     body !== undefined || headers.length > 0 || proxy !== "" || Object.keys(logins).length > 0;
   const root = request.dir ? typedPath(request.dir, settings.downloadDir) : settings.downloadDir;
   const name = request.name?.trim();
-  const record: DownloadRecord = {
+  const record = recordWith({
     id: newId(),
     url,
     mirrors: mirrorsBeside(url, mirrors),
@@ -103,8 +104,6 @@ export function newRecord(
     checksum: request.checksum ?? null,
     choices: choicesOf(request, settings),
     post: body === undefined ? undefined : "due",
-    group: null,
-    listedAs: null,
     detail: {
       kind: "file",
       pieces: request.pieces ?? null,
@@ -113,25 +112,12 @@ export function newRecord(
       doubted: false,
       overruled: false,
     },
-    version: 0,
-    resumable: true,
-    refuted: null,
-    relinked: false,
-    part: null,
-    sealed: null,
-    finalSize: null,
-    stamp: null,
-    verified: false,
     notice:
       request.uncheckedHash && !request.checksum
         ? `Its ${request.uncheckedHash} checksum cannot be checked.`
         : null,
-    redirects: [],
-    history: [],
-    removal: null,
-    chunks: [],
     secrets: hasSecrets ? { headers, logins, proxy, body, session: null } : NO_SECRETS,
-  };
+  });
   sortByCategory(record, settings);
-  return record;
+  return slim(record);
 }

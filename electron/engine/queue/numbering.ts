@@ -2,15 +2,13 @@ import { nameFromUrl } from "../../../shared/file-name";
 import { SECOND } from "../../../shared/units";
 import type { Disk } from "../disk/disk";
 import { freeName } from "../disk/move";
-import type { DownloadRecord } from "../store/record";
+import { type DownloadRecord, placeOf } from "../store/record";
 import { ignore } from "../system-error";
 import type { Entry } from "./entry";
 import type { Registry } from "./registry";
 
 /** How long an earlier download that has had no answer is waited for, to hear its name. */
 const ANSWER_MS = 5 * SECOND;
-
-const keyOf = ({ dir, name }: DownloadRecord): string => `${dir}/${name}`;
 
 /** A failed link keeps its number in a command's list, which will be run again, but not in the app. */
 function keepsItsNumber({ record: { state, tag }, stats }: Entry): boolean {
@@ -38,7 +36,7 @@ export class Numbering {
     const entry = this.registry.get(record.id);
     if (!entry) return freeName(this.disk, record.dir, record.name);
     await this.#hearEarlier(entry, signal);
-    const key = keyOf(record);
+    const key = placeOf(record);
     if (isRefused) this.#reserved.delete(entry);
     else if (!this.#nameOf(entry) && this.#namesakes(entry).length === 1)
       this.#reserved.set(entry, { key, name: record.name });
@@ -57,7 +55,7 @@ export class Numbering {
     if (old !== undefined && others?.delete(entry) && others.size === 0) this.#begun.delete(old);
     this.#keys.delete(entry);
     if (this.registry.has(entry) && keepsItsNumber(entry)) {
-      const key = keyOf(entry.record);
+      const key = placeOf(entry.record);
       this.#keys.set(entry, key);
       this.#begun.set(key, (this.#begun.get(key) ?? new Set<Entry>()).add(entry));
     } else if (entry.record.state.kind !== "active" || !this.registry.has(entry))
@@ -66,7 +64,7 @@ export class Numbering {
 
   #nameOf(entry: Entry): string | undefined {
     const reserved = this.#reserved.get(entry);
-    return reserved?.key === keyOf(entry.record) ? reserved.name : undefined;
+    return reserved?.key === placeOf(entry.record) ? reserved.name : undefined;
   }
 
   /** In the list's order, with `entry` among them. */
@@ -75,13 +73,13 @@ export class Numbering {
     const running = [...this.active()].filter(
       ({ record }) => record.name === name && record.dir === dir,
     );
-    const all = new Set([entry, ...running, ...(this.#begun.get(keyOf(entry.record)) ?? [])]);
+    const all = new Set([entry, ...running, ...(this.#begun.get(placeOf(entry.record)) ?? [])]);
     return [...all].sort((a, b) => a.record.position - b.record.position);
   }
 
   async #reserveUpTo(entry: Entry): Promise<string> {
     const { dir, name: wanted } = entry.record;
-    const key = keyOf(entry.record);
+    const key = placeOf(entry.record);
     const namesakes = this.#namesakes(entry);
     const taken = new Set(namesakes.flatMap((other) => this.#nameOf(other) ?? []));
     const unnamed = namesakes

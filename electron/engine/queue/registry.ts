@@ -1,10 +1,12 @@
 import type { Download, DownloadId, DownloadState, Group, StateKind } from "../../../shared/model";
 import { SluiceError } from "../../../shared/problems";
 import { Signal } from "../concurrency";
+import { slim } from "../store/slim";
 import type { Store } from "../store/store";
 import type { Entry } from "./entry";
 import { Feed } from "./feed";
 import { isRunning, mayChange } from "./states";
+import { Tally } from "./tally";
 import { viewOf } from "./view";
 
 /** Positions closer than this are spread out again before they run out of digits. */
@@ -20,6 +22,7 @@ export class Registry {
   readonly takenOver = new Signal<[download: Download]>();
   /** An entry's state or place in line has changed, or it has come or gone. */
   readonly moved = new Signal<[entry: Entry]>();
+  readonly tally = new Tally(() => this.all);
   readonly #entries = new Map<DownloadId, Entry>();
   readonly #groups = new Map<string, Set<Entry>>();
   #ordered: Entry[] | undefined;
@@ -50,6 +53,19 @@ export class Registry {
     return [...new Set(ids.flatMap((id) => this.#entries.get(id) ?? this.membersOf(id)))];
   }
 
+  /** The first `limit` of those that are shown in one of some states, in the list's order. */
+  inStates(kinds: readonly StateKind[], limit = Infinity): Entry[] {
+    const wanted = Math.min(limit, this.tally.count(kinds));
+    const found: Entry[] = [];
+    for (const entry of kinds.every(isRunning)
+      ? [...this.tally.running].sort(byPosition)
+      : this.all) {
+      if (found.length >= wanted) break;
+      if (entry.countedAs && kinds.includes(entry.countedAs)) found.push(entry);
+    }
+    return found;
+  }
+
   /** In the list's order. */
   membersOf(groupId: string): Entry[] {
     return [...(this.#groups.get(groupId) ?? [])].sort(byPosition);
@@ -69,7 +85,10 @@ export class Registry {
     this.#entries.set(entry.record.id, entry);
     this.#joinGroup(entry);
     this.#lastPosition = Math.max(this.#lastPosition, Math.ceil(entry.record.position));
-    this.#ordered = undefined;
+    const last = this.#ordered?.at(-1);
+    if (last && byPosition(last, entry) > 0) this.#ordered = undefined;
+    this.#ordered?.push(entry);
+    this.tally.note(entry, true);
     this.feed.changed(entry, true);
     if (isNew) this.#announce(entry, null);
     this.moved.emit(entry);
@@ -79,6 +98,7 @@ export class Registry {
     this.#entries.delete(entry.record.id);
     this.#leaveGroup(entry);
     this.#ordered = undefined;
+    this.tally.note(entry, false);
     this.feed.removed(entry);
     this.moved.emit(entry);
     entry.wakeReaders();
@@ -86,12 +106,15 @@ export class Registry {
 
   /** Something that is not stored has changed. */
   touch(entry: Entry, isUrgent = false): void {
-    if (this.has(entry)) this.feed.changed(entry, isUrgent);
+    if (this.has(entry)) {
+      this.tally.note(entry, true);
+      this.feed.changed(entry, isUrgent);
+    }
     entry.wakeReaders();
   }
 
   save(entry: Entry): void {
-    this.store.save(entry.record);
+    this.#store(entry);
     this.touch(entry, true);
     this.moved.emit(entry);
   }
@@ -104,7 +127,7 @@ export class Registry {
     entry.record.state = state;
     if (from === state.kind) return this.touch(entry);
     // A run saves its record as soon as it has learnt anything.
-    if (!isRunning(state.kind)) this.store.save(entry.record);
+    if (!isRunning(state.kind)) this.#store(entry);
     this.touch(entry, true);
     this.moved.emit(entry);
     if (this.has(entry)) this.#announce(entry, from);
@@ -126,6 +149,11 @@ export class Registry {
       this.save(entry);
     }
     this.#ordered = undefined;
+  }
+
+  #store({ record, job }: Entry): void {
+    if (!job) slim(record);
+    this.store.save(record);
   }
 
   #joinGroup(entry: Entry): void {

@@ -18,6 +18,7 @@ export interface RunnerParts {
   services: Services;
   giveUp: GiveUp;
   holdHost(host: string, hold: Hold): void;
+  waitingFor(host: string): Entry[];
   /** Turns an entry that was a Metalink into the downloads that it lists. */
   expand(entry: Entry, requests: readonly AddRequest[]): Promise<void>;
 }
@@ -110,6 +111,8 @@ export class Runner {
       secrets,
     });
     entry.priority = "normal";
+    // Only why a mirror was dropped is still shown.
+    if (entry.stats?.dropped.size === 0) entry.stats = undefined;
     this.parts.registry.setState(entry, { kind: "done", at: Date.now() });
     this.parts.services.log(`${record.id} Finished.`);
   }
@@ -141,9 +144,9 @@ export class Runner {
   /** Otherwise each of a thousand links to a dead host would wait out its own time. */
   #failWaitingFor(host: string, state: DownloadState): void {
     const { registry } = this.parts;
-    for (const entry of registry.all) {
+    for (const entry of this.parts.waitingFor(host)) {
       const { state: current, mirrors } = entry.record;
-      if (current.kind === "queued" && mirrors.length === 0 && entry.host === host)
+      if (current.kind === "queued" && mirrors.length === 0 && registry.has(entry))
         registry.setState(entry, state);
     }
   }

@@ -51,33 +51,18 @@ function hasStalled({ record: { state, tag }, stats, job, isRelinking }: Entry):
 
 /** Finds downloads whose bytes a fresh link could go on from: in the queue, and in stores that nobody is running. */
 export class StalledDownloads implements Stalled {
-  /** Kept so that a long list of small files need not be searched for each of them. */
-  readonly #withBytes = new Set<Entry>();
-
   constructor(
     private readonly queue: () => Queue,
     private readonly others: OtherStores,
   ) {}
 
-  /** Call for each change of state. */
-  note(entry: Entry): void {
-    if (this.queue().registry.has(entry) && entry.record.chunks.length > 0)
-      this.#withBytes.add(entry);
-    else this.#withBytes.delete(entry);
-  }
-
   async withSize(size: number): Promise<DownloadRecord[]> {
     const fits = (record: DownloadRecord): boolean =>
       record.detail.identity?.size === size && holdsGoodBytes(record);
-    const own = new Set(
-      [...this.#withBytes, ...this.queue().scheduler.active].filter(
-        (entry) => fits(entry.record) && hasStalled(entry),
-      ),
+    const own = this.queue().registry.tally.begun.filter(
+      (entry) => fits(entry.record) && hasStalled(entry),
     );
-    return [
-      ...[...own].map(({ record }) => record),
-      ...(await this.others.unfinished()).filter(fits),
-    ];
+    return [...own.map(({ record }) => record), ...(await this.others.unfinished()).filter(fits)];
   }
 
   async handOver(

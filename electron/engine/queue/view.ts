@@ -26,7 +26,7 @@ export const totalSpeed = (active: ReadonlySet<Entry>, smallFiles: SmallFileMete
     : [...active].reduce((sum, entry) => sum + speedOfEntry(entry), smallFiles.speed());
 
 export function viewOf(entry: Entry): Download {
-  const { record, fileWork } = entry;
+  const { record } = entry;
   const { id, url, name, dir, state, position, createdAt, startAt, resumable, notice, tag } =
     record;
   const chunks = chunksOf(entry);
@@ -36,7 +36,7 @@ export function viewOf(entry: Entry): Download {
     url,
     name,
     dir,
-    state: fileWork ? { kind: "finishing", ...fileWork } : (entry.hold ?? state),
+    state: entry.shownState,
     size: state.kind === "done" ? record.finalSize : size,
     doneBytes: totalLength(chunks),
     chunks,

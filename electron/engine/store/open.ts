@@ -4,7 +4,7 @@ import { backupOf, restoreBackup, setAside } from "./backup";
 import { StoreDamaged, openDatabase, storeError } from "./database";
 import { doubtProgress } from "./record";
 import { Store } from "./store";
-import { type Contents, Tables } from "./tables";
+import { type Contents, type Sieve, Tables } from "./tables";
 import type { Sql } from "./sql";
 
 export interface OpenedStore extends Contents {
@@ -13,12 +13,19 @@ export interface OpenedStore extends Contents {
   notices: string[];
 }
 
-function tryOpen(file: string, vault: Vault | undefined): Omit<OpenedStore, "notices"> | undefined {
+function tryOpen(
+  file: string,
+  vault: Vault | undefined,
+  keeps: Sieve,
+): Omit<OpenedStore, "notices"> | undefined {
   let db: Sql | undefined;
   try {
     db = openDatabase(file);
     const tables = new Tables(db, vault);
-    return { ...tables.load(), store: new Store(db, tables, file) };
+    return {
+      ...tables.load((record) => keeps(record) || record.chunks.length > 0),
+      store: new Store(db, tables, file),
+    };
   } catch (cause) {
     db?.close();
     const error = storeError(cause, file);
@@ -27,11 +34,14 @@ function tryOpen(file: string, vault: Vault | undefined): Omit<OpenedStore, "not
   }
 }
 
-/** Opens a store. A damaged one is set aside, and the last good backup takes its place. */
-export function openStore(file: string, vault?: Vault): OpenedStore {
+/**
+ * Opens a store. A damaged one is set aside, and the last good backup takes its place. Records that
+ * hold bytes are returned whatever `keeps` says.
+ */
+export function openStore(file: string, vault?: Vault, keeps: Sieve = () => true): OpenedStore {
   const hasBackup = existsSync(backupOf(file));
   const isLost = hasBackup && !statSync(file, { throwIfNoEntry: false })?.size;
-  const healthy = isLost ? undefined : tryOpen(file, vault);
+  const healthy = isLost ? undefined : tryOpen(file, vault, keeps);
   if (healthy) return { ...healthy, notices: [] };
 
   const fate = existsSync(file)
@@ -39,7 +49,7 @@ export function openStore(file: string, vault?: Vault): OpenedStore {
     : "The list of downloads was missing.";
   if (hasBackup) {
     restoreBackup(file);
-    const restored = tryOpen(file, vault);
+    const restored = tryOpen(file, vault, keeps);
     if (restored) {
       for (const record of restored.records.filter(({ chunks }) => chunks.length > 0)) {
         doubtProgress(record);
@@ -50,7 +60,7 @@ export function openStore(file: string, vault?: Vault): OpenedStore {
     }
     setAside(file);
   }
-  const fresh = tryOpen(file, vault);
+  const fresh = tryOpen(file, vault, keeps);
   if (!fresh) throw new StoreDamaged(`${file} cannot be created.`);
   return { ...fresh, notices: [`${fate} There was no good backup, so the list starts empty.`] };
 }

@@ -3,6 +3,7 @@ import { ignore } from "../system-error";
 import { type OpenedStore, openStore } from "./open";
 import type { DownloadRecord } from "./record";
 import type { Store } from "./store";
+import type { Sieve } from "./tables";
 
 /** Downloads that other commands have left unfinished: in the store that is open, and in idle ones. */
 export class OtherStores {
@@ -31,7 +32,7 @@ export class OtherStores {
   async #survey(): Promise<DownloadRecord[]> {
     const found = [...this.open.records];
     for (const file of this.files) {
-      const opened = openIfIdle(file);
+      const opened = openIfIdle(file, () => false);
       await opened?.store.close().catch(ignore);
       for (const record of opened?.records ?? []) {
         found.push(record);
@@ -64,9 +65,9 @@ export class OtherStores {
 }
 
 /** A store that is in use has a command of its own to finish its downloads. */
-function openIfIdle(file: string): OpenedStore | undefined {
+function openIfIdle(file: string, keeps?: Sieve): OpenedStore | undefined {
   try {
-    return existsSync(file) ? openStore(file) : undefined;
+    return existsSync(file) ? openStore(file, undefined, keeps) : undefined;
   } catch {
     return undefined;
   }

@@ -114,6 +114,63 @@ export interface DownloadRecord extends z.infer<typeof storedFieldsSchema> {
   secrets: Secrets;
 }
 
+/** The one empty list that all records share. */
+export const NONE: never[] = [];
+Object.freeze(NONE);
+
+/**
+ * A record with the given fields, and the rest as a new download has them. Every record starts from
+ * this one literal, since an object that is built field by field takes several times the memory.
+ */
+export function recordWith(
+  fields: Partial<DownloadRecord> &
+    Pick<DownloadRecord, "id" | "url" | "root" | "dir" | "name" | "state" | "choices" | "detail">,
+): DownloadRecord {
+  const { id, url, root, dir, name, state, choices, detail } = fields;
+  const record: DownloadRecord = {
+    id,
+    url,
+    mirrors: NONE,
+    root,
+    dir,
+    name,
+    nameFrom: "link",
+    sortsByCategory: false,
+    state,
+    position: 0,
+    createdAt: 0,
+    startAt: null,
+    tag: null,
+    connections: null,
+    speedLimit: 0,
+    checksum: null,
+    choices,
+    post: undefined,
+    group: null,
+    listedAs: null,
+    detail,
+    version: 0,
+    resumable: true,
+    refuted: null,
+    relinked: false,
+    part: null,
+    sealed: null,
+    finalSize: null,
+    stamp: null,
+    verified: false,
+    notice: null,
+    redirects: NONE,
+    history: NONE,
+    removal: null,
+    chunks: NONE,
+    secrets: NO_SECRETS,
+  };
+  return Object.assign(record, fields);
+}
+
+/** Is the same for downloads of one folder and name. */
+export const placeOf = ({ dir, name }: DownloadRecord): string => `${dir}/${name}`;
+
 const MAX_HISTORY = 50;
 
 export function addHistory(record: DownloadRecord, text: string): void {

@@ -10,14 +10,15 @@ export type SqlValue = string | number;
 export class Sql {
   readonly #db: DatabaseSyncInstance;
   #args: readonly SqlValue[] = [];
-  #rows: unknown[][] = [];
+  #onRow: ((row: unknown[]) => void) | undefined;
 
   constructor(file: string) {
     this.#db = new DatabaseSync(file);
     this.#db.function("arg", { directOnly: true }, (index: number) => this.#args[index] ?? null);
-    this.#db.function("emit", { directOnly: true, varargs: true }, (...row: unknown[]) =>
-      this.#rows.push(row),
-    );
+    this.#db.function("emit", { directOnly: true, varargs: true }, (...row: unknown[]) => {
+      this.#onRow?.(row);
+      return null;
+    });
   }
 
   get isOpen(): boolean {
@@ -26,15 +27,34 @@ export class Sql {
 
   /** Runs statements, and returns the rows that they emit. */
   run(sql: string, ...args: SqlValue[]): unknown[][] {
-    const rows: unknown[][] = (this.#rows = []);
+    const rows: unknown[][] = [];
+    this.#execute(sql, args, (row) => rows.push(row));
+    return rows;
+  }
+
+  /** Hands over each row as it comes, so that a long table is never in memory as a whole. */
+  each(sql: string, onRow: (row: unknown[]) => void): void {
+    let failure: { error: unknown } | undefined;
+    this.#execute(sql, [], (row) => {
+      try {
+        if (!failure) onRow(row);
+      } catch (error) {
+        // The driver would turn it into an error of SQLite's.
+        failure = { error };
+      }
+    });
+    if (failure) throw failure.error;
+  }
+
+  #execute(sql: string, args: readonly SqlValue[], onRow: (row: unknown[]) => void): void {
     this.#args = args;
+    this.#onRow = onRow;
     try {
       this.#db.exec(sql);
     } finally {
       this.#args = [];
-      this.#rows = [];
+      this.#onRow = undefined;
     }
-    return rows;
   }
 
   transaction(work: () => void): void {

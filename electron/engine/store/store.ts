@@ -32,6 +32,8 @@ export class Store {
   /** Null stands for a deletion. */
   readonly #changed = new Map<string, DownloadRecord | null>();
   readonly #backUp = grouped(() => this.#writeBackup());
+  readonly #addTogether = grouped(async () => this.addNow(this.#added.splice(0).flat()));
+  readonly #added: (readonly DownloadRecord[])[] = [];
   #settings: SettingsPatch | undefined;
   #journal: DiskFile | undefined;
   #commitTimer: NodeJS.Timeout | undefined;
@@ -52,6 +54,23 @@ export class Store {
   save(record: DownloadRecord): void {
     this.#changed.set(record.id, record);
     this.#commitIn(LINGER_MS);
+  }
+
+  /** Commits new records, or throws and keeps none of them. */
+  addNow(records: readonly DownloadRecord[]): void {
+    for (const record of records) this.save(record);
+    try {
+      this.commit();
+    } catch (error) {
+      for (const { id } of records) this.delete(id);
+      throw error;
+    }
+  }
+
+  /** As `addNow`, in one transaction with the calls that come at the same moment. */
+  add(records: readonly DownloadRecord[]): Promise<void> {
+    this.#added.push(records);
+    return this.#addTogether();
   }
 
   delete(id: string): void {

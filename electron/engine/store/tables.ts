@@ -8,21 +8,30 @@ import type { Vault } from "../api";
 import { withoutLogin } from "../net/address";
 import {
   type DownloadRecord,
+  NONE,
   NO_SECRETS,
   groupSchema,
+  recordWith,
   secretsSchema,
   storedFieldsSchema,
 } from "./record";
 import { StoreDamaged } from "./database";
+import { orNoSecrets, slim } from "./slim";
 import type { Sql } from "./sql";
 
-const downloadRows = z.array(z.tuple([z.string(), z.string(), z.nullable(z.string())]));
+const downloadRow = z.tuple([z.string(), z.string(), z.nullable(z.string())]);
 const chunkRows = z.array(z.tuple([z.string(), z.int(), z.int()]));
 const secretRows = z.array(z.tuple([z.string(), z.int(), z.string()]));
 const namedRows = z.array(z.tuple([z.string(), z.string()]));
 
+/** Rows in one statement, whose text is in memory several times over. */
+const ROWS_AT_ONCE = 100;
+
 const PROXY_OWNER = "settings.proxy";
 const SITES_OWNER = "settings.sites";
+
+/** Sees each stored record, and says whether it is needed. */
+export type Sieve = (record: DownloadRecord) => boolean;
 
 export interface Contents {
   records: DownloadRecord[];
@@ -31,7 +40,7 @@ export interface Contents {
 
 type Saved = Pick<DownloadRecord, "chunks" | "secrets" | "group">;
 
-const UNSAVED: Saved = { chunks: [], secrets: NO_SECRETS, group: null };
+const UNSAVED: Saved = { chunks: NONE, secrets: NO_SECRETS, group: null };
 
 const rowOf = (record: DownloadRecord): string =>
   JSON.stringify({
@@ -52,12 +61,14 @@ export class Tables {
   /** What the rows hold now, so that only what has changed is written. */
   readonly #saved = new WeakMap<DownloadRecord, Saved>();
 
+  #latestSaved = UNSAVED;
+
   constructor(db: Sql, vault: Vault | undefined) {
     this.#db = db;
     this.#vault = vault;
   }
 
-  load(): Contents {
+  load(keeps: Sieve): Contents {
     try {
       const rows = secretRows.parse(
         this.#db.run("SELECT emit(owner, encrypted, hex(data)) FROM secrets"),
@@ -65,7 +76,7 @@ export class Tables {
       const secrets = new Map(
         rows.map(([owner, encrypted, hex]) => [owner, this.#reveal(encrypted === 1, hex)]),
       );
-      return { records: this.#loadRecords(secrets), settings: this.#loadSettings(secrets) };
+      return { records: this.#loadRecords(secrets, keeps), settings: this.#loadSettings(secrets) };
     } catch (error) {
       const isInvalid = error instanceof SyntaxError || error instanceof z.core.$ZodError;
       throw isInvalid ? new StoreDamaged(messageOf(error)) : error;
@@ -78,19 +89,23 @@ export class Tables {
     settings: SettingsPatch | undefined,
   ): void {
     this.#db.transaction(() => {
-      this.#saveRecords([...records.values()].filter((record) => record !== null));
+      const kept = [...records.values()].filter((record) => record !== null);
+      for (let from = 0; from < kept.length; from += ROWS_AT_ONCE)
+        this.#saveRecords(kept.slice(from, from + ROWS_AT_ONCE));
       this.#deleteRecords([...records].filter(([, record]) => !record).map(([id]) => id));
       if (settings) this.#saveSettings(settings);
     });
     for (const record of records.values()) if (record) this.#noteSaved(record);
   }
 
+  /** Most records have nothing to note, or the same as the one before. */
   #noteSaved(record: DownloadRecord): void {
-    this.#saved.set(record, {
-      chunks: record.chunks,
-      secrets: record.secrets,
-      group: record.group,
-    });
+    const { chunks, secrets, group } = record;
+    const fits = (saved: Saved): boolean =>
+      saved.chunks === chunks && saved.secrets === secrets && saved.group === group;
+    if (fits(UNSAVED)) return void this.#saved.delete(record);
+    if (!fits(this.#latestSaved)) this.#latestSaved = { chunks, secrets, group };
+    this.#saved.set(record, this.#latestSaved);
   }
 
   /** One statement takes all its rows as JSON, since parsing it costs more than a row does. */
@@ -100,7 +115,6 @@ export class Tables {
 
   #saveRecords(records: readonly DownloadRecord[]): void {
     const savedOf = (record: DownloadRecord): Saved => this.#saved.get(record) ?? UNSAVED;
-    if (records.length === 0) return;
     this.#db.run(
       `INSERT INTO downloads (id, record) SELECT key, value FROM json_each(arg(0)) WHERE true
        ON CONFLICT DO UPDATE SET record = excluded.record`,
@@ -129,8 +143,8 @@ export class Tables {
       (record) => savedOf(record).secrets !== record.secrets,
     )) {
       // A session can be had again from the link, so losing one is no reason to stop a download.
-      const text = JSON.stringify(this.#vault?.withholds ? { ...secrets, session: null } : secrets);
-      this.#saveSecret(id, text === JSON.stringify(NO_SECRETS) ? null : text);
+      const kept = orNoSecrets(this.#vault?.withholds ? { ...secrets, session: null } : secrets);
+      this.#saveSecret(id, kept === NO_SECRETS ? null : JSON.stringify(kept));
     }
   }
 
@@ -181,7 +195,7 @@ export class Tables {
     this.#db.run(sql, owner, this.#vault ? 1 : 0, data.toString("hex"));
   }
 
-  #loadRecords(secrets: ReadonlyMap<string, string | null>): DownloadRecord[] {
+  #loadRecords(secrets: ReadonlyMap<string, string | null>, keeps: Sieve): DownloadRecord[] {
     const chunks = new Map<string, ByteRange[]>();
     const allChunks = "SELECT emit(download_id, start, length) FROM chunks";
     for (const [id, start, length] of chunkRows.parse(this.#db.run(allChunks))) {
@@ -194,11 +208,12 @@ export class Tables {
         .parse(this.#db.run("SELECT emit(id, record) FROM groups"))
         .map(([id, json]) => [id, { id, ...groupSchema.parse(JSON.parse(json)) }]),
     );
-    return downloadRows
-      .parse(this.#db.run("SELECT emit(id, record, group_id) FROM downloads"))
-      .map(([id, json, groupId]) => {
-        const secret = secrets.get(id);
-        const record: DownloadRecord = Object.assign(storedFieldsSchema.parse(JSON.parse(json)), {
+    const records: DownloadRecord[] = [];
+    this.#db.each("SELECT emit(id, record, group_id) FROM downloads", (row) => {
+      const [id, json, groupId] = downloadRow.parse(row);
+      const secret = secrets.get(id);
+      const record = recordWith(
+        Object.assign(storedFieldsSchema.parse(JSON.parse(json)), {
           id,
           group: groups.get(groupId ?? "") ?? null,
           chunks: mergeRanges(chunks.get(id) ?? []),
@@ -208,15 +223,18 @@ export class Tables {
             : secret === null
               ? { ...NO_SECRETS }
               : NO_SECRETS,
-        });
-        // Going on without them could bypass the proxy that this download was given.
-        if (secret === null && record.state.kind !== "done") {
-          const message = "The cookies, password or proxy of this download could not be read back.";
-          record.state = { kind: "needs-you", problem: { code: "sign-in", message } };
-        }
-        this.#noteSaved(record);
-        return record;
-      });
+        }),
+      );
+      // Going on without them could bypass the proxy that this download was given.
+      if (secret === null && record.state.kind !== "done") {
+        const message = "The cookies, password or proxy of this download could not be read back.";
+        record.state = { kind: "needs-you", problem: { code: "sign-in", message } };
+      }
+      if (!keeps(record)) return;
+      records.push(slim(record));
+      this.#noteSaved(record);
+    });
+    return records;
   }
 
   #loadSettings(secrets: ReadonlyMap<string, string | null>): SettingsPatch {

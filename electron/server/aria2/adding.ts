@@ -2,12 +2,21 @@ import type { DownloadId } from "../../../shared/model";
 import { fieldsFromAria2 } from "../../../shared/links/aria2-options";
 import { parseMetalink } from "../../../shared/links/metalink";
 import { type AddRequest, type Batch, linkFault } from "../../../shared/request";
+import type { Settings } from "../../../shared/settings";
 import { containerNamed } from "../../../shared/video";
+import { ignore } from "../../engine/system-error";
 import { placeAt } from "./controls";
 import { confinedFolder } from "./folders";
 import type { Method, Methods } from "./method";
 import { count, refused, struct, text, texts } from "./params";
 import type { Session } from "./session";
+
+async function confine(settings: Settings, asked: readonly AddRequest[]): Promise<AddRequest[]> {
+  const requests: AddRequest[] = [];
+  for (const { dir, subfolders, ...rest } of asked)
+    requests.push({ ...rest, dir: await confinedFolder(settings, { dir, subfolders }) });
+  return requests;
+}
 
 async function handOff(
   session: Session,
@@ -17,11 +26,13 @@ async function handOff(
 ): Promise<DownloadId[]> {
   const { engine } = session;
   const index = position === undefined || position === null ? null : count(position, "position");
-  const requests: AddRequest[] = [];
-  for (const { dir, subfolders, ...rest } of asked) {
-    requests.push({ ...rest, dir: await confinedFolder(engine.settings(), { dir, subfolders }) });
-  }
-  const downloads = await engine.add(requests, batch);
+  const confined = confine(engine.settings(), asked);
+  // Calls may overlap, and a look at one's folder must not let a later one get ahead in the queue.
+  const turn = Promise.allSettled([session.latestHandOff, confined]).then(async () => ({
+    added: engine.add(await confined),
+  }));
+  session.latestHandOff = turn.then(ignore, ignore);
+  const downloads = await (await turn).added;
   const ids = downloads.map(({ id }) => id);
   if (index !== null) await placeAt(session, ids, index);
   session.options.onHandOff?.(downloads);

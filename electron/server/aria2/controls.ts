@@ -4,8 +4,6 @@ import { type Method, type Methods, OK } from "./method";
 import { count, integer, refused, text, texts } from "./params";
 import { LIVE, STOPPED, type Session, type Status, type Task, WAITING } from "./session";
 
-const idsOf = (tasks: readonly Task[]): DownloadId[] => tasks.map(({ download }) => download.id);
-
 /** A download that waits for a new link or password can be mended, unlike in aria2. */
 export const EDITABLE: readonly Status[] = [...LIVE, "error"];
 
@@ -24,7 +22,7 @@ export function findFor(
 /** Puts downloads at an index among the other waiting ones, and tells the index that they got. */
 export async function placeAt(session: Session, ids: DownloadId[], index: number): Promise<number> {
   const moved = new Set(ids);
-  const others = idsOf(session.tasks(WAITING)).filter((id) => !moved.has(id));
+  const others = session.ids(WAITING).filter((id) => !moved.has(id));
   const place = Math.max(0, Math.min(index, others.length));
   await session.engine.move(ids, others[place] ?? null);
   return place;
@@ -43,34 +41,34 @@ const unpause: Method = async (session, [gid]) => {
 };
 
 const pauseAll: Method = async (session) => {
-  await session.engine.pause(idsOf(session.tasks(["active", "waiting"])));
+  await session.engine.pause(session.ids(["active", "waiting"]));
   return OK;
 };
 
 const unpauseAll: Method = async (session) => {
-  await session.engine.resume(idsOf(session.tasks(["paused"])));
+  await session.engine.resume(session.ids(["paused"]));
   return OK;
 };
 
 const remove: Method = async (session, [gid]) => {
   const task = findFor(session, gid, LIVE, "removed");
-  await session.remove([task]);
+  await session.remove([task.download.id]);
   return task.download.id;
 };
 
 const removeDownloadResult: Method = async (session, [gid]) => {
-  await session.remove([findFor(session, gid, STOPPED, "cleared")]);
+  await session.remove([findFor(session, gid, STOPPED, "cleared").download.id]);
   return OK;
 };
 
 const purgeDownloadResult: Method = async (session) => {
-  await session.remove(session.tasks(STOPPED));
+  await session.remove(session.ids(STOPPED));
   return OK;
 };
 
 const changePosition: Method = (session, [gid, pos, how]) => {
   const { id } = findFor(session, gid, WAITING, "moved").download;
-  const waiting = idsOf(session.tasks(WAITING));
+  const waiting = session.ids(WAITING);
   const origin = new Map([
     ["POS_SET", 0],
     ["POS_CUR", waiting.indexOf(id)],

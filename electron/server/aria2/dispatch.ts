@@ -8,6 +8,7 @@ import { refused } from "./params";
 import { OPTIONS } from "./options";
 import { QUERIES } from "./queries";
 import { NOTIFICATIONS, type Session } from "./session";
+import { Turns, onlyAppends } from "./turns";
 
 const MAX_CALLS = 10_000;
 const TOKEN_PREFIX = "token:";
@@ -38,12 +39,6 @@ const faultOf = (error: unknown): Fault => ({ code: 1, message: messageOf(error)
 const failure = (id: Id, error: Fault): Reply => ({ id, jsonrpc: "2.0", error });
 const TOO_MANY = `A request may hold at most ${MAX_CALLS} calls.`;
 
-async function inTurn<In, Out>(items: In[], run: (item: In) => Promise<Out>): Promise<Out[]> {
-  const results: Out[] = [];
-  for (const item of items) results.push(await run(item));
-  return results;
-}
-
 function authorise({ session, onTrusted }: Caller, token: unknown): void {
   const { secret, onClientHeard } = session.options;
   if (typeof token !== "string" || !isSameSecret(token, TOKEN_PREFIX + secret)) {
@@ -68,14 +63,19 @@ async function multicall(caller: Caller, params: unknown[]): Promise<unknown[]> 
   const calls = params.find((param): param is unknown[] => Array.isArray(param));
   if (!calls) throw refused("system.multicall takes a list of calls.");
   if (calls.length > MAX_CALLS) throw refused(TOO_MANY);
-  return inTurn(calls, async (item) => {
+  const turns = new Turns();
+  const answer = async (item: unknown): Promise<unknown> => {
     const inner = innerCallSchema.safeParse(item).data;
     if (!inner) return faultOf("Each call of a multicall needs a methodName and a list of params.");
-    return call(caller, inner.methodName, inner.params ?? []).then((result) => [result], faultOf);
-  });
+    const { methodName, params: own } = inner;
+    return turns
+      .take(onlyAppends(methodName, own), () => call(caller, methodName, own ?? []))
+      .then((result) => [result], faultOf);
+  };
+  return Promise.all(calls.map(answer));
 }
 
-async function answerRequest(caller: Caller, value: unknown): Promise<Reply> {
+async function answerRequest(caller: Caller, turns: Turns, value: unknown): Promise<Reply> {
   const request = requestSchema.safeParse(value).data;
   if (!request) {
     const id = idSchema.safeParse(value).data?.id ?? null;
@@ -85,23 +85,28 @@ async function answerRequest(caller: Caller, value: unknown): Promise<Reply> {
   const params = paramsSchema.safeParse(request.params);
   if (!params.success) return failure(id, { code: -32602, message: "Invalid params." });
   const list = params.data ?? [];
-  const outcome =
-    method === "system.multicall" ? multicall(caller, list) : call(caller, method, list);
+  const outcome = turns.take(onlyAppends(method, list), () =>
+    method === "system.multicall" ? multicall(caller, list) : call(caller, method, list),
+  );
   return outcome.then(
     (result): Reply => ({ id, jsonrpc: "2.0", result }),
     (error: unknown) => failure(id, faultOf(error)),
   );
 }
 
-/** Answers one JSON-RPC request, or a batch of them. */
-export async function answerMessage(caller: Caller, text: string): Promise<Reply | Reply[]> {
+/** Answers one JSON-RPC request, or a batch of them. Messages that share `turns` take effect in order. */
+export async function answerMessage(
+  caller: Caller,
+  text: string,
+  turns = new Turns(),
+): Promise<Reply | Reply[]> {
   let message: unknown;
   try {
     message = JSON.parse(text.replace(/^\uFEFF/, ""));
   } catch {
     return failure(null, { code: -32700, message: "Parse error." });
   }
-  if (!Array.isArray(message)) return answerRequest(caller, message);
+  if (!Array.isArray(message)) return answerRequest(caller, turns, message);
   if (message.length > MAX_CALLS) return failure(null, faultOf(TOO_MANY));
-  return inTurn(message, (request) => answerRequest(caller, request));
+  return Promise.all(message.map((request) => answerRequest(caller, turns, request)));
 }

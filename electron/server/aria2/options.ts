@@ -7,7 +7,7 @@ import {
   savingOptions,
 } from "../../../shared/links/aria2-options";
 import type { Header } from "../../../shared/request";
-import { MAX_PARALLEL, type SettingsPatch } from "../../../shared/settings";
+import { MAX_PARALLEL, type SettingsPatch, slotsOf } from "../../../shared/settings";
 import { EDITABLE, findFor } from "./controls";
 import { confinedFolder } from "./folders";
 import { type Method, type Methods, OK } from "./method";
@@ -75,12 +75,11 @@ const changeOption: Method = async (session, [gid, given]) => {
 };
 
 const getGlobalOption: Method = ({ engine }) => {
-  const { downloadDir, parallel, connections, speedLimit, remoteTime, skipExisting } =
-    engine.settings();
+  const { downloadDir, connections, speedLimit, remoteTime, skipExisting } = engine.settings();
   return {
     dir: downloadDir,
     ...connectionOptions(connections),
-    "max-concurrent-downloads": String(parallel),
+    "max-concurrent-downloads": String(slotsOf(engine.settings())),
     "max-download-limit": "0",
     "max-overall-download-limit": String(speedLimit),
     "remote-time": String(remoteTime),

@@ -1,3 +1,4 @@
+import type { DownloadId } from "../../../shared/model";
 import { type Method, type Methods, OK } from "./method";
 import { count, integer, refused, texts } from "./params";
 import { STOPPED, type Session, type Status, type Task, WAITING } from "./session";
@@ -16,20 +17,18 @@ function tell({ engine }: Session, tasks: readonly Task[], keys: unknown): unkno
 
 /** A negative offset counts from the end, and the list then runs backwards. */
 const paged =
-  (list: (session: Session) => Task[]): Method =>
+  (list: (session: Session, limit?: number) => DownloadId[]): Method =>
   (session, [offset, num, keys]) => {
     const from = integer(offset, "offset");
-    const tasks = from < 0 ? list(session).toReversed() : list(session);
     const start = from < 0 ? -from - 1 : from;
-    return tell(session, tasks.slice(start, start + count(num, "num")), keys);
+    const end = start + count(num, "num");
+    const ids = from < 0 ? list(session).toReversed() : list(session, end);
+    return tell(session, session.tasks(ids.slice(start, end)), keys);
   };
 
 /** Oldest first. Only a finished download records when it stopped; the rest count as latest. */
-function stopped(session: Session): Task[] {
-  const stoppedAt = ({ download: { state } }: Task): number =>
-    state.kind === "done" ? state.at : Number.MAX_SAFE_INTEGER;
-  return session.tasks(STOPPED).toSorted((a, b) => stoppedAt(a) - stoppedAt(b));
-}
+const stopped = (session: Session): DownloadId[] =>
+  session.engine.finishedIds().concat(session.ids(["error", "removed"]));
 
 const getServers: Method = (session, [gid]) => {
   const { download, status } = session.find(gid);
@@ -45,9 +44,7 @@ const getServers: Method = (session, [gid]) => {
 };
 
 const getGlobalStat: Method = (session) => {
-  const tasks = session.tasks();
-  const numberOf = (statuses: readonly Status[]): string =>
-    String(tasks.filter(({ status }) => statuses.includes(status)).length);
+  const numberOf = (statuses: readonly Status[]): string => String(session.count(statuses));
   const numStopped = numberOf(STOPPED);
   return {
     downloadSpeed: String(session.engine.speed()),
@@ -61,8 +58,9 @@ const getGlobalStat: Method = (session) => {
 
 export const QUERIES: Methods = {
   "aria2.tellStatus": (session, [gid, keys]) => tell(session, [session.find(gid)], keys)[0],
-  "aria2.tellActive": (session, [keys]) => tell(session, session.tasks(["active"]), keys),
-  "aria2.tellWaiting": paged((session) => session.tasks(WAITING)),
+  "aria2.tellActive": (session, [keys]) =>
+    tell(session, session.tasks(session.ids(["active"])), keys),
+  "aria2.tellWaiting": paged((session, limit) => session.ids(WAITING, limit)),
   "aria2.tellStopped": paged(stopped),
   "aria2.getFiles": (session, [gid]) => filesOf(session.engine, session.find(gid)),
   "aria2.getUris": (session, [gid]) => urisOf(session.engine, session.find(gid)),

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import type { Download, DownloadId, StateKind } from "../../../shared/model";
+import { type Download, type DownloadId, EVERY_STATE, type StateKind } from "../../../shared/model";
 import type { Engine, Unsubscribe } from "../../engine/api";
 import { refused, text } from "./params";
 
@@ -48,6 +48,9 @@ export interface Task {
 
 const toTask = (download: Download): Task => ({ download, status: STATUS_OF[download.state.kind] });
 
+const kindsOf = (statuses: readonly Status[]): StateKind[] =>
+  EVERY_STATE.filter((kind) => statuses.includes(STATUS_OF[kind]));
+
 type Notify = (method: string, gid: DownloadId) => void;
 
 /** The queue as an aria2 client sees it, in which a removed download lingers as a result. */
@@ -55,6 +58,8 @@ export class Session {
   readonly id = randomBytes(20).toString("hex");
   readonly options: RemoteOptions;
   readonly engine: Engine;
+  /** Settles once the latest call that adds downloads has got its place in the queue. */
+  latestHandOff: Promise<unknown> = Promise.resolve();
   readonly #notify: Notify;
   readonly #subscriptions: Unsubscribe[];
   /** Each live download as last seen, for what can be told of it once it is gone. */
@@ -67,7 +72,7 @@ export class Session {
     this.options = options;
     this.engine = options.engine;
     this.#notify = notify;
-    for (const { download } of this.tasks(LIVE)) this.#track(download);
+    for (const { download } of this.tasks(this.ids(LIVE))) this.#track(download);
     this.#subscriptions = [
       this.engine.onTransition((download, from) => this.#onTransition(download, from)),
       // One in error was no longer live, yet its caller must still find it.
@@ -82,19 +87,24 @@ export class Session {
     ];
   }
 
-  /** In queue order, then the removed. */
-  tasks(statuses: readonly Status[] = [...LIVE, ...STOPPED]): Task[] {
-    const removed = [...this.#removed.values()].map((download): Task => {
-      return { download, status: "removed" };
+  /** In queue order, then the removed. There may be no more than `limit` of the former. */
+  ids(statuses: readonly Status[], limit?: number): DownloadId[] {
+    const listed = this.engine.ids(kindsOf(statuses), limit);
+    return statuses.includes("removed") ? [...listed, ...this.#removed.keys()] : listed;
+  }
+
+  count(statuses: readonly Status[]): number {
+    const removed = statuses.includes("removed") ? this.#removed.size : 0;
+    return this.engine.count(kindsOf(statuses)) + removed;
+  }
+
+  tasks(ids: readonly DownloadId[]): Task[] {
+    return ids.flatMap((id): Task | [] => {
+      const listed = this.engine.get(id);
+      if (listed) return toTask(listed);
+      const download = this.#removed.get(id);
+      return download ? { download, status: "removed" } : [];
     });
-    const all = [
-      ...this.engine
-        .list()
-        .filter(({ walk }) => !walk)
-        .map(toTask),
-      ...removed,
-    ];
-    return all.filter(({ status }) => statuses.includes(status));
   }
 
   /** As in aria2, the first digits of a gid will do when no other starts with them. */
@@ -103,14 +113,14 @@ export class Session {
     if (!/^[0-9a-f]{1,16}$/.test(gid)) throw refused(`Invalid GID ${gid.slice(0, 40)}`);
     const exact = this.engine.get(gid);
     if (exact) return toTask(exact);
-    const [task, rival] = this.tasks().filter(({ download }) => download.id.startsWith(gid));
+    const candidates = gid.length === 16 ? [gid] : this.ids([...LIVE, ...STOPPED]);
+    const [task, rival] = this.tasks(candidates.filter((id) => id.startsWith(gid)).slice(0, 2));
     if (!task || rival) throw refused(`GID ${gid} is not ${task ? "unique" : "found"}`);
     return task;
   }
 
   /** Takes downloads off the list. As with aria2, whatever is on disk stays there. */
-  async remove(tasks: readonly Task[]): Promise<void> {
-    const ids = tasks.map(({ download }) => download.id);
+  async remove(ids: readonly DownloadId[]): Promise<void> {
     for (const id of ids) this.#removed.delete(id);
     const listed = ids.filter((id) => this.engine.get(id));
     await this.engine.remove(listed, { deleteData: false });

@@ -5,6 +5,7 @@ import { MiB } from "../../../shared/units";
 import { Refusal, sendJson } from "../reply";
 import { answerMessage } from "./dispatch";
 import { type RemoteOptions, Session } from "./session";
+import { Turns } from "./turns";
 
 export const RPC_PATH = "/jsonrpc";
 const MAX_BODY_BYTES = 8 * MiB;
@@ -78,10 +79,11 @@ export class RpcEndpoint {
     this.#sockets.handleUpgrade(request, stream, rest, (socket) => {
       const caller = { session: this.#session, onTrusted: () => this.#trusted.add(socket) };
       // Clients send without waiting and count on their calls taking effect in that order.
-      let turn = Promise.resolve();
+      const turns = new Turns();
+      let sent = Promise.resolve();
       socket.on("message", (data: Buffer) => {
-        turn = turn
-          .then(async () => send(socket, await answerMessage(caller, data.toString())))
+        sent = Promise.all([answerMessage(caller, data.toString(), turns), sent])
+          .then(([reply]) => send(socket, reply))
           .catch(() => socket.terminate());
       });
       // `ws` has already begun to close the socket with the code that says why.

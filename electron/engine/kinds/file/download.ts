@@ -1,6 +1,7 @@
 import type { ConnectionDetails } from "../../../../shared/model";
 import type { SluiceError } from "../../../../shared/problems";
 import type { ByteRange } from "../../../../shared/ranges";
+import { slotsOf } from "../../../../shared/settings";
 import { canHash } from "../../disk/hash";
 import type { PartFile } from "../../parts/part-file";
 import { Workspace } from "../../parts/workspace";
@@ -33,7 +34,7 @@ export class FileDownload implements Activity {
     readonly target: Target,
   ) {
     const { record, services } = job;
-    this.workspace = new Workspace(job, () => this.size, services.settings().parallel);
+    this.workspace = new Workspace(job, () => this.size, slotsOf(services.settings()));
     this.audit = new Audit(job, () => this.maxConnections);
     this.addSources([
       record.url,

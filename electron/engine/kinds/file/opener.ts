@@ -126,6 +126,7 @@ export class Opener {
     const { hosts } = services;
     if (reason === "unplaced") return this.#missed();
     const others = hosts.openTo(host);
+    if (reason === "busy" || reason === "forbidden") this.download.job.onTurnedAway();
     const tries = hosts.hasLimit(host) ? 3 * CROWD_TRIES : CROWD_TRIES;
     const mayBeCrowd =
       (reason === "busy" || reason === "forbidden") && others > 0 && this.#crowdTries++ < tries;

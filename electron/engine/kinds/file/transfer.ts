@@ -5,7 +5,7 @@ import { backoff } from "../../backoff";
 import { HostFull, HostHeld } from "../../net/errors";
 import type { PartFile } from "../../parts/part-file";
 import { ByteStream, READ_AHEAD } from "../../protocols/byte-stream";
-import type { Outcome } from "../kind";
+import { type Outcome, isSmall } from "../kind";
 import { SMALLEST_SPLIT } from "./connections/planner";
 import { ConnectionPool } from "./connections/pool";
 import type { FileDownload } from "./download";
@@ -81,6 +81,7 @@ async function receive(
     if (shortcut || body.stream.isCancelled) return shortcut;
     if (await hasArrivedWhole(download, opening, () => hooks.needsNoWork?.() ?? false))
       return body.stream;
+    if (await isLarge(download, opening)) await job.claimSlot();
     const { hasChanged, tainted, error } = await new ConnectionPool(
       download,
       opening,
@@ -117,6 +118,13 @@ async function hasArrivedWhole(
   return stream.isComplete && stream.heldBytes === end && mayStayInMemory();
 }
 
+/** A reply without a length is large unless it ends in a moment, which only one without a slot waits for. */
+async function isLarge({ job, size }: FileDownload, { body }: Opening): Promise<boolean> {
+  if (size !== null) return !isSmall(size);
+  if (!job.hasSlot) await body.stream.ending(SMALL_FILE_MS);
+  return !body.stream.isComplete;
+}
+
 /** Tries each source in turn. The first one's error speaks for all, unless another may yet work. */
 async function open(download: FileDownload, isFirstTry: boolean): Promise<Opening | SluiceError> {
   const { job, lead } = download;
@@ -143,6 +151,7 @@ async function open(download: FileDownload, isFirstTry: boolean): Promise<Openin
       if (!(error instanceof SluiceError)) throw error;
       source.isTrusted = false;
       errors.push(error);
+      if (mayPass(error)) job.onTurnedAway();
       // Waiting behind other downloads is no lack of progress.
       if (error instanceof HostFull) job.stats.progressAt = Date.now();
       // One hiccup does not hand the lead to a mirror that nothing vouches for yet.

@@ -2,6 +2,7 @@ import { setMaxListeners } from "node:events";
 import type { ConnectionDetails } from "../../../../shared/model";
 import { OVER } from "../../concurrency";
 import type { PartFile } from "../../parts/part-file";
+import { slotsOf } from "../../../../shared/settings";
 import { Workspace } from "../../parts/workspace";
 import type { DetailOf } from "../../store/details";
 import type { Activity, Job } from "../job";
@@ -27,7 +28,7 @@ export class VideoDownload implements Activity {
     const { services, record, meter } = job;
     this.signal = AbortSignal.any([job.signal, this.#fetching.signal]);
     setMaxListeners(0, this.signal);
-    this.workspace = new Workspace(job, () => null, services.settings().parallel);
+    this.workspace = new Workspace(job, () => null, slotsOf(services.settings()));
     this.workspace.failed.on((error) => this.stopFetching(error));
     this.requests = new Requests(services, record, this.signal, {
       throttle: this.workspace.throttle,

@@ -40,6 +40,7 @@ export class HttpClient {
   readonly #dialler: Dialler;
   readonly #client: UndiciClient;
   #repair = new ReplyRepair();
+  #isSocketNew = true;
   /** Set while a body is being read. undici keeps hold of the bytes of a head, but not of a body. */
   #body: { paused: boolean } | undefined;
 
@@ -62,6 +63,7 @@ export class HttpClient {
         this.#dialler.dial().then(
           (socket) => {
             this.#repair = new ReplyRepair();
+            this.#isSocketNew = true;
             withQuickParser(() => callback(null, socket));
             this.#repair.attach(socket);
           },
@@ -124,6 +126,8 @@ export class HttpClient {
             close: abort,
           });
           reply = new Reply(url, status, replyHeaders, performance.now() - sentAt, stream);
+          reply.isOnNewSocket = this.#isSocketNew;
+          this.#isSocketNew = false;
           this.#body = controller;
           resolve(reply);
         },

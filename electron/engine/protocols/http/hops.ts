@@ -78,6 +78,7 @@ export class Hops {
       throw error;
     }
     reply.stream.whenEnded(leave);
+    hosts.widths.noteSocket(url.host, reply.isOnNewSocket);
     reply.isPosted = ask.post !== undefined;
     for (const cookie of reply.headers("set-cookie"))
       this.cookies.receive(url, cookie, credentials.cookiesFor(url));

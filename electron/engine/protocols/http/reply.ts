@@ -12,6 +12,8 @@ export interface Offer {
 
 /** A reply whose head has arrived. */
 export class Reply {
+  /** It is the first that its socket has carried. */
+  isOnNewSocket = false;
   offer: Offer | undefined;
   /** `url` as it was spelt, and the page that led there. */
   way: Way | undefined;
