@@ -9,7 +9,7 @@ const COUNTERPARTS = ["nginx", "openssl", "aria2c", "tinyproxy", "microsocks", "
 /** Mono tries the Windows command where there is no Windows. Apache is set up as Debian lays it out. */
 export const testTools = (platform) => [
   ...COUNTERPARTS,
-  ...(platform === "win32" ? [] : ["mcs", "mono"]),
+  ...(platform === "win32" ? [] : ["mcs", "mono", "python3"]),
   ...(platform === "linux" ? ["apache2"] : []),
 ];
 

@@ -15,11 +15,13 @@ import { measureLimits } from "./limits";
 import { measureMemory } from "./memory";
 import { raceAll } from "./race";
 import type { Section } from "./report";
+import { raceTree } from "./tree";
 import { measureVideoMemory, raceVideo } from "./video";
 
 const STUDIES: Record<string, (workDir: string, runs: number) => Promise<Section>> = {
   limits: measureLimits,
   memory: measureMemory,
+  tree: raceTree,
   video: raceVideo,
   "video-memory": measureVideoMemory,
   app: measureAppSpeed,

@@ -1,6 +1,6 @@
+import { createHash } from "node:crypto";
 import { mkdirSync, readFileSync, readdirSync, utimesSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, sep } from "node:path";
-import { sha256 } from "./engine";
 
 export const LONG_AGO = new Date("2020-05-06T07:08:09Z");
 
@@ -42,7 +42,9 @@ export const treeAt = (root: string) =>
       const path = join(entry.parentPath, entry.name);
       return [
         relative(root, path).replaceAll(sep, "/"),
-        entry.isDirectory() ? "folder" : sha256(readFileSync(path)),
+        entry.isDirectory()
+          ? "folder"
+          : createHash("sha256").update(readFileSync(path)).digest("hex"),
       ];
     }),
   );
