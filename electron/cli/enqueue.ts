@@ -1,36 +1,20 @@
-import { createHash } from "node:crypto";
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Download } from "../../shared/model";
+import { type Download, EVERY_STATE, STUCK, UNDER_WAY } from "../../shared/model";
 import { type Problem, SluiceError, recoveryFor, toProblem } from "../../shared/problems";
 import type { AddRequest } from "../../shared/request";
+import { slotsOf } from "../../shared/settings";
 import { SECOND } from "../../shared/units";
 import type { Engine } from "../engine/api";
 import { canonical, withoutLogin } from "../engine/net/address";
 import { ignore } from "../engine/system-error";
 import { warn } from "./terminal";
+import type { Wanted } from "./wanted";
 
-const MOST_SLICES = 32;
-
-/** By this a later run of the command knows its downloads again. */
-export const tagOf = (
-  { url, dir, subfolders = [], name, body, video, folder }: AddRequest,
-  root: string,
-  globs: readonly string[],
-): string =>
-  JSON.stringify([
-    canonical(url),
-    root,
-    dir ?? "",
-    subfolders,
-    name ?? "",
-    globs,
-    ...(video ? ["video"] : []),
-    ...(folder ? [folder] : []),
-    // Tags are stored in the open, and a body is a secret.
-    ...(typeof body === "string" ? [createHash("sha256").update(body).digest("hex")] : []),
-  ]);
+const FEWEST_SLICES = 32;
+/** So many downloads are added or taken up at a time, which bounds the memory that it takes. */
+const LARGEST_SLICE = 250;
 
 /** A link that could not even be queued. */
 interface Refusal {
@@ -136,10 +120,10 @@ async function addMembers(
 }
 
 /** The first downloads run while a long list is stored, and their replies never wait long for it. */
-async function addInSlices(engine: Engine, requests: readonly AddRequest[]): Promise<void> {
-  const size = Math.max(2 * engine.settings().parallel, Math.ceil(requests.length / MOST_SLICES));
-  for (let from = 0; from < requests.length; from += size)
-    await engine.add(requests.slice(from, from + size));
+async function addInSlices(engine: Engine, wanted: Wanted): Promise<void> {
+  const share = Math.min(LARGEST_SLICE, Math.ceil(wanted.size / FEWEST_SLICES));
+  const size = Math.max(2 * slotsOf(engine.settings()), share);
+  while (wanted.size > 0) await engine.add(wanted.take(size));
 }
 
 /** Queues those members of each archive that `globs` name, or brings an earlier run's up to date. */
@@ -159,45 +143,61 @@ async function addArchives(
   return refusals;
 }
 
+async function takeUpAll(engine: Engine, wanted: Wanted): Promise<void> {
+  // The unfinished come first, since they are about to run.
+  const ids = engine.ids([...UNDER_WAY, ...STUCK]).concat(engine.ids(["done"]));
+  for (let from = 0; from < ids.length; from += LARGEST_SLICE) {
+    await Promise.all(
+      ids.slice(from, from + LARGEST_SLICE).flatMap((id) => {
+        const download = engine.get(id);
+        const request = download && wanted.get(download.tag);
+        if (!download || !request) return [];
+        if (download.walk) return takeUpFolder(engine, download, request);
+        return download.group?.kind === "folder" ? [] : takeUp(engine, download, request);
+      }),
+    );
+  }
+}
+
 /**
- * Goes on with those of a command's requests, by tag, that an earlier run queued, and returns the
- * rest. Archives and Metalinks are listed again, since they may have changed or lacked something.
+ * Goes on with those of a command's requests that an earlier run queued, and takes them out of
+ * `wanted`. Archives and Metalinks are listed again, since they may have changed or lacked something.
  */
 export async function takeUpEarlier(
   engine: Engine,
-  requests: ReadonlyMap<string | null, AddRequest>,
-  globs: readonly string[],
-): Promise<{ fresh: AddRequest[]; refusals: Refusal[] }> {
-  const links = new Map(
-    engine
-      .list()
-      .map(({ tag, url, group }) => [tag, canonical(group?.kind === "folder" ? group.url : url)]),
-  );
-  const earlier = [...requests.values()].filter(({ tag = null }) => links.has(tag));
-  const refusals = globs.length > 0 ? await addArchives(engine, earlier, globs) : [];
-  for (const request of earlier.filter(
-    ({ tag = null, url }) => links.get(tag) !== canonical(url),
-  )) {
-    refusals.push(...(await refreshMetalink(engine, request)));
-  }
-  await Promise.all(
-    engine.list().flatMap((download) => {
-      const request = requests.get(download.tag);
-      if (!request) return [];
-      if (download.walk) return takeUpFolder(engine, download, request);
-      return download.group?.kind === "folder" ? [] : takeUp(engine, download, request);
-    }),
-  );
-  return { fresh: [...requests.values()].filter(({ tag = null }) => !links.has(tag)), refusals };
-}
-
-/** Queues requests, or with `globs` those members of each archive. */
-export async function enqueue(
-  engine: Engine,
-  fresh: readonly AddRequest[],
+  wanted: Wanted,
   globs: readonly string[],
 ): Promise<Refusal[]> {
-  if (globs.length > 0) return addArchives(engine, fresh, globs);
-  await addInSlices(engine, fresh);
+  const tags: (string | null)[] = [];
+  const listings = new Map<string | null, AddRequest>();
+  for (const id of engine.ids(EVERY_STATE)) {
+    const download = engine.get(id);
+    const request = download && wanted.get(download.tag);
+    if (!download || !request) continue;
+    const { tag, url, group } = download;
+    const link = group?.kind === "folder" ? group.url : url;
+    tags.push(tag);
+    if (globs.length > 0 || canonical(link) !== canonical(request.url)) listings.set(tag, request);
+    else listings.delete(tag);
+  }
+  const refusals: Refusal[] = [];
+  if (globs.length > 0)
+    refusals.push(...(await addArchives(engine, [...listings.values()], globs)));
+  else
+    for (const request of listings.values())
+      refusals.push(...(await refreshMetalink(engine, request)));
+  await takeUpAll(engine, wanted);
+  for (const tag of tags) wanted.delete(tag);
+  return refusals;
+}
+
+/** Queues what is wanted, or with `globs` those members of each archive. */
+export async function enqueue(
+  engine: Engine,
+  wanted: Wanted,
+  globs: readonly string[],
+): Promise<Refusal[]> {
+  if (globs.length > 0) return addArchives(engine, wanted.take(Infinity), globs);
+  await addInSlices(engine, wanted);
   return [];
 }

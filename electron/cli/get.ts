@@ -1,16 +1,16 @@
-import type { Download } from "../../shared/model";
-import type { AddRequest } from "../../shared/request";
+import { type Download, EVERY_STATE, STUCK, UNDER_WAY } from "../../shared/model";
 import { SECOND } from "../../shared/units";
 import type { Engine } from "../engine/api";
 import { Signal } from "../engine/concurrency";
 import { dataDir, defaultDownloadDir, typedPath } from "../engine/paths";
 import { ignore } from "../engine/system-error";
-import { enqueue, tagOf, takeUpEarlier } from "./enqueue";
+import { enqueue, takeUpEarlier } from "./enqueue";
 import type { GetFlags } from "./flags";
 import { Reporter, hasEnded } from "./reporter";
 import { networkSettings, requestsOf } from "./requests";
 import { type CommandStore, openCommandStore } from "./stores";
 import { EXIT, warn } from "./terminal";
+import { Wanted } from "./wanted";
 
 export const GIVE_UP_SECONDS = 60;
 export const GIVE_UP_UNSTARTED_SECONDS = 15;
@@ -19,19 +19,25 @@ export const GIVE_UP_UNSTARTED_SECONDS = 15;
 async function fetchAll(
   engine: Engine,
   reporter: Reporter,
-  requests: ReadonlyMap<string | null, AddRequest>,
+  wanted: Wanted,
   globs: readonly string[],
 ): Promise<void> {
-  const { fresh, refusals } = await takeUpEarlier(engine, requests, globs);
-  const earlier = engine.list();
+  const refusals = await takeUpEarlier(engine, wanted, globs);
+  const earlier = engine.ids(EVERY_STATE);
   const allEnded = new Signal();
   let total = earlier.length;
   // How an earlier run left a folder's file stands only once the walk has had its look at it.
   const isWalked = ({ group, walk }: Download): boolean => group?.kind === "folder" && !walk;
+  const leftIn = new Map<string | undefined, string[]>();
+  for (const id of earlier) {
+    const download = engine.get(id);
+    if (!download || !isWalked(download)) continue;
+    const ids = leftIn.get(download.group?.id) ?? [];
+    ids.push(id);
+    leftIn.set(download.group?.id, ids);
+  }
   const reportLeftOf = ({ group }: Download): void => {
-    for (const { id } of earlier.filter(
-      (download) => isWalked(download) && download.group?.id === group?.id,
-    )) {
+    for (const id of leftIn.get(group?.id) ?? []) {
       const download = engine.get(id);
       if (download) reporter.update(download);
       else {
@@ -59,11 +65,13 @@ async function fetchAll(
       reporter.draw(total);
     });
   }
-  for (const download of earlier) {
+  for (const id of earlier) {
+    const download = engine.get(id);
+    if (!download) continue;
     if (download.walk && hasEnded(download)) reportLeftOf(download);
     if (!isWalked(download)) reporter.update(download);
   }
-  for (const { url, problem } of [...refusals, ...(await enqueue(engine, fresh, globs))])
+  for (const { url, problem } of [...refusals, ...(await enqueue(engine, wanted, globs))])
     reporter.fail(url, problem);
   if (reporter.endedCount < total) await allEnded.next();
 }
@@ -74,17 +82,19 @@ const nextSignal = (): Promise<unknown> =>
 /** The first signal ends any live recordings, and waits for them to be saved unless a second comes. */
 async function interrupted(engine: Engine): Promise<"interrupted"> {
   await nextSignal();
-  const unfinished = (): Download[] => engine.list().filter((download) => !hasEnded(download));
-  const isRecording = ({ video }: Download): boolean => !!video?.isLive && video.seconds > 0;
-  const recordings = unfinished().filter(isRecording);
+  const isRecording = (id: string): boolean => {
+    const download = engine.get(id);
+    return !!download?.video?.isLive && download.video.seconds > 0 && !hasEnded(download);
+  };
+  const recordings = engine.ids(UNDER_WAY).filter(isRecording);
   if (recordings.length === 0) return "interrupted";
   warn("Saving what has been recorded.");
   const saved = new Promise<void>((resolve) =>
     engine.onTransition(
-      () => unfinished().length > 0 && !unfinished().some(isRecording) && resolve(),
+      () => engine.count(UNDER_WAY) > 0 && !recordings.some(isRecording) && resolve(),
     ),
   );
-  for (const { id } of recordings) engine.edit(id, { stopRecording: true }).catch(ignore);
+  for (const id of recordings) engine.edit(id, { stopRecording: true }).catch(ignore);
   await Promise.race([saved, nextSignal()]);
   return "interrupted";
 }
@@ -92,33 +102,26 @@ async function interrupted(engine: Engine): Promise<"interrupted"> {
 /** The store outlives the command only while running it again would make use of it. */
 async function leave({ engine, isShared }: CommandStore, hasSucceeded: boolean): Promise<void> {
   if (hasSucceeded && !isShared) return engine.discard();
-  const downloads = engine.list();
+  const ids = engine.ids(EVERY_STATE);
   const isSpent =
     hasSucceeded ||
-    downloads.every(({ doneBytes, state }) => doneBytes === 0 && "problem" in state);
+    (engine.count(["waiting", ...STUCK]) === ids.length &&
+      ids.every((id) => engine.get(id)?.doneBytes === 0));
   if (!isSpent) return engine.close();
-  await engine.remove(
-    downloads.map(({ id }) => id),
-    { deleteData: false },
-  );
+  await engine.remove(ids, { deleteData: false });
   return isShared ? engine.close() : engine.discard();
 }
 
 export async function get(links: readonly string[], flags: GetFlags): Promise<number> {
   const dir = flags.dir ? typedPath(flags.dir) : defaultDownloadDir(process.cwd());
   const globs = flags.member ?? [];
-  const requests = new Map(
-    (await requestsOf(links, flags)).map((request) => {
-      const tag = tagOf(request, dir, globs);
-      return [tag, { ...request, tag }];
-    }),
-  );
+  const wanted = new Wanted(await requestsOf(links, flags), dir, globs);
   const { connections, parallel, limitRate: speedLimit, timeout } = flags;
-  const store = await openCommandStore(dataDir(flags.dataDir), new Set(requests.keys()), {
+  const store = await openCommandStore(dataDir(flags.dataDir), wanted, {
     defaultDownloadDir: dir,
     restoresFolders: true,
     overrides: {
-      ...networkSettings(flags, [...requests.values()]),
+      ...networkSettings(flags, wanted.values()),
       connections,
       parallel,
       speedLimit,
@@ -129,7 +132,7 @@ export async function get(links: readonly string[], flags: GetFlags): Promise<nu
   const reporter = new Reporter(flags.json ?? false);
   let code: number = EXIT.failed;
   try {
-    const work = fetchAll(store.engine, reporter, requests, globs);
+    const work = fetchAll(store.engine, reporter, wanted, globs);
     const end = await Promise.race([work, interrupted(store.engine)]);
     code = end === "interrupted" ? EXIT.interrupted : reporter.failures > 0 ? EXIT.failed : EXIT.ok;
   } finally {

@@ -8,7 +8,7 @@ import {
   type AddRequest,
   MAX_BODY_LENGTH,
   MAX_LINKS,
-  addRequestsSchema,
+  addRequestSchema,
   linkFault,
 } from "../../shared/request";
 import type { SettingsPatch } from "../../shared/settings";
@@ -59,14 +59,11 @@ export const withFlags = (request: AddRequest, flags: RequestFlags): AddRequest 
 
 export const networkSettings = (
   flags: RequestFlags,
-  requests: readonly AddRequest[],
+  requests: Iterable<AddRequest>,
 ): SettingsPatch => ({
   proxy: flags.proxy,
   caFile: flags.ca,
-  ...siteSettings(
-    flags,
-    requests.flatMap(({ url, mirrors = [] }) => [url, ...mirrors]),
-  ),
+  ...siteSettings(flags, Array.from(requests, ({ url, mirrors = [] }) => [url, ...mirrors]).flat()),
 });
 
 /** As in curl, `@` names a file, whose line ends are left out. */
@@ -111,8 +108,15 @@ function folderChoiceOf(flags: GetFlags): FolderChoice | undefined {
 const canAsk = ({ json, input }: GetFlags): boolean =>
   !json && !input?.includes("-") && isatty(0) && isatty(2);
 
+export interface Asked {
+  /** As the arguments and lists give them. */
+  listed: AddRequest[];
+  /** Makes a new request of one of them and the command's flags. */
+  flagged: (request: AddRequest) => AddRequest;
+}
+
 /** What a `get` command asks for. Throws `bad-input` for wrong usage. */
-export async function requestsOf(links: readonly string[], flags: GetFlags): Promise<AddRequest[]> {
+export async function requestsOf(links: readonly string[], flags: GetFlags): Promise<Asked> {
   let requests: AddRequest[] = [];
   const take = (more: AddRequest[]): void => {
     requests = requests.concat(more);
@@ -133,7 +137,7 @@ export async function requestsOf(links: readonly string[], flags: GetFlags): Pro
   const video = videoChoiceOf(flags);
   const folder = folderChoiceOf(flags);
   const takeOver = flags.takeOver ? "always" : canAsk(flags) ? "ask" : undefined;
-  const flagged = requests.map((request): AddRequest => ({
+  const flagged = (request: AddRequest): AddRequest => ({
     ...withFlags(request, flags),
     name: out ?? request.name,
     checksum: checksum ?? request.checksum,
@@ -147,7 +151,10 @@ export async function requestsOf(links: readonly string[], flags: GetFlags): Pro
     folder,
     allowGaps: flags.allowGaps,
     paused: false,
-  }));
+  });
   // Links and flags are each valid, but their headers together may be too many.
-  return flags.header || flags.data ? validate(addRequestsSchema, flagged) : flagged;
+  if (flags.header || flags.data)
+    for (const request of requests) validate(addRequestSchema, flagged(request));
+  // The closures here outlive the list, and must not keep it.
+  return { listed: requests.splice(0), flagged };
 }

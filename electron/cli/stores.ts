@@ -13,6 +13,13 @@ export interface CommandStore {
   isShared: boolean;
 }
 
+/** Those of the command's downloads. */
+interface Tags {
+  readonly size: number;
+  has(tag: string | null): boolean;
+  keys(): Iterable<string | null>;
+}
+
 interface Candidate {
   file: string;
   matches: number;
@@ -44,11 +51,7 @@ async function unlessBusy<Result>(
 }
 
 /** The idle stores that hold some of these tags, best first. */
-async function survey(
-  files: readonly string[],
-  tags: ReadonlySet<string | null>,
-  tries: number,
-): Promise<Candidate[]> {
+async function survey(files: readonly string[], tags: Tags, tries: number): Promise<Candidate[]> {
   const candidates: Candidate[] = [];
   for (const file of files) {
     const found = await unlessBusy(() => surveyStore(file, (tag) => tags.has(tag)), tries);
@@ -64,12 +67,12 @@ async function survey(
  */
 export async function openCommandStore(
   dataDir: string,
-  tags: ReadonlySet<string | null>,
+  tags: Tags,
   options: Omit<EngineOptions, "storeFile">,
 ): Promise<CommandStore> {
   const folder = join(dataDir, "get");
   const sameFolder = `${shortHash(options.defaultDownloadDir)}-`;
-  const sameCommand = `${sameFolder}${shortHash(`${tags.size} ${[...tags].slice(0, 20).join()}`)}-`;
+  const sameCommand = `${sameFolder}${shortHash(`${tags.size} ${[...tags.keys()].slice(0, 20).join()}`)}-`;
   const names = existsSync(folder) ? readdirSync(folder) : [];
   const stores = [
     ...new Set(names.flatMap((name) => /^(.*\.db)(?:\.backup)?$/.exec(name)?.[1] ?? [])),
