@@ -18,7 +18,7 @@ import type { VideoChoice } from "../../shared/video";
 import { unreadable } from "../engine/system-error";
 import type { GetFlags, RequestFlags } from "./flags";
 import { readAtMost } from "./input";
-import { siteSettings } from "./sites";
+import { namesHosts, siteSettings } from "./sites";
 import { warn } from "./terminal";
 
 const usage = (message: string): SluiceError => new SluiceError("bad-input", message);
@@ -50,12 +50,13 @@ function readArgument(text: string): Promise<AddRequest[]> | AddRequest[] {
   });
 }
 
-export const withFlags = (request: AddRequest, flags: RequestFlags): AddRequest => ({
-  ...request,
-  headers: [...(request.headers ?? []), ...(flags.header ?? [])],
-  login: flags.user ?? request.login,
-  noNetrc: flags.netrc === false || request.noNetrc,
-});
+/** Adding fields to a spread is several times as slow, which a long list feels. */
+export const withFlags = (request: AddRequest, flags: RequestFlags): AddRequest =>
+  Object.assign({}, request, {
+    headers: [...(request.headers ?? []), ...(flags.header ?? [])],
+    login: flags.user ?? request.login,
+    noNetrc: flags.netrc === false || request.noNetrc,
+  });
 
 export const networkSettings = (
   flags: RequestFlags,
@@ -137,21 +138,21 @@ export async function requestsOf(links: readonly string[], flags: GetFlags): Pro
   const video = videoChoiceOf(flags);
   const folder = folderChoiceOf(flags);
   const takeOver = flags.takeOver ? "always" : canAsk(flags) ? "ask" : undefined;
-  const flagged = (request: AddRequest): AddRequest => ({
-    ...withFlags(request, flags),
-    name: out ?? request.name,
-    checksum: checksum ?? request.checksum,
-    mirrors: [...(request.mirrors ?? []), ...(mirror ?? [])],
-    body: body ?? request.body,
-    skipExisting: flags.skipExisting ?? request.skipExisting ?? false,
-    remoteTime: flags.remoteTime ?? request.remoteTime ?? false,
-    keepFolders: flags.keepFolders,
-    takeOver,
-    video,
-    folder,
-    allowGaps: flags.allowGaps,
-    paused: false,
-  });
+  const flagged = (request: AddRequest): AddRequest =>
+    Object.assign(withFlags(request, flags), {
+      name: out ?? request.name,
+      checksum: checksum ?? request.checksum,
+      mirrors: [...(request.mirrors ?? []), ...(mirror ?? [])],
+      body: body ?? request.body,
+      skipExisting: flags.skipExisting ?? request.skipExisting ?? false,
+      remoteTime: flags.remoteTime ?? request.remoteTime ?? false,
+      keepFolders: flags.keepFolders,
+      takeOver,
+      video,
+      folder,
+      allowGaps: flags.allowGaps,
+      paused: false,
+    } satisfies Partial<AddRequest>);
   // Links and flags are each valid, but their headers together may be too many.
   if (flags.header || flags.data)
     for (const request of requests) validate(addRequestSchema, flagged(request));

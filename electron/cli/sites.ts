@@ -9,6 +9,9 @@ function siteOf(link: string): string {
   return protocol === "https:" ? origin : hostname;
 }
 
+/** Whether any of the flags is for the hosts of the links. */
+export const namesHosts = ({ cert, pin = [] }: SiteFlags): boolean => !!cert || pin.length > 0;
+
 /** The settings that some flags stand for. A pin or a certificate without a host is for those of `links`. */
 export function siteSettings(flags: SiteFlags, links: readonly string[]): SettingsPatch {
   const {
@@ -21,7 +24,7 @@ export function siteSettings(flags: SiteFlags, links: readonly string[]): Settin
   } = flags;
   if (!certFile && (keyFile || keyPassword || certHost))
     throw new SluiceError("bad-input", "--key, --key-password and --cert-host go with --cert.");
-  const hosts = certFile || pin.length > 0 ? [...new Set(links.map(siteOf))] : [];
+  const hosts = namesHosts(flags) ? [...new Set(links.map(siteOf))] : [];
   let sites: Site[] = userAgent ? withSite([], EVERY_SITE, { userAgent }) : [];
   const certified = certHost ?? (links.length > 0 ? hosts : [EVERY_SITE]);
   for (const site of certFile ? certified : [])

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import type { AddRequest } from "../../shared/request";
 import { canonical } from "../engine/net/address";
+import { fitHeapTo } from "../engine/v8-flags";
 import type { Asked } from "./requests";
 
 /** By this a later run of the command knows its downloads again. */
@@ -31,6 +32,7 @@ export class Wanted {
   readonly #flagged: Asked["flagged"];
 
   constructor({ listed, flagged }: Asked, root: string, globs: readonly string[]) {
+    fitHeapTo(listed.length);
     this.#flagged = flagged;
     for (const request of listed) this.#listed.set(tagOf(flagged(request), root, globs), request);
   }

@@ -9,6 +9,8 @@ export interface Job {
   /** For each file, its link and then its mirrors. */
   links: string[][];
   caFile: string | undefined;
+  /** How many files at once. Without it, each client goes by its own default. */
+  atOnce?: number;
   /** For whatever is not a download. */
   scratchDir: string;
 }
@@ -27,7 +29,11 @@ export function sluiceArguments(job: Job): string[] {
   const [[url = "", ...mirrors] = []] = job.links;
   const sources =
     job.links.length > 1
-      ? ["--parallel", "16", "--input", listFile(job, job.links.flat())]
+      ? [
+          ...(job.atOnce ? ["--parallel", String(job.atOnce)] : []),
+          "--input",
+          listFile(job, job.links.flat()),
+        ]
       : [url, ...mirrors.flatMap((mirror) => ["--mirror", mirror])];
   return [
     [SLUICE_BIN, "get", ...sources, "--connections", "16", "--json"],
@@ -43,7 +49,7 @@ export const thenSync = (...command: string[][]): string[] =>
 export const CLIENTS: Record<ClientName, Client> = {
   sluice: (job) => [process.execPath, ...sluiceArguments(job)],
   aria2: (job) =>
-    thenSync(
+    [
       ["aria2c", "--no-conf", "-q", "-x16", "-s16", "-j16", "-k1M", "-m0"],
       ["--file-allocation=none", "--enable-dht=false", "--enable-dht6=false"],
       ["--bt-enable-lpd=false", "--enable-peer-exchange=false"],
@@ -55,17 +61,14 @@ export const CLIENTS: Record<ClientName, Client> = {
         ),
       ],
       job.caFile ? [`--ca-certificate=${job.caFile}`] : [],
-    ),
+    ].flat(),
   axel: ({ links, caFile }) =>
-    thenSync(
-      caFile ? ["env", `SSL_CERT_FILE=${caFile}`] : [],
-      ["axel", "-q", "-n16"],
-      links.flat(),
-    ),
+    [caFile ? ["env", `SSL_CERT_FILE=${caFile}`] : [], ["axel", "-q", "-n16"], links.flat()].flat(),
   curl: (job) =>
-    thenSync(
+    [
       ["curl", "-q", "--silent", "--show-error", "--fail", "--remote-name-all"],
-      job.links.length > 1 ? ["--parallel", "--parallel-immediate", "--parallel-max", "16"] : [],
+      job.links.length > 1 ? ["--parallel"] : [],
+      job.atOnce ? ["--parallel-immediate", "--parallel-max", String(job.atOnce)] : [],
       [
         "--config",
         listFile(
@@ -74,5 +77,5 @@ export const CLIENTS: Record<ClientName, Client> = {
         ),
       ],
       job.caFile ? ["--cacert", job.caFile] : [],
-    ),
+    ].flat(),
 };

@@ -14,6 +14,14 @@ export interface Course {
   peers: PeerName[];
   /** The seconds that the shaping allows at best, or what else sets the pace. */
   limit: number | "disk" | "CPU";
+  /** How many files every client is told to fetch at once. */
+  atOnce?: number;
+  /**
+   * Where the disk sets the pace, a client's time runs until its files are on it. Where the line
+   * does, it ends when the client exits: a sync after that would add to the peers' time what Sluice
+   * does while it waits for the line.
+   */
+  endsAt: "exit" | "disk";
   /** Sluice's time may be at most these multiples of the best peer's and of the limit. */
   bounds: { peer: number; limit?: number };
 }
@@ -31,6 +39,7 @@ const throttled = (totalRate: number, start: Course["start"]): Course => ({
   start,
   peers: ["aria2", "axel"],
   limit: SIZE / totalRate,
+  endsAt: "exit",
   bounds: { peer: 1.05, limit: 1.2 },
 });
 
@@ -41,9 +50,16 @@ function loopback(tls: boolean): Course {
     start: (workDir) => startReal(workDir, files, tls),
     peers: ["aria2", "axel", "curl"],
     limit: tls ? "CPU" : "disk",
+    endsAt: "disk",
     bounds: { peer: tls ? 1.25 : 1.1 },
   };
 }
+
+const smallFiles = {
+  files: Array.from({ length: 1000 }, (_, seed) => ({ size: 64 * KiB, seed })),
+  start: shaped({}),
+  endsAt: "disk" as const,
+};
 
 const sharedLink = { linkRate: 64 * MiB, connectionRate: 8 * MiB };
 
@@ -59,12 +75,13 @@ export const COURSES = {
     shaped({ linkRate: 4 * MiB }, { linkRate: 32 * MiB }, { linkRate: 16 * MiB }),
   ),
   small: {
-    files: Array.from({ length: 1000 }, (_, seed) => ({ size: 64 * KiB, seed })),
-    start: shaped({}),
+    ...smallFiles,
+    atOnce: 16,
     peers: ["aria2", "curl"],
     limit: ((1000 / 16) * LATENCY_MS) / 1000,
     bounds: { peer: 1.1 },
   },
+  "small-auto": { ...smallFiles, peers: ["curl"], limit: "CPU", bounds: { peer: 2 } },
   http: loopback(false),
   tls: loopback(true),
 } satisfies Record<string, Course>;

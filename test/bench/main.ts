@@ -12,15 +12,19 @@ import { measureAppSpeed } from "./app/speed";
 import { CLIENTS, type ClientName } from "./clients";
 import { COURSES } from "./courses";
 import { measureLimits } from "./limits";
+import { measureLongList } from "./long-list";
 import { measureMemory } from "./memory";
 import { raceAll } from "./race";
 import type { Section } from "./report";
+import { measureRpc } from "./rpc";
 import { raceTree } from "./tree";
 import { measureVideoMemory, raceVideo } from "./video";
 
 const STUDIES: Record<string, (workDir: string, runs: number) => Promise<Section>> = {
   limits: measureLimits,
   memory: measureMemory,
+  "long-list": measureLongList,
+  rpc: measureRpc,
   tree: raceTree,
   video: raceVideo,
   "video-memory": measureVideoMemory,

@@ -20,6 +20,10 @@ interface Race {
   results: Map<ClientName, (Run | undefined)[]>;
 }
 
+/** Sluice has synced its files by the time that it exits. */
+const timeOf = ({ endsAt }: Course, client: ClientName): "seconds" | "syncedSeconds" =>
+  endsAt === "disk" && client !== "sluice" ? "syncedSeconds" : "seconds";
+
 async function race(name: string, course: Course, options: RaceOptions): Promise<Race> {
   const field = options.clients.filter(
     (client) => client === "sluice" || course.peers.includes(client),
@@ -32,7 +36,10 @@ async function race(name: string, course: Course, options: RaceOptions): Promise
       const run = await runOnce(course, CLIENTS[client], options.workDir).catch((error) =>
         progress(`${name}, ${client}: ${messageOf(error)}`),
       );
-      if (run) progress(`${name}, ${client}: ${run.seconds.toFixed(2)} s`);
+      if (run)
+        progress(
+          `${name}, ${client}: ${run.seconds.toFixed(2)} s, synced at ${run.syncedSeconds.toFixed(2)} s`,
+        );
       results.get(client)?.push(run ?? undefined);
     }
   }
@@ -55,7 +62,9 @@ function standing(result: Race): { cells: string[]; passed: boolean } {
   if (!result.results.has("sluice")) return { cells: [], passed: true };
   const { limit, bounds, peers } = result.course;
   const seconds = figure(result, "sluice", "seconds");
-  const times = peers.map((peer) => figure(result, peer, "seconds")).filter(Number.isFinite);
+  const times = peers
+    .map((peer) => figure(result, peer, timeOf(result.course, peer)))
+    .filter(Number.isFinite);
   const ratios = [
     { ratio: times.length > 0 ? seconds / Math.min(...times) : NaN, bound: bounds.peer },
     { ratio: typeof limit === "number" ? seconds / limit : NaN, bound: bounds.limit },
@@ -74,7 +83,9 @@ function timeSection(races: readonly Race[], clients: readonly ClientName[]): Se
     return [
       result.name,
       typeof limit === "number" ? limit.toFixed(1) : limit,
-      ...clients.map((client) => cell(result, client, "seconds", (value) => value.toFixed(2))),
+      ...clients.map((client) =>
+        cell(result, client, timeOf(result.course, client), (value) => value.toFixed(2)),
+      ),
       ...standing(result).cells,
     ];
   });
@@ -101,6 +112,10 @@ function costSections(races: readonly Race[], clients: readonly ClientName[]): S
     excess.markdown += `\n\nSluice under ${MAX_EXCESS * 100}%: ${verdict(excess.passed)}${where}.`;
   }
   return [
+    section("Seconds until exit", "seconds", (seconds) => seconds.toFixed(2)),
+    section("Seconds until a sync after that has ended", "syncedSeconds", (seconds) =>
+      seconds.toFixed(2),
+    ),
     section("CPU seconds per GiB", "cpuSeconds", (seconds, { course }) =>
       (seconds / (totalSize(course) / GiB)).toFixed(1),
     ),

@@ -6,7 +6,7 @@ import { text } from "node:stream/consumers";
 import { KiB, MINUTE } from "../../shared/units";
 import type { Client } from "./clients";
 import type { Course } from "./courses";
-import { checkPayload, nameOf } from "./payload";
+import { type BenchFile, checkPayload, nameOf } from "./payload";
 
 const TIMEOUT_MS = 5 * MINUTE;
 
@@ -19,6 +19,8 @@ export interface Usage {
 export interface Run extends Usage {
   /** The share of the files' size that the origin sent on top of it. */
   excess: number;
+  /** `seconds`, and the time that it then took to sync the files. */
+  syncedSeconds: number;
 }
 
 /** A shell's proxy must not carry loopback, nor its extra certificates be read by one client alone. */
@@ -28,7 +30,12 @@ export const directEnvironment = (): NodeJS.ProcessEnv =>
   );
 
 /** Runs a command under GNU time, which counts its children too. */
-export async function measure(command: string[], cwd: string, usageFile: string): Promise<Usage> {
+export async function measure(
+  command: string[],
+  cwd: string,
+  usageFile: string,
+  timeoutMs = TIMEOUT_MS,
+): Promise<Usage> {
   const started = performance.now();
   const child = spawn("time", ["-f", "%U %S %M", "-o", usageFile, ...command], {
     cwd,
@@ -37,7 +44,7 @@ export async function measure(command: string[], cwd: string, usageFile: string)
     detached: true,
   });
   const kill = () => child.pid && process.kill(-child.pid, "SIGKILL");
-  const timer = setTimeout(kill, TIMEOUT_MS);
+  const timer = setTimeout(kill, timeoutMs);
   process.once("exit", kill);
   const complaints = text(child.stderr);
   const [code, signal] = await once(child, "exit").finally(() => {
@@ -68,18 +75,26 @@ export async function inFreshFolders<Result>(
   return task(dir, scratchDir).finally(() => rm(scratchDir, { recursive: true, force: true }));
 }
 
+/** A lone file is synced by name, so that other programs' writes do not count. Many are quicker all at once. */
+function secondsToSync(dir: string, files: readonly BenchFile[]): number {
+  const started = performance.now();
+  execFileSync("sync", files.length > 1 ? ["-f", "."] : [...files.map(nameOf), "."], { cwd: dir });
+  return (performance.now() - started) / 1000;
+}
+
 /** One client on one course. Throws unless every byte of every file is right. */
 export async function runOnce(
-  course: Pick<Course, "files" | "start">,
+  course: Pick<Course, "files" | "start" | "atOnce">,
   client: Client,
   workDir: string,
 ): Promise<Run> {
   const origin = await course.start(workDir);
   const links = course.files.map((file) => origin.urls.map((url) => `${url}/${nameOf(file)}`));
   return inFreshFolders(workDir, async (dir, scratchDir) => {
-    const command = client({ links, caFile: origin.caFile, scratchDir });
+    const command = client({ links, caFile: origin.caFile, atOnce: course.atOnce, scratchDir });
     const usage = await measure(command, dir, join(scratchDir, "usage.txt"));
+    const syncedSeconds = usage.seconds + secondsToSync(dir, course.files);
     for (const file of course.files) await checkPayload(join(dir, nameOf(file)), file);
-    return { ...usage, excess: (await origin.bytesSent()) / totalSize(course) - 1 };
+    return { ...usage, syncedSeconds, excess: (await origin.bytesSent()) / totalSize(course) - 1 };
   }).finally(() => origin.stop());
 }

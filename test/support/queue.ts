@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { startCli } from "./cli";
 
-const SECRET = "soak";
+export const QUEUE_SECRET = "soak";
 
 /** Starts `sluice serve` in a folder, and resolves once it answers. */
 export async function startQueue(root: string) {
   const run = startCli(
-    ["serve", "--port", "0", "--secret", SECRET, "--dir", "out", "--data-dir", "data"],
+    ["serve", "--port", "0", "--secret", QUEUE_SECRET, "--dir", "out", "--data-dir", "data"],
     root,
   );
   let address: string | undefined;
@@ -19,16 +19,16 @@ export async function startQueue(root: string) {
       jsonrpc: "2.0",
       id: 1,
       method,
-      params: [`token:${SECRET}`, ...params],
+      params: [`token:${QUEUE_SECRET}`, ...params],
     });
     const reply = await fetch(`${address}/jsonrpc`, { method: "POST", body });
     return ((await reply.json()) as { result: Result }).result;
   };
   const list = async () => {
     const reply = await fetch(`${address}/downloads`, {
-      headers: { authorization: `Bearer ${SECRET}` },
+      headers: { authorization: `Bearer ${QUEUE_SECRET}` },
     });
     return (await reply.json()) as { id: string; state: string }[];
   };
-  return { ...run, call, list };
+  return { ...run, address, call, list };
 }

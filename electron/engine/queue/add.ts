@@ -30,7 +30,8 @@ async function createRoot({ services, preferences, registry }: Queue, root: stri
     !(await services.disk.stat(downloadDir).catch(ignore));
   const hasBytesThere = ({ record }: Entry): boolean =>
     record.root === root && record.chunks.length > 0;
-  if (!isAway && !registry.tally.begun.some(hasBytesThere)) await createFolder(services.disk, root);
+  if (!isAway && ![...registry.tally.withBytes].some(hasBytesThere))
+    await createFolder(services.disk, root);
 }
 
 /** Calls that come together share one look at their folder, and so go on together. */

@@ -6,25 +6,28 @@ import type { Job, Reader, RunStats } from "../kinds/job";
 
 export type Hold = Extract<DownloadState, { kind: "waiting" }>;
 
-/** A download in the queue: its record, and what is known of it only while Sluice runs. */
+/**
+ * A download in the queue: its record, and what is known of it only while Sluice runs. Fields that
+ * few entries ever need are only declared, so that they take no memory in the rest.
+ */
 export class Entry {
   stats: RunStats | undefined;
   job: Job | undefined;
   /** Set from the moment a run is decided on until it is stopped or over. */
   run: AbortController | undefined;
   /** Work on a download that is not running, such as moving its file. */
-  fileWork: { step: FinishingStep; fraction: number } | undefined;
+  declare fileWork?: { step: FinishingStep; fraction: number };
   /** `now` ignores slots and the schedule; `first` was running when Sluice last stopped. */
   priority: "now" | "first" | "normal" = "normal";
   /** Why a queued download is passed over: its host is being waited for. */
-  hold: Hold | undefined;
-  isMissing = false;
+  declare hold?: Hold;
+  declare isMissing?: boolean;
   /** Of the page that it has turned out to be, once that has been listed. */
-  pageListing: { links: PageLink[]; title: string | undefined } | undefined;
+  declare pageListing?: { links: PageLink[]; title: string | undefined };
   /** A new link is on trial. */
-  isRelinking = false;
+  declare isRelinking?: boolean;
   /** Its listing is being read again, which its next run waits for. */
-  renewal: Promise<void> | undefined;
+  declare renewal?: Promise<void>;
   /** The state under which the tally has it. */
   countedAs: StateKind | undefined;
   #watch: { readers: Set<Reader>; changed: Signal } | undefined;

@@ -75,8 +75,9 @@ export async function checkFile(queue: Queue, entry: Entry): Promise<Ownership> 
   if (found === "edited" && isSuperseded(queue, entry)) found = "gone";
   const isMissing =
     found === "gone" && entry.record.state.kind === "done" && entry.record.detail.kind !== "folder";
-  if (isMissing !== entry.isMissing) queue.registry.touch(entry, true);
+  if (isMissing === (entry.isMissing ?? false)) return found;
   entry.isMissing = isMissing;
+  queue.registry.touch(entry, true);
   return found;
 }
 

@@ -74,7 +74,7 @@ export class Runner {
     entry.job = job;
     try {
       if (entry.renewal) await untilAborted(entry.renewal, signal);
-      entry.renewal = undefined;
+      entry.renewal &&= undefined;
       const outcome = await run(job);
       if (outcome.kind === "listed") await this.parts.expand(entry, outcome.requests);
       entry.job = undefined;

@@ -59,7 +59,8 @@ export class StalledDownloads implements Stalled {
   async withSize(size: number): Promise<DownloadRecord[]> {
     const fits = (record: DownloadRecord): boolean =>
       record.detail.identity?.size === size && holdsGoodBytes(record);
-    const own = this.queue().registry.tally.begun.filter(
+    const { registry, scheduler } = this.queue();
+    const own = [...new Set([...registry.tally.withBytes, ...scheduler.active])].filter(
       (entry) => fits(entry.record) && hasStalled(entry),
     );
     return [...own.map(({ record }) => record), ...(await this.others.unfinished()).filter(fits)];

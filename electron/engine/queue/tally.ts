@@ -7,17 +7,13 @@ import { isRunning } from "./states";
 export class Tally {
   /** Those that are shown as running. */
   readonly running = new Set<Entry>();
-  readonly #withBytes = new Set<Entry>();
+  /** Those that hold bytes of an unfinished file. */
+  readonly withBytes = new Set<Entry>();
   readonly #counts = new Map<StateKind, number>();
   /** Made on first use. It may also hold entries that have since been renamed or removed. */
   #savedByPath: Map<string, Entry[]> | undefined;
 
   constructor(private readonly all: () => readonly Entry[]) {}
-
-  /** Those that hold bytes of an unfinished file, or may at any moment. */
-  get begun(): Entry[] {
-    return [...new Set([...this.#withBytes, ...this.running])];
-  }
 
   count(kinds: readonly StateKind[]): number {
     return kinds.reduce((sum, kind) => sum + (this.#counts.get(kind) ?? 0), 0);
@@ -36,8 +32,8 @@ export class Tally {
   note(entry: Entry, isListed: boolean): void {
     const { countedAs } = entry;
     const kind = isListed ? entry.shownState.kind : undefined;
-    if (isListed && entry.record.chunks.length > 0) this.#withBytes.add(entry);
-    else this.#withBytes.delete(entry);
+    if (isListed && entry.record.chunks.length > 0) this.withBytes.add(entry);
+    else this.withBytes.delete(entry);
     if (isListed) this.#noteName(entry);
     if (kind === countedAs) return;
     entry.countedAs = kind;

@@ -48,7 +48,7 @@ export function viewOf(entry: Entry): Download {
     contentType,
     resumable,
     notice,
-    missing: entry.isMissing,
+    missing: entry.isMissing ?? false,
     member,
     video,
     group: record.group,

@@ -11,6 +11,9 @@ const choices = new Recent<DownloadRecord["choices"]>(64);
 
 const shared = (text: string): string => texts.ensure(text, () => text);
 
+/** A piece that was cut from a longer string keeps all of that alive. */
+const copyOf = (text: string): string => String(JSON.parse(JSON.stringify(text)));
+
 const orNone = <Item>(items: Item[]): Item[] => (items.length > 0 ? items : NONE);
 
 export const orNoSecrets = (secrets: Secrets): Secrets =>
@@ -43,6 +46,7 @@ function ofFinished(identity: Identity, url: string): Identity {
  */
 export function slim(record: DownloadRecord): DownloadRecord {
   const { state, detail, stamp, url } = record;
+  record.name = copyOf(record.name);
   record.root = shared(record.root);
   record.dir = shared(record.dir);
   record.choices = choices.ensure(JSON.stringify(record.choices), () => record.choices);

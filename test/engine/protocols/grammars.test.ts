@@ -9,7 +9,7 @@ import {
 } from "../../../electron/engine/protocols/http/metadata";
 import { parsePartHead } from "../../../electron/engine/protocols/http/multipart";
 import { proxyFromEnvironment } from "../../../electron/engine/net/proxy";
-import { takesFlags } from "../../../electron/engine/protocols/http/parser-flags";
+import { takesFlags } from "../../../electron/engine/v8-flags";
 import { retryTime } from "../../../electron/engine/protocols/http/retry-after";
 
 const url = new URL("https://a.example/f");

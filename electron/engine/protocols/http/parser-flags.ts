@@ -1,9 +1,7 @@
+import { takesFlags } from "../../v8-flags";
+
 /** All are on by default. With none of them, a module is compiled once, quickly, and left at that. */
 const OPTIMISING_FLAGS = ["wasm-lazy-compilation", "wasm-dynamic-tiering", "wasm-tier-up"];
-
-/** Node warns that changing a flag may crash, so it is done only on the V8s that the tests run on. */
-export const takesFlags = ({ node, electron }: Partial<NodeJS.ProcessVersions>): boolean =>
-  !electron && /^(20|22|24)\./.test(node ?? "");
 
 let isCompiled = false;
 
