@@ -15,6 +15,8 @@ const MODULES = [
   "authz_core",
   "authz_user",
   "auth_digest",
+  "autoindex",
+  "dir",
 ];
 
 /** Serves a new folder with real Apache on a free loopback port, until the test ends. */

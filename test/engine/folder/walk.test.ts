@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync }
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import type { AddRequest } from "../../../shared/request";
+import { startApache } from "../../support/apache";
 import { Rig, scratch, serving, sha256, until } from "../../support/engine";
 import { needsPosix } from "../../support/needs";
 import { startNginx } from "../../support/nginx";
@@ -38,6 +39,17 @@ test.each(["html", "json"])("a tree arrives identical from nginx's %s index", as
   expect(statSync(join(rig.dir, "pub/plain.txt")).mtime).toEqual(LONG_AGO);
   expect(new Set(rig.engine.list().map((download) => download.group))).toEqual(new Set([group]));
 });
+
+test.each(["", "FancyIndexing", "FancyIndexing HTMLTable"])(
+  "and from Apache's index with the options '%s'",
+  async (options) => {
+    const { root, url } = await startApache(() => `IndexOptions Charset=UTF-8 ${options}`);
+    plant(join(root, "pub"), AWKWARD_TREE);
+    const rig = await Rig.start();
+    expect((await walk(rig, `${url}/pub/?C=M;O=D`)).state.kind).toBe("done");
+    expect(treeAt(join(rig.dir, "pub"))).toEqual(treeAt(join(root, "pub")));
+  },
+);
 
 test("an index asks, shows its tree, and fetches what is ticked", async () => {
   const { url, rig } = await site({ a: "1", "b/c": "22", "b/d": "333", "e/f": "4" });
