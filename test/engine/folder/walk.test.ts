@@ -43,10 +43,15 @@ test.each(["html", "json"])("a tree arrives identical from nginx's %s index", as
 test.each(["", "FancyIndexing", "FancyIndexing HTMLTable"])(
   "and from Apache's index with the options '%s'",
   async (options) => {
-    const { root, url } = await startApache(() => `IndexOptions Charset=UTF-8 ${options}`);
+    const { root, url } = await startApache(
+      () => `Options Indexes\nIndexOptions Charset=UTF-8 ${options}`,
+    );
     plant(join(root, "pub"), AWKWARD_TREE);
     const rig = await Rig.start();
-    expect((await walk(rig, `${url}/pub/?C=M;O=D`)).state.kind).toBe("done");
+    expect((await walk(rig, `${url}/pub/?C=M;O=D`)).state).toEqual({
+      kind: "done",
+      at: expect.any(Number),
+    });
     expect(treeAt(join(rig.dir, "pub"))).toEqual(treeAt(join(root, "pub")));
   },
 );
