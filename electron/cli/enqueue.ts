@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Download, EVERY_STATE, STUCK, UNDER_WAY } from "../../shared/model";
+import { type Download, type DownloadId, EVERY_STATE, STUCK, UNDER_WAY } from "../../shared/model";
 import { type Problem, SluiceError, recoveryFor, toProblem } from "../../shared/problems";
 import type { AddRequest } from "../../shared/request";
 import { slotsOf } from "../../shared/settings";
@@ -143,19 +143,35 @@ async function addArchives(
   return refusals;
 }
 
-async function takeUpAll(engine: Engine, wanted: Wanted): Promise<void> {
-  // The unfinished come first, since they are about to run.
-  const ids = engine.ids([...UNDER_WAY, ...STUCK]).concat(engine.ids(["done"]));
-  for (let from = 0; from < ids.length; from += LARGEST_SLICE) {
-    await Promise.all(
-      ids.slice(from, from + LARGEST_SLICE).flatMap((id) => {
-        const download = engine.get(id);
-        const request = download && wanted.get(download.tag);
-        if (!download || !request) return [];
-        if (download.walk) return takeUpFolder(engine, download, request);
-        return download.group?.kind === "folder" ? [] : takeUp(engine, download, request);
-      }),
-    );
+async function takeUpSlice(
+  engine: Engine,
+  wanted: Wanted,
+  ids: readonly DownloadId[],
+): Promise<void> {
+  await Promise.all(
+    ids.flatMap((id) => {
+      const download = engine.get(id);
+      const request = download && wanted.get(download.tag);
+      if (!download || !request) return [];
+      if (download.walk) return takeUpFolder(engine, download, request);
+      return download.group?.kind === "folder" ? [] : takeUp(engine, download, request);
+    }),
+  );
+}
+
+/** As `takeUpEarlier`, for the finished files on the shelf. Each is found, and then seen to be there or queued again. */
+export async function takeUpShelved(
+  engine: Engine,
+  wanted: Wanted,
+  onFound: (count: number) => void,
+  onSeen: (id: DownloadId) => void,
+): Promise<void> {
+  for (let ids; (ids = engine.shelf.recall(LARGEST_SLICE)).length > 0;) {
+    const tags = ids.map((id) => engine.get(id)?.tag ?? null);
+    onFound(ids.length);
+    await takeUpSlice(engine, wanted, ids);
+    for (const tag of tags) wanted.delete(tag);
+    for (const id of ids) onSeen(id);
   }
 }
 
@@ -186,7 +202,10 @@ export async function takeUpEarlier(
   else
     for (const request of listings.values())
       refusals.push(...(await refreshMetalink(engine, request)));
-  await takeUpAll(engine, wanted);
+  // The unfinished come first, since they are about to run.
+  const ids = engine.ids([...UNDER_WAY, ...STUCK]).concat(engine.ids(["done"]));
+  for (let from = 0; from < ids.length; from += LARGEST_SLICE)
+    await takeUpSlice(engine, wanted, ids.slice(from, from + LARGEST_SLICE));
   for (const tag of tags) wanted.delete(tag);
   return refusals;
 }

@@ -4,7 +4,7 @@ import type { Engine } from "../engine/api";
 import { Signal } from "../engine/concurrency";
 import { dataDir, defaultDownloadDir, typedPath } from "../engine/paths";
 import { ignore } from "../engine/system-error";
-import { enqueue, takeUpEarlier } from "./enqueue";
+import { enqueue, takeUpEarlier, takeUpShelved } from "./enqueue";
 import type { GetFlags } from "./flags";
 import { Reporter, hasEnded } from "./reporter";
 import { networkSettings, requestsOf } from "./requests";
@@ -46,6 +46,10 @@ async function fetchAll(
       }
     }
   };
+  const report = (download: Download | undefined): void => {
+    if (download) reporter.update(download);
+    if (download?.state.kind === "done") engine.shelf.put(download.id);
+  };
   engine.onTransition((download, from) => {
     if (from === null) total++;
     const { id, state } = download;
@@ -56,7 +60,7 @@ async function fetchAll(
         .catch(ignore);
     }
     if (download.walk && hasEnded(download)) reportLeftOf(download);
-    reporter.update(download);
+    report(download);
     if (reporter.endedCount === total) allEnded.emit();
   });
   if (reporter.showsProgress) {
@@ -69,8 +73,14 @@ async function fetchAll(
     const download = engine.get(id);
     if (!download) continue;
     if (download.walk && hasEnded(download)) reportLeftOf(download);
-    if (!isWalked(download)) reporter.update(download);
+    if (!isWalked(download)) report(download);
   }
+  await takeUpShelved(
+    engine,
+    wanted,
+    (count) => (total += count),
+    (id) => report(engine.get(id)),
+  );
   for (const { url, problem } of [...refusals, ...(await enqueue(engine, wanted, globs))])
     reporter.fail(url, problem);
   if (reporter.endedCount < total) await allEnded.next();
@@ -105,10 +115,12 @@ async function leave({ engine, isShared }: CommandStore, hasSucceeded: boolean):
   const ids = engine.ids(EVERY_STATE);
   const isSpent =
     hasSucceeded ||
-    (engine.count(["waiting", ...STUCK]) === ids.length &&
+    (engine.shelf.count() === 0 &&
+      engine.count(["waiting", ...STUCK]) === ids.length &&
       ids.every((id) => engine.get(id)?.doneBytes === 0));
   if (!isSpent) return engine.close();
   await engine.remove(ids, { deleteData: false });
+  await engine.shelf.clear();
   return isShared ? engine.close() : engine.discard();
 }
 
@@ -120,6 +132,7 @@ export async function get(links: readonly string[], flags: GetFlags): Promise<nu
   const store = await openCommandStore(dataDir(flags.dataDir), wanted, {
     defaultDownloadDir: dir,
     restoresFolders: true,
+    startsShelved: true,
     overrides: {
       ...networkSettings(flags, wanted.values()),
       connections,

@@ -64,7 +64,10 @@ export const networkSettings = (
 ): SettingsPatch => ({
   proxy: flags.proxy,
   caFile: flags.ca,
-  ...siteSettings(flags, Array.from(requests, ({ url, mirrors = [] }) => [url, ...mirrors]).flat()),
+  ...siteSettings(
+    flags,
+    namesHosts(flags) ? [...requests].flatMap(({ url, mirrors = [] }) => [url, ...mirrors]) : [],
+  ),
 });
 
 /** As in curl, `@` names a file, whose line ends are left out. */

@@ -1,8 +1,12 @@
-import { createHash } from "node:crypto";
+import { createHash, hash } from "node:crypto";
 import type { AddRequest } from "../../shared/request";
 import { canonical } from "../engine/net/address";
 import { fitHeapTo } from "../engine/v8-flags";
 import type { Asked } from "./requests";
+
+/** A tag of format 1 is the whole text, which takes several times the memory of its hash. */
+const shortened = (tag: string | null): string | null =>
+  tag?.startsWith("[") ? hash("sha256", tag, "buffer").toString("base64url", 0, 16) : tag;
 
 /** By this a later run of the command knows its downloads again. */
 const tagOf = (
@@ -34,7 +38,8 @@ export class Wanted {
   constructor({ listed, flagged }: Asked, root: string, globs: readonly string[]) {
     fitHeapTo(listed.length);
     this.#flagged = flagged;
-    for (const request of listed) this.#listed.set(tagOf(flagged(request), root, globs), request);
+    for (const request of listed)
+      this.#listed.set(shortened(tagOf(flagged(request), root, globs)), request);
   }
 
   get size(): number {
@@ -42,7 +47,7 @@ export class Wanted {
   }
 
   has(tag: string | null): boolean {
-    return this.#listed.has(tag);
+    return this.#listed.has(shortened(tag));
   }
 
   keys(): Iterable<string | null> {
@@ -50,7 +55,7 @@ export class Wanted {
   }
 
   get(tag: string | null): AddRequest | undefined {
-    const request = this.#listed.get(tag);
+    const request = this.#listed.get(shortened(tag));
     return request && Object.assign(this.#flagged(request), { tag });
   }
 
@@ -62,7 +67,7 @@ export class Wanted {
   }
 
   delete(tag: string | null): void {
-    this.#listed.delete(tag);
+    this.#listed.delete(shortened(tag));
   }
 
   /** Removes and returns the first `count`. */

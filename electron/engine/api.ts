@@ -32,6 +32,8 @@ export interface EngineOptions {
   overrides?: SettingsPatch;
   /** Whether a stored download belongs to this run; by default all do. */
   includes?: (tag: string | null) => boolean;
+  /** Whether finished downloads begin on the `shelf`, where they can be. */
+  startsShelved?: boolean;
   /** Stores whose unfinished downloads a fresh link may go on from, while nobody runs them. */
   otherStores?: readonly string[];
   /** Whether a stored download whose folder was deleted gets it back. By default it waits for it. */
@@ -74,6 +76,17 @@ export interface Content {
   read(range: ByteRange, signal: AbortSignal): AsyncIterable<Uint8Array>;
 }
 
+/** Finished downloads that are stored and not in the list, so that they take no memory. No other call sees them. */
+export interface Shelved {
+  count(): number;
+  /** Passes over one that is unfinished, or belongs to a group. */
+  put(id: DownloadId): void;
+  /** Brings up to `count` of those that earlier runs have finished back into the list, each only once. */
+  recall(count: number): DownloadId[];
+  /** Removes them all. Their files stay. */
+  clear(): Promise<void>;
+}
+
 export type Unsubscribe = () => void;
 
 /**
@@ -83,6 +96,7 @@ export type Unsubscribe = () => void;
 export interface Engine {
   /** What happened while opening that the user must be told, such as a restored backup. */
   readonly notices: readonly string[];
+  readonly shelf: Shelved;
 
   /** In queue order. */
   list(): Download[];

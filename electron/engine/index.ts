@@ -15,6 +15,7 @@ import { Entry } from "./queue/entry";
 import { addFromPage, listPageLinks } from "./queue/page-links";
 import { relink } from "./queue/relink";
 import type { Removals } from "./queue/removals";
+import { Shelf } from "./queue/shelf";
 import { detailsOf, totalSpeed, viewOf } from "./queue/view";
 import { type DownloadRecord, endRelink } from "./store/record";
 import { openStore } from "./store/open";
@@ -55,9 +56,14 @@ async function shutDown(queue: Queue, removals: Removals): Promise<void> {
 
 /** Opens the store and starts the queue. Throws `store-in-use` or `store-too-new`. */
 export async function openEngine(options: EngineOptions): Promise<Engine> {
-  const { store, records, settings, notices } = openStore(options.storeFile, options.vault);
-  const closing = new AbortController();
   const isOwn = ({ tag }: DownloadRecord): boolean => options.includes?.(tag) ?? true;
+  const shelf = new Shelf();
+  const { store, records, settings, notices } = openStore(
+    options.storeFile,
+    options.vault,
+    (record) => !(options.startsShelved && isOwn(record) && shelf.takes(record)),
+  );
+  const closing = new AbortController();
   const others = new OtherStores(
     { store, records: records.filter((record) => !isOwn(record)) },
     options.otherStores ?? [],
@@ -77,7 +83,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     return entries;
   };
   const own = records.filter(isOwn);
-  if (options.restoresFolders) await restoreFolders(services, own);
+  if (options.restoresFolders) await restoreFolders(services, [...own, ...shelf.byRoot.values()]);
   restore(queue, removals, own);
   scheduler.plan();
   const recordOf = (source: AddRequest | DownloadId): DownloadRecord =>
@@ -92,6 +98,15 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
 
   return {
     notices,
+    shelf: {
+      count: () => shelf.size,
+      put(id) {
+        const entry = registry.get(id);
+        if (entry) void shelf.put(queue, entry);
+      },
+      recall: (count) => shelf.recall(queue, count),
+      clear: () => shelf.clear(queue),
+    },
     list: () => registry.all.map(viewOf),
     ids: (kinds, limit) => idsOf(registry.inStates(kinds, limit)),
     finishedIds: () => idsOf(registry.inStates(["done"]).sort((a, b) => doneAt(a) - doneAt(b))),

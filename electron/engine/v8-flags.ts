@@ -4,7 +4,7 @@ export const takesFlags = ({ node, electron }: Partial<NodeJS.ProcessVersions>):
 
 /** From here on, the list is most of the heap. */
 const LONG_LIST = 10_000;
-const HEAP_GROWTH_PERCENT = 15;
+const HEAP_GROWTH_PERCENT = 10;
 
 let isHeapTight = false;
 

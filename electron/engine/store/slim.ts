@@ -19,13 +19,13 @@ const orNone = <Item>(items: Item[]): Item[] => (items.length > 0 ? items : NONE
 export const orNoSecrets = (secrets: Secrets): Secrets =>
   JSON.stringify(secrets) === JSON.stringify(NO_SECRETS) ? NO_SECRETS : secrets;
 
-/** A finished file is never compared with its server again, so only what describes it is kept. */
+/** A finished file is never resumed, so only what describes it is kept. */
 function ofFinished(identity: Identity, url: string): Identity {
-  const { link, size, type, encoding, digest, content, date } = identity;
+  const { link, since, size, type, encoding, digest, content, date } = identity;
   return {
     link: link === url ? url : link,
     server: null,
-    since: 0,
+    since,
     tag: NO_VALIDATOR,
     date: dates.ensure(date.values[0] ?? "", () => ({
       values: date.values.slice(0, 1),

@@ -78,6 +78,11 @@ export class Store {
     this.#commitIn(LINGER_MS);
   }
 
+  /** The committed record of a download that has no chunks, secrets or group. */
+  readAlone(id: string): DownloadRecord | undefined {
+    return this.#tables.readAlone(id);
+  }
+
   saveSettings(patch: SettingsPatch): void {
     this.#settings = { ...this.#settings, ...patch };
     this.#commitIn(LINGER_MS);

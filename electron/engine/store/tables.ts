@@ -28,6 +28,7 @@ const namedRows = z.array(z.tuple([z.string(), z.string()]));
 /** Rows in one statement, whose text is in memory several times over. */
 const ROWS_AT_ONCE = 100;
 
+const DOWNLOADS = "SELECT emit(id, record, group_id) FROM downloads";
 const PROXY_OWNER = "settings.proxy";
 const SITES_OWNER = "settings.sites";
 
@@ -52,6 +53,9 @@ const rowOf = (record: DownloadRecord): string =>
     chunks: undefined,
     secrets: undefined,
   });
+
+const recordOf = (json: string, rest: Partial<Saved> & { id: string }): DownloadRecord =>
+  recordWith(Object.assign(storedFieldsSchema.parse(JSON.parse(json)), rest));
 
 /** Turns records into rows and back. */
 export class Tables {
@@ -82,6 +86,11 @@ export class Tables {
       const isInvalid = error instanceof SyntaxError || error instanceof z.core.$ZodError;
       throw isInvalid ? new StoreDamaged(messageOf(error)) : error;
     }
+  }
+
+  readAlone(id: string): DownloadRecord | undefined {
+    const [row] = this.#db.run(`${DOWNLOADS} WHERE id = arg(0)`, id);
+    return row && recordOf(downloadRow.parse(row)[1], { id });
   }
 
   /** Writes records, by id, in one transaction. Null deletes one. */
@@ -210,22 +219,20 @@ export class Tables {
         .map(([id, json]) => [id, { id, ...groupSchema.parse(JSON.parse(json)) }]),
     );
     const records: DownloadRecord[] = [];
-    this.#db.each("SELECT emit(id, record, group_id) FROM downloads", (row) => {
+    this.#db.each(DOWNLOADS, (row) => {
       const [id, json, groupId] = downloadRow.parse(row);
       const secret = secrets.get(id);
-      const record = recordWith(
-        Object.assign(storedFieldsSchema.parse(JSON.parse(json)), {
-          id,
-          group: groups.get(groupId ?? "") ?? null,
-          chunks: mergeRanges(chunks.get(id) ?? []),
-          // A copy stands for a row that cannot be read, so that the row goes when the download ends.
-          secrets: secret
-            ? secretsSchema.parse(JSON.parse(secret))
-            : secret === null
-              ? { ...NO_SECRETS }
-              : NO_SECRETS,
-        }),
-      );
+      const record = recordOf(json, {
+        id,
+        group: groups.get(groupId ?? "") ?? null,
+        chunks: mergeRanges(chunks.get(id) ?? []),
+        // A copy stands for a row that cannot be read, so that the row goes when the download ends.
+        secrets: secret
+          ? secretsSchema.parse(JSON.parse(secret))
+          : secret === null
+            ? { ...NO_SECRETS }
+            : NO_SECRETS,
+      });
       // Going on without them could bypass the proxy that this download was given.
       if (secret === null && record.state.kind !== "done") {
         const message = "The cookies, password or proxy of this download could not be read back.";
