@@ -143,20 +143,23 @@ async function addArchives(
   return refusals;
 }
 
+/** A request is no longer wanted after this, unless further downloads may share its tag. */
 async function takeUpSlice(
   engine: Engine,
   wanted: Wanted,
   ids: readonly DownloadId[],
+  sharedTags?: ReadonlySet<string | null>,
 ): Promise<void> {
+  const downloads = ids.flatMap((id) => engine.get(id) ?? []);
   await Promise.all(
-    ids.flatMap((id) => {
-      const download = engine.get(id);
-      const request = download && wanted.get(download.tag);
-      if (!download || !request) return [];
+    downloads.flatMap((download) => {
+      const request = wanted.get(download.tag);
+      if (!request) return [];
       if (download.walk) return takeUpFolder(engine, download, request);
       return download.group?.kind === "folder" ? [] : takeUp(engine, download, request);
     }),
   );
+  for (const { tag } of downloads) if (!sharedTags?.has(tag)) wanted.delete(tag);
 }
 
 /** As `takeUpEarlier`, for the finished files on the shelf. Each is found, and then seen to be there or queued again. */
@@ -167,10 +170,8 @@ export async function takeUpShelved(
   onSeen: (id: DownloadId) => void,
 ): Promise<void> {
   for (let ids; (ids = engine.shelf.recall(LARGEST_SLICE)).length > 0;) {
-    const tags = ids.map((id) => engine.get(id)?.tag ?? null);
     onFound(ids.length);
     await takeUpSlice(engine, wanted, ids);
-    for (const tag of tags) wanted.delete(tag);
     for (const id of ids) onSeen(id);
   }
 }
@@ -184,7 +185,7 @@ export async function takeUpEarlier(
   wanted: Wanted,
   globs: readonly string[],
 ): Promise<Refusal[]> {
-  const tags: (string | null)[] = [];
+  const sharedTags = new Set<string | null>();
   const listings = new Map<string | null, AddRequest>();
   for (const id of engine.ids(EVERY_STATE)) {
     const download = engine.get(id);
@@ -192,9 +193,9 @@ export async function takeUpEarlier(
     if (!download || !request) continue;
     const { tag, url, group } = download;
     const link = group?.kind === "folder" ? group.url : url;
-    tags.push(tag);
     if (globs.length > 0 || canonical(link) !== canonical(request.url)) listings.set(tag, request);
     else listings.delete(tag);
+    if (group || listings.has(tag)) sharedTags.add(tag);
   }
   const refusals: Refusal[] = [];
   if (globs.length > 0)
@@ -205,8 +206,8 @@ export async function takeUpEarlier(
   // The unfinished come first, since they are about to run.
   const ids = engine.ids([...UNDER_WAY, ...STUCK]).concat(engine.ids(["done"]));
   for (let from = 0; from < ids.length; from += LARGEST_SLICE)
-    await takeUpSlice(engine, wanted, ids.slice(from, from + LARGEST_SLICE));
-  for (const tag of tags) wanted.delete(tag);
+    await takeUpSlice(engine, wanted, ids.slice(from, from + LARGEST_SLICE), sharedTags);
+  for (const tag of sharedTags) wanted.delete(tag);
   return refusals;
 }
 
