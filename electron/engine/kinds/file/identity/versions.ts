@@ -42,6 +42,8 @@ export async function begin(download: FileDownload, source: Source, body: Fetche
         body,
       )
     : record.name;
+  const mayBeFolder = body.isWebPage || facts.url.pathname.endsWith("/");
+  if (record.choices.folder && mayBeFolder && !body.isPosted) throw folderFound();
   // A page that has come this far under a file's name is that file, as `a.html.gz` is.
   if (body.isWebPage && !namesFile(name) && !wantsPage(record) && record.group?.kind !== "folder")
     await notePage(job, body);
@@ -79,14 +81,17 @@ export async function begin(download: FileDownload, source: Source, body: Fetche
   follow(download, source, body, true);
 }
 
+const folderFound = (): SluiceError => new SluiceError("folder", "This link is a folder.");
+
 async function notePage(job: Job, body: Fetched): Promise<void> {
   const { isPosted, facts } = body;
   const { readIndexPage } = await import("../../folder/index-page");
-  const isIndex = !isPosted && readIndexPage(await peekText(body), facts.url.href).isIndex;
-  if (isIndex && job.record.choices.onPage === "ask")
-    throw new SluiceError("folder", "This link is a folder.");
+  const { onPage } = job.record.choices;
+  const isIndex =
+    !isPosted && readIndexPage(await peekText(body), facts.url.href).evidence !== "none";
+  if (isIndex && onPage === "ask") throw folderFound();
   // A POST's page could not be fetched again once its user has answered.
-  if (job.record.choices.onPage === "ask" && !isPosted)
+  if (onPage === "ask" && !isPosted)
     throw new SluiceError(
       "page-or-links",
       "This link is a web page. Pick from its links, or save the page.",

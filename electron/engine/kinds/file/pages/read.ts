@@ -118,16 +118,15 @@ const SIGN_IN =
   /(?:^|[/._-])(?:log[_-]?[io]n|sign[_-]?in|servicelogin|sso|saml2?|auth(?:orize|enticate)?|sessions?\/new|openid-connect)(?:$|[/._;-])/i;
 
 /** Whether a request for `asked` was sent off to sign in. Some such pages build their form by script. */
-export function isSignInDetour(
-  asked: URL,
-  reached: URL,
-  { asksForPassword, title = "" }: Page,
-): boolean {
+export function isSignInDetour(asked: URL, reached: URL, page: Page): boolean {
   const place = ({ pathname }: URL): string => pathname.replace(/\/(?:index\.\w+)?$/, "");
   const isSignIn = ({ hostname, pathname }: URL): boolean => SIGN_IN.test(hostname + pathname);
   if (isSignIn(reached) && !isSignIn(asked)) return true;
   // A site's front page often has a box to sign in, and is what was asked for all the same.
   const isFront = place(asked) === "" && asked.search === "";
   const hasMoved = place(asked) !== place(reached) || asked.search !== reached.search;
-  return (asksForPassword || /^(?:sign|log) ?[io]n\b/i.test(title)) && hasMoved && !isFront;
+  return isSignInPage(page) && hasMoved && !isFront;
 }
+
+export const isSignInPage = ({ asksForPassword, title = "" }: Page): boolean =>
+  asksForPassword || /^(?:sign|log) ?[io]n\b/i.test(title);
