@@ -161,8 +161,7 @@ export class FolderMembers implements Members {
     const isVoid = (entry: Entry): boolean =>
       this.queue.registry.has(entry) &&
       entry.record.state.kind !== "done" &&
-      !entry.run &&
-      (entry.record.chunks.length === 0 || this.walk.tag !== null);
+      (this.walk.tag !== null || (!entry.run && entry.record.chunks.length === 0));
     const dropped = [...this.#unmet].filter(isVoid);
     await this.remove(dropped);
     return dropped.flatMap(({ record }) => record.part?.path ?? []);

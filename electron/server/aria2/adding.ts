@@ -29,7 +29,7 @@ async function handOff(
   const confined = confine(engine.settings(), asked);
   // Calls may overlap, and a look at one's folder must not let a later one get ahead in the queue.
   const turn = Promise.allSettled([session.latestHandOff, confined]).then(async () => ({
-    added: engine.add(await confined),
+    added: engine.add(await confined, batch),
   }));
   session.latestHandOff = turn.then(ignore, ignore);
   const downloads = await (await turn).added;
