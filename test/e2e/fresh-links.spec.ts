@@ -97,7 +97,7 @@ test("a new link is checked before it replaces the old one", async ({ sluice, si
     await sluice.enter(LINK_FIELD, `${silent.url}/dropped.iso`);
     await expect.poll(() => silent.visits).toHaveLength(1);
     await sluice.button("Cancel").click();
-    await expectState(sluice, "dropped.iso", "paused");
+    await expectState(sluice, "dropped.iso", "needs-you");
     await sluice.button("Resume", row).click();
     await expectState(sluice, "dropped.iso", "needs-you");
     expect(silent.visits).toHaveLength(1);
