@@ -40,4 +40,4 @@ export const keys = (shortcut: string): string =>
     : shortcut.replace("Mod", "Ctrl");
 
 /** A link without its scheme and login. */
-export const shortLink = (url: string): string => url.replace(/^https?:\/\/([^/]*@)?/i, "");
+export const shortLink = (url: string): string => url.replace(/^[a-z]+:\/\/([^/]*@)?/i, "");

@@ -49,7 +49,7 @@ export function safeFileName(raw: string): string {
 export function nameFromUrl(url: string): string {
   const path = URL.parse(url)?.pathname ?? "";
   const leaf = path.split("/").findLast(Boolean) ?? "";
-  return safeFileName(percentDecode(leaf.replace(/;jsessionid=.*/i, "")));
+  return safeFileName(percentDecode(leaf.replace(/;jsessionid=.*|;type=[aid]$/i, "")));
 }
 
 /** `a.tar.gz` and 1 give `a (1).tar.gz`; 0 gives the name itself. A safe name stays safe. */

@@ -39,6 +39,7 @@ const RECOVERIES = {
   "client-certificate": recovery("needs-you", "site-settings"),
   "unknown-host-key": recovery("needs-you", "trust-host"),
   "changed-host-key": recovery("needs-you", "retry"),
+  "ssh-key": recovery("needs-you", "site-settings"),
   "not-found": recovery("needs-you", "new-link"),
   "link-refused": recovery("needs-you", "new-link"),
   "link-expired": recovery("needs-you", "new-link"),

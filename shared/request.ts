@@ -1,20 +1,34 @@
 import * as z from "zod/mini";
 import { folderChoiceSchema } from "./folder";
+import { LINK_STARTS, PROTOCOL_NAMES, defaultPort, isSftp, isWeb, normalised } from "./schemes";
 import { videoChoiceSchema } from "./video";
 
 export const MAX_LINKS = 100_000;
 export const MAX_CONNECTIONS = 64;
 export const MAX_BODY_LENGTH = 1_048_576;
 const MAX_URL_LENGTH = 16_384;
+export const BAD_HOST = "The link's host or port is not valid.";
 
 /** The link in `text`, or why it cannot be downloaded. */
 export function parseLink(text: string): URL | string {
   if (text.length > MAX_URL_LENGTH) return `A link may have at most ${MAX_URL_LENGTH} characters.`;
   const url = URL.parse(text);
-  if (!url) return "That is not a link: it must start with http:// or https://.";
-  const { protocol } = url;
-  if (protocol === "http:" || protocol === "https:") return url;
-  return `${protocol} links are unsupported: Sluice downloads over HTTP and HTTPS.`;
+  if (!url) return `That is not a link: it must start with ${LINK_STARTS}.`;
+  if (isWeb(url)) return url;
+  const { protocol, hostname, pathname } = url;
+  if (!defaultPort(protocol))
+    return `${protocol} links are unsupported: Sluice downloads over ${PROTOCOL_NAMES}.`;
+  if (!URL.canParse(`http://${hostname}`)) return BAD_HOST;
+  // In FTP these would end one command and begin another (RFC 959, 5.3).
+  if ((isSftp(url) ? /%00/ : /%0[0ad]/i).test(pathname))
+    return "The link's path holds a line break or a NUL, which cannot be sent.";
+  return normalised(url);
+}
+
+/** Whether `text` is an HTTP or HTTPS link that can be downloaded. */
+export function isWebLink(text: string): boolean {
+  const link = parseLink(text);
+  return typeof link !== "string" && isWeb(link);
 }
 
 /** Why `text` cannot be downloaded, or undefined when it can. */

@@ -1,11 +1,12 @@
 import * as z from "zod/mini";
 import { headerValueSchema } from "./request";
+import { defaultPort } from "./schemes";
+import { latin1Bytes, unescapeBytes } from "./text";
 
 export const EVERY_SITE = "*";
 const MAX_SITES = 1000;
 
 const PATTERN = /^(?:([a-z]+:)\/\/)?(\*\.)?([^\s/:*@?#[\]]+|\[[\da-f:.]+\])(?::(\d{1,5}))?$/;
-const DEFAULT_PORTS: Record<string, string> = { "http:": "80", "https:": "443" };
 
 /** A site as people type or paste it, in the form that is stored. Undefined when it names none. */
 export function parseSite(text: string): string | undefined {
@@ -18,15 +19,25 @@ export function parseSite(text: string): string | undefined {
   return `${scheme ? `${scheme}//` : ""}${wildcard}${hostname}${port ? `:${port}` : ""}`;
 }
 
-/** A certificate's SHA-256 fingerprint as tools print it, as 64 lower-case digits. */
+/** The SHA-256 fingerprint of a certificate or a host key as tools print it, as 64 lower-case digits. */
 export function parseFingerprint(text: string): string | undefined {
+  const base64 = /^\s*SHA256:([a-z\d+/]{43})=?\s*$/i.exec(text)?.[1];
+  if (base64)
+    return Array.from(latin1Bytes(atob(base64)), (byte) => byte.toString(16).padStart(2, "0")).join(
+      "",
+    );
   const digits = text.replace(/^\s*sha-?256(?: fingerprint)?\s*[=:]/i, "").replace(/[\s:]/g, "");
   return /^[\da-f]{64}$/i.test(digits) ? digits.toLowerCase() : undefined;
 }
 
-/** As browsers show it: `AB:CD:…`. */
-export const formatFingerprint = (digits: string): string =>
-  digits.toUpperCase().replace(/..(?!$)/g, "$&:");
+/** Whether a site or an origin is reached over SSH. */
+export const isSshSite = (site: string): boolean => /^\s*sftp:/i.test(site);
+
+/** As browsers show it, `AB:CD:…`, or for an SFTP site as ssh-keygen does, `SHA256:…`. */
+export function formatFingerprint(digits: string, site = ""): string {
+  if (!isSshSite(site)) return digits.toUpperCase().replace(/..(?!$)/g, "$&:");
+  return `SHA256:${btoa(unescapeBytes(digits.replace(/../g, "%$&"))).replace(/=+$/, "")}`;
+}
 
 /** What Sluice is to use with a site. Empty text is none. */
 export const siteSchema = z
@@ -40,7 +51,7 @@ export const siteSchema = z
     username: z.string(),
     password: z.string(),
     userAgent: headerValueSchema,
-    /** Fingerprints. The site must show one of these certificates, whoever has signed it. */
+    /** Fingerprints. The site must show one of these certificates or host keys, whoever has signed it. */
     pins: z.array(
       z.string().check(
         z.refine((text) => parseFingerprint(text) === text, {
@@ -50,12 +61,13 @@ export const siteSchema = z
     ),
     /** A client certificate: PEM, with or without its key, or PKCS #12. */
     certFile: z.string(),
+    /** The certificate's key. Without a certificate, the key that SFTP signs in with. */
     keyFile: z.string(),
     keyPassword: z.string(),
   })
   .check(
     z.refine(({ site, pins }) => pins.length === 0 || !site.includes("*"), {
-      error: "A certificate can be trusted for one host only.",
+      error: "A certificate or a host key can be trusted for one host only.",
     }),
   );
 export type Site = z.infer<typeof siteSchema>;
@@ -77,11 +89,11 @@ export const blankSite = (site: string): Site => ({
 function closeness(pattern: string, url: URL): number {
   if (pattern === EVERY_SITE) return 0;
   const [, scheme, wildcard, name = "", given] = PATTERN.exec(pattern) ?? [];
-  const port = given ?? DEFAULT_PORTS[scheme ?? ""];
+  const port = given ? Number(given) : defaultPort(scheme ?? "");
   const fits =
     (url.hostname === name || (wildcard && url.hostname.endsWith(`.${name}`))) &&
     (!scheme || scheme === url.protocol) &&
-    (!port || port === (url.port || DEFAULT_PORTS[url.protocol]));
+    (!port || port === (Number(url.port) || defaultPort(url.protocol)));
   return fits ? 8 * name.length + (wildcard ? 0 : 4) + (port ? 2 : 0) + (scheme ? 1 : 0) : -1;
 }
 

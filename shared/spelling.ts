@@ -22,7 +22,7 @@ export function typedTarget(text: string, url: URL): string {
 /** `url.href`, but with the path and query as typed. Only what cannot be sent is escaped. */
 export function asTyped(text: string, url: URL): string {
   const { href, protocol, hash } = url;
-  if (href === text) return text;
+  if (href === text || !url.pathname) return href;
   return href.slice(0, href.indexOf("/", protocol.length + 2)) + typedTarget(text, url) + hash;
 }
 

@@ -32,7 +32,7 @@ jobs:
         run: |
           sudo apt-get update
           sudo apt-get install -y --no-install-recommends \
-            nginx-light apache2-bin aria2 tinyproxy microsocks ffmpeg zip xvfb mono-mcs mono-runtime
+            nginx-light apache2-bin vsftpd openssh-server aria2 tinyproxy microsocks ffmpeg zip xvfb mono-mcs mono-runtime
       - name: Install the tests' tools (macOS)
         if: runner.os == 'macOS'
         run: |

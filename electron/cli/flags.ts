@@ -21,6 +21,7 @@ export interface SiteFlags {
   cert?: string;
   key?: string;
   keyPassword?: string;
+  identity?: string;
   certHost?: string[];
   pin?: Pin[];
 }
@@ -105,7 +106,7 @@ export function pin(text: string): Pin {
   const [, host = "", digits = ""] = /^(.*?)=(.*)$/.exec(text) ?? [];
   const fingerprint = required(
     parseFingerprint(digits),
-    "It must be a certificate's SHA-256 fingerprint: 64 hex digits, with or without colons.",
+    "It must be a SHA-256 fingerprint: 64 hex digits, with or without colons, or SHA256:… as ssh-keygen shows it.",
   );
   return { site: site(host), fingerprint };
 }

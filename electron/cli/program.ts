@@ -22,7 +22,12 @@ function withSiteFlags(command: Command): Command {
     .option("-A, --user-agent <text>", "what Sluice calls itself", flag.someText)
     .option("--cert <file>", "a client certificate, as PEM or PKCS #12", flag.someText)
     .option("--key <file>", "its private key, if that is in a file of its own", flag.someText)
-    .option("--key-password <text>", "the password of that key")
+    .option(
+      "--identity <file>",
+      "the SSH key for SFTP (default: the agent, and those in ~/.ssh)",
+      flag.someText,
+    )
+    .option("--key-password <text>", "the password of either key")
     .option(
       "--cert-host <host>",
       "who is shown it, if not the links' hosts (repeatable)",
@@ -30,7 +35,7 @@ function withSiteFlags(command: Command): Command {
     )
     .option(
       "--pin <[host=]sha256>",
-      "trust only the certificate with this fingerprint (repeatable)",
+      "trust only the certificate or SSH host key with this fingerprint (repeatable)",
       flag.repeatable(flag.pin),
     );
 }
@@ -42,7 +47,11 @@ function withRequestFlags(command: Command): Command {
       "send a header to the link's origin (repeatable)",
       flag.repeatable(flag.header),
     )
-    .option("-u, --user <name:password>", "sign in, by Basic or Digest authentication", flag.login)
+    .option(
+      "-u, --user <name:password>",
+      "sign in: by Basic or Digest, or to FTP or SFTP",
+      flag.login,
+    )
     .option("--no-netrc", "look up no logins")
     .option(
       "--proxy <url>",

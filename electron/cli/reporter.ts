@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import type { Download, DownloadId } from "../../shared/model";
 import { type Problem, recoveryFor } from "../../shared/problems";
-import { formatFingerprint } from "../../shared/sites";
+import { originOf } from "../../shared/schemes";
+import { formatFingerprint, isSshSite } from "../../shared/sites";
 import { MANIFEST_NOTICE } from "../../shared/video";
 import { isHome } from "../engine/net/address";
 import { Bars } from "./bars";
@@ -14,6 +15,10 @@ function hintFor({ code, origin, fingerprint }: Problem, url: string, doneBytes:
   if (remedy === "save-with-gaps")
     return " What has arrived is kept: the same command tries again, and with --allow-gaps saves it as it is.";
   if (remedy === "send-again") return " The same command sends it again.";
+  if (remedy === "sign-in" && isSshSite(origin ?? ""))
+    return " Give a name and password with --user, or a key with --identity.";
+  if (code === "ssh-key" && origin)
+    return " --identity names the key, and --key-password its password.";
   if (remedy === "sign-in" && origin && !isHome(new URL(origin), new URL(url)))
     return ` Add "machine ${new URL(origin).hostname} login NAME password SECRET" to ~/.netrc.`;
   if (remedy === "sign-in") return " Give a name and password with --user, or in ~/.netrc.";
@@ -21,8 +26,9 @@ function hintFor({ code, origin, fingerprint }: Problem, url: string, doneBytes:
     return " Give one with --cert and --key; --cert-host names a host that the link leads to.";
   if (origin && fingerprint) {
     const own = new URL(origin).host;
-    const host = origin === new URL(url).origin ? "" : `${own}=`;
-    return ` If you know this fingerprint to be right, trust it with --pin ${host}${formatFingerprint(fingerprint)}. To trust another authority, use --ca.`;
+    const host = origin === originOf(url) ? "" : `${own}=`;
+    const pin = ` If you know this fingerprint to be right, trust it with --pin ${host}${formatFingerprint(fingerprint, origin)}`;
+    return isSshSite(origin) ? `${pin}.` : `${pin}. To trust another authority, use --ca.`;
   }
   if (code === "certificate") return " To trust another authority, use --ca.";
   if (code === "checksum-mismatch")

@@ -1,12 +1,13 @@
 import { SluiceError } from "../../shared/problems";
+import { isEncrypted, originOf } from "../../shared/schemes";
 import type { SettingsPatch } from "../../shared/settings";
-import { EVERY_SITE, type Site, withSite } from "../../shared/sites";
+import { EVERY_SITE, type Site, blankSite, withSite } from "../../shared/sites";
 import type { SiteFlags } from "./flags";
 
 /** A plain link may lead to any secure port of its host. */
 function siteOf(link: string): string {
-  const { protocol, origin, hostname } = new URL(link);
-  return protocol === "https:" ? origin : hostname;
+  const url = new URL(link);
+  return isEncrypted(url) ? originOf(url) : url.hostname;
 }
 
 /** The settings that some flags stand for. A pin or a certificate without a host is for those of `links`. */
@@ -17,15 +18,21 @@ export function siteSettings(flags: SiteFlags, links: readonly string[]): Settin
     key: keyFile = "",
     keyPassword = "",
     certHost,
+    identity,
     pin = [],
   } = flags;
-  if (!certFile && (keyFile || keyPassword || certHost))
-    throw new SluiceError("bad-input", "--key, --key-password and --cert-host go with --cert.");
+  if (!certFile && (keyFile || certHost || (keyPassword && !identity)))
+    throw new SluiceError(
+      "bad-input",
+      "--key, --key-password and --cert-host go with --cert; --key-password also with --identity.",
+    );
   const hosts = certFile || pin.length > 0 ? [...new Set(links.map(siteOf))] : [];
   let sites: Site[] = userAgent ? withSite([], EVERY_SITE, { userAgent }) : [];
   const certified = certHost ?? (links.length > 0 ? hosts : [EVERY_SITE]);
   for (const site of certFile ? certified : [])
     sites = withSite(sites, site, { certFile, keyFile, keyPassword });
+  // An entry of its own, since one that has a certificate gives its key to that.
+  if (identity) sites.push({ ...blankSite(EVERY_SITE), keyFile: identity, keyPassword });
   for (const { site: named, fingerprint } of pin) {
     if (!named && links.length === 0)
       throw new SluiceError("bad-input", "Name the host: --pin HOST=SHA256.");

@@ -5,7 +5,7 @@ import { type ProblemCode, toProblem } from "../../shared/problems";
 import type { Engine, Vault } from "../engine/api";
 import { defaultDownloadDir, queueFile } from "../engine/paths";
 import type { Log } from "./log";
-import { proxyFromRule } from "./system/proxy-rule";
+import { proxyFromRule, proxyQuestion } from "./system/proxy-rule";
 
 /** A Linux desktop without user folders names the home folder itself. */
 function systemDownloadDir(): string {
@@ -22,7 +22,8 @@ export async function openQueue(dir: string, vault: Vault | undefined, log: Log)
     defaultDownloadDir: downloadDir,
     overrides: process.env.SLUICE_DOWNLOAD_DIR ? { downloadDir } : {},
     vault,
-    systemProxy: async (url) => proxyFromRule(await session.defaultSession.resolveProxy(url.href)),
+    systemProxy: async (url) =>
+      proxyFromRule(await session.defaultSession.resolveProxy(proxyQuestion(url))),
     trash: (path) => shell.trashItem(path),
     log,
   });

@@ -1,5 +1,6 @@
 import type { Download } from "../../shared/model";
 import { type Problem, recoveryFor, type Remedy } from "../../shared/problems";
+import { originOf } from "../../shared/schemes";
 import { call } from "../ipc";
 import { problemOf } from "../problems/problem-of";
 import { openDialog } from "../store/dialogs";
@@ -18,6 +19,10 @@ const remedy = (label: string, mend: Mend): Command => ({
   },
 });
 
+const viewFingerprint: Mend = (_download, { origin, fingerprint, message: reason }) => {
+  if (origin && fingerprint) openDialog({ kind: "certificate", origin, fingerprint, reason });
+};
+
 const REMEDIES: Record<Remedy, Command> = {
   retry: COMMANDS.retry,
   "new-link": remedy("Paste new link", (download) => openDialog({ kind: "new-link", download })),
@@ -29,11 +34,11 @@ const REMEDIES: Record<Remedy, Command> = {
     openDialog({ kind: "settings", page: "network" });
   }),
   "site-settings": remedy("Site settings", ({ url }, { origin, message }) => {
-    openDialog({ kind: "site", site: origin ?? new URL(url).origin, reason: message });
+    openDialog({ kind: "site", site: origin ?? originOf(url), reason: message });
   }),
   "choose-from-page": remedy("Choose files", (download) => openDialog({ kind: "page", download })),
   "choose-from-folder": COMMANDS.retry,
-  "trust-host": COMMANDS.retry,
+  "trust-host": remedy("View host key", viewFingerprint),
   "take-over": remedy("Decide", (download, problem) =>
     openDialog({ kind: "take-over", download, problem }),
   ),
@@ -54,12 +59,8 @@ export function remedyFor(download: Download): Command | undefined {
   if (download.missing) return COMMANDS.downloadAgain;
   const problem = problemOf(download);
   if (!problem) return undefined;
-  const { code, origin, fingerprint, message: reason } = problem;
-  if (code === "certificate" && origin && fingerprint) {
-    return remedy("View certificate", () =>
-      openDialog({ kind: "certificate", origin, fingerprint, reason }),
-    );
-  }
+  const { code, fingerprint } = problem;
+  if (code === "certificate" && fingerprint) return remedy("View certificate", viewFingerprint);
   return REMEDIES[recoveryFor(code).remedy];
 }
 

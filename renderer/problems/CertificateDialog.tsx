@@ -1,7 +1,7 @@
 import "./CertificateDialog.css";
 import { ShieldAlert } from "lucide-react";
 import { type ReactNode, use, useState } from "react";
-import { formatFingerprint, siteFor } from "../../shared/sites";
+import { formatFingerprint, isSshSite, siteFor } from "../../shared/sites";
 import { saveSite } from "../settings/save";
 import { useSettings } from "../store/desktop";
 import { openDialog } from "../store/dialogs";
@@ -17,7 +17,7 @@ interface CertificateDialogProps {
   reason: string;
 }
 
-/** No form, so that Enter trusts nothing. */
+/** Asks about a certificate, or an SFTP server's host key. No form, so that Enter trusts nothing. */
 export function CertificateDialog(props: CertificateDialogProps): ReactNode {
   const { origin, fingerprint, reason } = props;
   const close = use(CloseDialog);
@@ -25,7 +25,9 @@ export function CertificateDialog(props: CertificateDialogProps): ReactNode {
   const url = new URL(origin);
   const { sites } = useSettings();
   const [trusted] = useState(siteFor(sites, url, ({ pins }) => pins.length > 0)?.pins ?? []);
-  const digits = formatFingerprint(fingerprint);
+  const digits = formatFingerprint(fingerprint, origin);
+  const isSsh = isSshSite(origin);
+  const what = isSsh ? "host key" : "certificate";
 
   async function trust(): Promise<void> {
     await saveSite(origin, { pins: [...new Set([...trusted, fingerprint])] });
@@ -37,7 +39,7 @@ export function CertificateDialog(props: CertificateDialogProps): ReactNode {
   }
 
   return (
-    <Dialog title={`Trust the certificate of ${url.host}?`} role="alertdialog">
+    <Dialog title={`Trust the ${what} of ${url.host}?`} role="alertdialog">
       <div className="dialog-body">
         <p className="prose">{reason}</p>
         <dl className="fingerprint">
@@ -51,7 +53,7 @@ export function CertificateDialog(props: CertificateDialogProps): ReactNode {
           </dd>
         </dl>
         <Remark icon={ShieldAlert}>
-          {trusted.length > 0 && <strong>This is not the certificate that you trusted. </strong>}
+          {trusted.length > 0 && <strong>This is not the {what} that you trusted. </strong>}
           Someone may be posing as this server, to read your passwords or change the file. Trust it
           only if the server's own settings, or its owner, give you the same fingerprint.
         </Remark>
@@ -61,9 +63,9 @@ export function CertificateDialog(props: CertificateDialogProps): ReactNode {
         <ErrorText>{task.error}</ErrorText>
       </div>
       <div className="dialog-buttons">
-        <Button onClick={showNetworkSettings}>Network settings</Button>
+        {!isSsh && <Button onClick={showNetworkSettings}>Network settings</Button>}
         <span className="spring" />
-        <Button onClick={() => task.run(trust)}>Trust this certificate</Button>
+        <Button onClick={() => task.run(trust)}>Trust this {what}</Button>
         <Button look="primary" autoFocus onClick={close}>
           Cancel
         </Button>

@@ -1,6 +1,8 @@
 import { type ReactNode, useState } from "react";
 import type { Download } from "../../shared/model";
 import type { Problem } from "../../shared/problems";
+import { originOf } from "../../shared/schemes";
+import { isSshSite } from "../../shared/sites";
 import { LoginFields } from "../edit/option-fields";
 import { call } from "../ipc";
 import { saveSite } from "../settings/save";
@@ -13,7 +15,8 @@ import { useForm } from "../ui/use-form";
 export function SignInDialog(props: { download: Download; problem: Problem }): ReactNode {
   const { download, problem } = props;
   const link = new URL(download.url);
-  const { origin, host } = new URL(problem.origin ?? link);
+  const origin = problem.origin ?? originOf(link);
+  const { host } = new URL(origin);
   const saved = useSettings().sites.find(({ site }) => site === origin);
   const [login, bind] = useForm({ username: saved?.username ?? "", password: "" });
   // A saved login that led here was refused, and is best replaced.
@@ -38,6 +41,11 @@ export function SignInDialog(props: { download: Download; problem: Problem }): R
         </Remark>
       )}
       <LoginFields bind={bind} autoFocus />
+      {isSshSite(origin) && (
+        <p className="hint">
+          To sign in with an SSH key, name it in Settings&nbsp;&gt;&nbsp;Sites.
+        </p>
+      )}
       <Checkbox label="Remember for this site" checked={remembers} onChange={setRemembers} />
       <p className="hint">
         Sent to this server alone, and{" "}

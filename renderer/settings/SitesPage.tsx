@@ -42,7 +42,7 @@ export function SitesPage(): ReactNode {
     <>
       <div className="setting">
         <div className="setting-words">
-          Logins, certificates and User-Agent
+          Logins, certificates, SSH keys and User-Agent
           <p className="hint">For one site or for all. A login is sent when a server asks.</p>
           {caveats.secrets && <Caveat text={caveats.secrets} />}
         </div>

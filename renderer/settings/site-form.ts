@@ -2,6 +2,7 @@ import { SluiceError } from "../../shared/problems";
 import {
   EVERY_SITE,
   formatFingerprint,
+  isSshSite,
   parseFingerprint,
   parseSite,
   type Site,
@@ -14,18 +15,20 @@ export type SiteForm = Record<keyof Site, string>;
 
 export const formOf = (entry: Site): SiteForm => ({
   ...entry,
-  pins: entry.pins.map(formatFingerprint).join("\n"),
+  pins: entry.pins.map((pin) => formatFingerprint(pin, entry.site)).join("\n"),
 });
 
 export const siteName = (site: string): string => (site === EVERY_SITE ? "All sites" : site);
 
 /** What an entry holds, without its secrets. */
-export function summaryOf({ username, password, userAgent, pins, certFile }: Site): string {
+export function summaryOf(entry: Site): string {
+  const { site, username, password, userAgent, pins, certFile, keyFile } = entry;
   const parts = [
     username ? `Signs in as ${username}` : password && "Password",
     userAgent && "User-Agent",
-    pins.length > 0 && count(pins.length, "trusted certificate"),
-    certFile && "Client certificate",
+    pins.length > 0 &&
+      count(pins.length, isSshSite(site) ? "trusted host key" : "trusted certificate"),
+    certFile ? "Client certificate" : keyFile && "SSH key",
   ];
   return parts.filter(Boolean).join(" · ") || "Nothing set";
 }

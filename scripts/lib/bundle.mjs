@@ -31,6 +31,9 @@ async function vite({ build, ...config }) {
   });
 }
 
+/** ssh2 tries these, and does without. They are not shipped. */
+const SSH_ADDONS = ["cpu-features", /sshcrypto\.node$/];
+
 /** Everything but Electron and the native SQLite module is bundled, so that little loads at start. */
 const forNode = (entry, fileName, build, shebang = "") =>
   vite({
@@ -41,7 +44,13 @@ const forNode = (entry, fileName, build, shebang = "") =>
       ssr: at(entry),
       target: "node20",
       rolldownOptions: {
-        external: ["electron", "original-fs", "@photostructure/sqlite", ...builtinModules],
+        external: [
+          "electron",
+          "original-fs",
+          "@photostructure/sqlite",
+          ...SSH_ADDONS,
+          ...builtinModules,
+        ],
         output: {
           format: "cjs",
           // Node reads ASCII several times as fast as other text.

@@ -6,11 +6,11 @@ import { hasDisplay } from "./display.mjs";
 /** The real servers, proxies and peers that the tests run against. */
 const COUNTERPARTS = ["nginx", "openssl", "aria2c", "tinyproxy", "microsocks", "ffmpeg", "zip"];
 
-/** Mono tries the Windows command where there is no Windows. Apache is set up as Debian lays it out. */
+/** Mono tries the Windows command where there is no Windows. Apache, vsftpd and sshd are set up as on Debian. */
 export const testTools = (platform) => [
   ...COUNTERPARTS,
   ...(platform === "win32" ? [] : ["mcs", "mono"]),
-  ...(platform === "linux" ? ["apache2"] : []),
+  ...(platform === "linux" ? ["apache2", "vsftpd", "sshd"] : []),
 ];
 
 /** Installs and builds all that tests need, and with `window` all that opening the app needs. */

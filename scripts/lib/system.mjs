@@ -8,6 +8,8 @@ const PACKAGES = {
   nginx: "nginx-light",
   aria2c: "aria2",
   apache2: "apache2-bin",
+  sshd: "openssh-server",
+  sftp: "openssh-client",
   losetup: "mount",
   "mkfs.exfat": "exfatprogs",
   "mount.exfat-fuse": "exfat-fuse",

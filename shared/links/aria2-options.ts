@@ -86,10 +86,10 @@ function connectionsOf(options: Aria2Options, sources: number): number | undefin
 }
 
 /**
- * What aria2's options ask of a download with `sources` links; unknown ones are passed over.
+ * What aria2's options ask of a download with `sources` links, of which `link` is the first; unknown ones are passed over.
  * `out` cannot leave the folder, but `dir` comes back as given: the caller must confine it.
  */
-export function fieldsFromAria2(options: Aria2Options, sources = 1): Fields {
+export function fieldsFromAria2(options: Aria2Options, sources = 1, link = ""): Fields {
   const fields: Fields = placeOf(optionText(options, "out") ?? "");
   const dir = optionText(options, "dir");
   if (dir) fields.dir = dir;
@@ -101,12 +101,15 @@ export function fieldsFromAria2(options: Aria2Options, sources = 1): Fields {
   if (connections) fields.connections = connections;
   const speedLimit = optionRate(options, "max-download-limit");
   if (speedLimit !== undefined) fields.speedLimit = speedLimit;
-  const username = optionText(options, "http-user");
-  if (username)
-    fields.login = { username, password: textOf(options["http-passwd"], "http-passwd") ?? "" };
-  const proxy = optionText(options, "all-proxy");
+  // aria2 takes the FTP options for SFTP as well.
+  const family = /^s?ftp/i.test(link) ? "ftp" : "http";
+  const [user, passwd] = [`${family}-user`, `${family}-passwd`];
+  const username = optionText(options, user);
+  if (username) fields.login = { username, password: textOf(options[passwd], passwd) ?? "" };
+  const proxyOption = family === "ftp" && options["ftp-proxy"] ? "ftp-proxy" : "all-proxy";
+  const proxy = optionText(options, proxyOption);
   if (proxy && !parseProxy(proxy))
-    throw refusal("all-proxy", "an address such as http://host:3128");
+    throw refusal(proxyOption, "an address such as http://host:3128");
   if (proxy !== undefined) fields.proxy = proxy;
   const switches = {
     paused: optionSwitch(options, "pause"),

@@ -2,12 +2,14 @@ import { algorithmNamed } from "../checksum";
 import { SluiceError } from "../problems";
 import {
   type AddRequest,
+  BAD_HOST,
   type Checksum,
   addRequestSchema,
   checksumSchema,
   linkFault,
   parseLink,
 } from "../request";
+import { ANY_SCHEME } from "../schemes";
 import { asTyped } from "../spelling";
 import { excerpt } from "../text";
 import { validate } from "../validate";
@@ -28,6 +30,7 @@ export type Fields = Omit<AddRequest, "url" | "mirrors">;
 
 /** How many times the largest input its requests may weigh, once patterns have copied headers. */
 const MAX_GROWTH = 4;
+const KNOWN_START = new RegExp(`^${ANY_SCHEME}://`, "i");
 const UNKNOWN_ENCODING = "It holds characters in an unknown encoding. Save the file as UTF-8.";
 
 /** Package indexes publish a file's hash after its link, as `#sha256=HEX`. */
@@ -43,8 +46,8 @@ function spelled(link: string): URL | string {
   if (link.includes(UNREADABLE)) return UNKNOWN_ENCODING;
   const url = parseLink(link);
   if (typeof url === "string") {
-    const malformed = /^https?:\/\//i.test(link) && !URL.canParse(link);
-    return malformed ? "The link's host or port is not valid." : url;
+    const malformed = KNOWN_START.test(link) && !URL.canParse(link);
+    return malformed ? BAD_HOST : url;
   }
   // Percent-encoding can take a link past the longest allowed.
   return url.href === link ? url : (linkFault(url.href) ?? url);

@@ -1,5 +1,6 @@
 import { SluiceError } from "../problems";
 import { type Header, parseHeaderLine } from "../request";
+import { ANY_SCHEME } from "../schemes";
 import { parseRate } from "../units";
 import type { Collector, Fields } from "./collector";
 import { type Option, encodedData, formOf } from "./curl-data";
@@ -9,7 +10,10 @@ import { NOT_A_LINK, resemblesLink, startsLink } from "./scan";
 import { type Command, isCmd, splitCommand } from "./shell";
 
 /** Any prompt before a command, as opposed to a sentence that starts with the word. */
-const PROMPT = /[^\S\n]*(?:[$>%] )?(?=curl(?:\.exe)?\s+(?:[-"'$^\\]|https?:))/iy;
+const PROMPT = new RegExp(
+  String.raw`[^\S\n]*(?:[$>%] )?(?=curl(?:\.exe)?\s+(?:[-"'$^\\]|${ANY_SCHEME}:))`,
+  "iy",
+);
 const SHORT_NAMES: Record<string, string> = {
   A: "user-agent",
   b: "cookie",
@@ -27,7 +31,7 @@ const SHORT_NAMES: Record<string, string> = {
 };
 const SHORT_WITH_VALUE = "AbCcDdEeFHKmoPQrTtUuwXxYyz";
 const LONG_WITH_VALUE =
-  /^(?:user-agent|cookie(?:-jar)?|data(?:-\w+)?|json|form(?:-string)?|referer|header|output(?:-dir)?|upload-file|user|request|proxy(?:-user|-header)?|url|oauth2-bearer|limit-rate|range|continue-at|max-\w+|connect-timeout|retry(?:-delay|-max-time)?|cacert|cert|key|resolve|write-out|dump-header|config|proto|doh-url|preproxy)$/;
+  /^(?:user-agent|cookie(?:-jar)?|data(?:-\w+)?|json|form(?:-string)?|referer|header|output(?:-dir)?|upload-file|user|request|proxy(?:-user|-header)?|url|oauth2-bearer|limit-rate|range|continue-at|max-\w+|connect-timeout|retry(?:-delay|-max-time)?|cacert|cert|key|pubkey|pass|hostpub\w+|ftp-(?:method|port|account)|quote|resolve|write-out|dump-header|config|proto|doh-url|preproxy)$/;
 
 /** Options by their long names. A word that belongs to none is a `url`, as it is to curl. */
 function optionsOf(words: string[]): Option[] {
@@ -123,10 +127,12 @@ function addCommand({ words, complete }: Command, into: Collector): void {
   // With `--get`, the data goes into the query.
   const query = valuesOf(options, "get").length > 0 ? encodedData(options) : "";
   const literal = valuesOf(options, "globoff").length > 0;
+  const wantsTls = options.some(([name]) => /^(?:ftp-)?ssl(?:-reqd)?$/.test(name));
   for (const given of valuesOf(options, "url")) {
     if (resemblesLink(given) && !startsLink(given)) into.skip(given, NOT_A_LINK);
     if (!startsLink(given)) continue;
-    const url = query ? `${given}${given.includes("?") ? "&" : "?"}${query}` : given;
+    const link = wantsTls ? given.replace(/^ftp:/i, "ftpes:") : given;
+    const url = query ? `${link}${link.includes("?") ? "&" : "?"}${query}` : link;
     const links = literal ? [url] : expandPattern(url);
     const output = outputs.shift();
     into.add(links, () => fieldsOf(options, links.length === 1 ? output : undefined));

@@ -1,4 +1,5 @@
 import { extensionOf } from "../categories";
+import { ANY_SCHEME } from "../schemes";
 import { Collector, type ReadResult } from "./collector";
 import { checkInputSize, linesOf, toText } from "./decode";
 import { readMarkup } from "./html";
@@ -41,7 +42,7 @@ function readText(text: string, { fileName = "", type }: ReadOptions, into: Coll
   }
   if (/^[[{]/.test(head) && readJson(text, into)) return;
   // Counting takes a fraction of the time that reading would, so a long list is refused at once.
-  checkCount(text.match(/^"?https?:/gim)?.length ?? 0);
+  checkCount(text.match(new RegExp(`^"?${ANY_SCHEME}:`, "gim"))?.length ?? 0);
   const layout = tableLayout(text, extension === "csv" || extension === "tsv");
   if (layout) readTable(text, layout, into);
   else readList(text, into);

@@ -1,5 +1,6 @@
 import { nameFromUrl } from "../file-name";
 import { linkFault } from "../request";
+import { originOf } from "../schemes";
 import { fieldsFromAria2 } from "./aria2-options";
 import type { Collector, Fields } from "./collector";
 import { readCurl } from "./curl";
@@ -29,7 +30,7 @@ function namesOneFile({ line, options, headers }: Entry, links: string[]): boole
     .filter(Boolean);
   if (cells.length < 2 || !cells.every((cell) => startsLink(cell))) return false;
   if (options.size + headers.length > 0) return true;
-  const hosts = new Set(links.map((link) => new URL(link).origin));
+  const hosts = new Set(links.map((link) => originOf(link)));
   return hosts.size === links.length && new Set(links.map(nameFromUrl)).size === 1;
 }
 

@@ -9,6 +9,7 @@ import {
   addRequestSchema,
   linkFault,
 } from "../request";
+import { mayLeadTo } from "../schemes";
 import { excerpt } from "../text";
 import { validate } from "../validate";
 import type { ReadResult } from "./collector";
@@ -74,7 +75,7 @@ function linksOf(file: Element, base: string | undefined): string[] {
     .filter(({ text, attributes }) => attributes.get("type") !== "bittorrent" && text !== "")
     .toSorted((a, b) => rankOf(a) - rankOf(b))
     .map(({ text }) => resolveLink(text, base) ?? "")
-    .filter((link) => !linkFault(link));
+    .filter((link) => !linkFault(link) && (!base || mayLeadTo(new URL(link), new URL(base))));
   return [...new Set(links)].slice(0, MAX_MIRRORS + 1);
 }
 
@@ -123,7 +124,7 @@ function requestOf(file: Element, [url, ...mirrors]: string[]): AddRequest {
   });
 }
 
-/** The files of a Metalink, and those among them that are not offered over HTTP. */
+/** The files of a Metalink, and those among them that are not offered in a way that Sluice takes. */
 export function readMetalink(input: string | Uint8Array, base?: string): ReadResult {
   try {
     checkInputSize(input);
@@ -136,7 +137,7 @@ export function readMetalink(input: string | Uint8Array, base?: string): ReadRes
       else
         result.skipped.push({
           text: excerpt(file.attributes.get("name") ?? ""),
-          reason: "The Metalink has no HTTP or HTTPS link for it.",
+          reason: "The Metalink has no HTTP or FTP link for it.",
         });
     }
     return result;
@@ -150,6 +151,6 @@ export function readMetalink(input: string | Uint8Array, base?: string): ReadRes
 /** Reads RFC 5854 and version 3. It gives every file or throws, so that none goes missing unseen. */
 export function parseMetalink(input: string | Uint8Array, base?: string): AddRequest[] {
   const { requests, skipped } = readMetalink(input, base);
-  if (skipped[0]) throw fault(`The Metalink has no HTTP or HTTPS link for "${skipped[0].text}".`);
+  if (skipped[0]) throw fault(`The Metalink has no HTTP or FTP link for "${skipped[0].text}".`);
   return requests;
 }

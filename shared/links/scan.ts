@@ -1,8 +1,11 @@
 import { DEFAULT_CATEGORIES, categoryOf } from "../categories";
+import { ANY_SCHEME, LINK_STARTS } from "../schemes";
 
 const SCHEME = String.raw`https?:\/\/|magnet:\?|(?<![a-z\d])(?:blob:https?|[a-z][a-z\d]{1,15}):\/\/`;
 const START = new RegExp(SCHEME, "gi");
 const STARTS_HERE = new RegExp(SCHEME, "iy");
+const BROKEN_OFF = new RegExp(`^${ANY_SCHEME}://[^/]+/[^?#]*[^/?#,;:]$`, "i");
+const QUOTED = new RegExp(`"${ANY_SCHEME}:`, "i");
 const CJK_PUNCTUATION = "，。、；：！？「」『』【】《》";
 const WIDE_MARKS = "（）“”«»„";
 /** Every character at which a link might end. */
@@ -69,7 +72,7 @@ function isLinkWithSpaces(line: string): boolean {
   const space = line.indexOf(" ");
   const head = line.slice(0, Math.max(0, space));
   return (
-    /^https?:\/\/[^/]+\/[^?#]*[^/?#,;:]$/i.test(head) &&
+    BROKEN_OFF.test(head) &&
     !/\.[a-z][a-z\d]{1,4}$/i.test(head.slice(-6)) &&
     !endsLikeFile(head) &&
     endsLikeFile(line) &&
@@ -80,7 +83,7 @@ function isLinkWithSpaces(line: string): boolean {
 
 /** A piece of JSON or of a script, in which a link's slashes and accents may be escaped. */
 function unescapeJson(line: string): string {
-  if (!line.includes("\\") || !/"https?:/i.test(line)) return line;
+  if (!line.includes("\\") || !QUOTED.test(line)) return line;
   return line.replace(/\\(?:\/|u([\da-f]{4}))/gi, (_, hex?: string) =>
     hex ? String.fromCharCode(parseInt(hex, 16)) : "/",
   );
@@ -109,4 +112,4 @@ export function* linksIn(text: string): Generator<string> {
 export const resemblesLink = (text: string): boolean =>
   /^(?:www\.\S+|[a-z\d-]{1,63}\.[a-z\d.-]{2,200}(?::\d+)?\/\S*|https?[:;/]\S+)$/i.test(text);
 
-export const NOT_A_LINK = "A link must start with http:// or https://.";
+export const NOT_A_LINK = `A link must start with ${LINK_STARTS}.`;

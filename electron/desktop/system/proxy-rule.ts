@@ -1,6 +1,10 @@
 import { SluiceError } from "../../../shared/problems";
+import { isWeb } from "../../../shared/schemes";
 
 const SCHEMES: Record<string, string> = { PROXY: "http", HTTPS: "https", SOCKS5: "socks5h" };
+
+/** Chromium's rules for each scheme know only the web's, so the others go the way of HTTPS: by a tunnel. */
+export const proxyQuestion = (url: URL): string => (isWeb(url) ? url.href : `https://${url.host}/`);
 
 /** Reads Chromium's answer, such as `PROXY host:3128; DIRECT`. Null means no proxy. */
 export function proxyFromRule(rule: string): string | null {

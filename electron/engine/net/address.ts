@@ -1,4 +1,5 @@
 import { unescape } from "node:querystring";
+import { defaultPort, isWeb, normalised, originOf } from "../../../shared/schemes";
 import { asTyped } from "../../../shared/spelling";
 
 export interface Login {
@@ -6,21 +7,20 @@ export interface Login {
   password: string;
 }
 
-const DEFAULT_PORTS: Record<string, number> = { "http:": 80, "https:": 443 };
 const SOCKS_PORT = 1080;
 
 /** The host as a socket wants it: an IPv6 address has no brackets. */
 export const bareHost = (url: URL): string => url.hostname.replace(/^\[(.*)\]$/, "$1");
 
 export const portOf = (url: URL): number =>
-  Number(url.port) || (DEFAULT_PORTS[url.protocol] ?? SOCKS_PORT);
+  Number(url.port) || (defaultPort(url.protocol) ?? SOCKS_PORT);
 
 export const loginOf = ({ username, password }: URL): Login | null =>
   username || password ? { username: unescape(username), password: unescape(password) } : null;
 
 /** A link without its user name and password. */
 export function withoutLogin(link: string): string {
-  const url = new URL(link);
+  const url = normalised(new URL(link));
   if (url.username || url.password) url.username = url.password = "";
   return asTyped(link, url);
 }
@@ -29,8 +29,9 @@ export function withoutLogin(link: string): string {
 export const canonical = (link: string): string => new URL(withoutLogin(link)).href;
 
 /** A link that is safe to show and to log: queries hold signatures. */
-export const withoutSecrets = (url: URL): string => url.origin + url.pathname;
+export const withoutSecrets = (url: URL): string => originOf(url) + url.pathname;
 
 /** Whether what was meant for `home` may go to `url`: the same origin, or its upgrade to HTTPS. */
 export const isHome = (url: URL, home: URL): boolean =>
-  url.origin === home.origin || (url.protocol === "https:" && !url.port && url.host === home.host);
+  originOf(url) === originOf(home) ||
+  (url.protocol === "https:" && isWeb(home) && !url.port && url.host === home.host);

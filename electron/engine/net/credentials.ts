@@ -3,8 +3,9 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { toText } from "../../../shared/links/decode";
 import { SluiceError } from "../../../shared/problems";
+import { isEncrypted, isWeb } from "../../../shared/schemes";
 import type { Settings } from "../../../shared/settings";
-import { EVERY_SITE, siteFor } from "../../../shared/sites";
+import { EVERY_SITE, type Site, siteFor } from "../../../shared/sites";
 import { MiB } from "../../../shared/units";
 import { unreadable } from "../system-error";
 import { type Login, bareHost } from "./address";
@@ -77,11 +78,25 @@ export class Credentials {
   loginFor(url: URL, link: URL, usesNetrc: boolean): SavedLogin | undefined {
     if (link.protocol === "https:" && url.protocol === "http:") return undefined;
     const { sites, netrcFile } = this.settings();
-    const site = siteFor(sites, url, ({ username, password }) => username || password);
-    const netrc = usesNetrc ? this.#netrc.readIfPossible(netrcFile || defaultNetrc()) : undefined;
+    // What was saved for a web site, or for an encrypted link, does not follow it to FTP.
+    const isStray =
+      !isWeb(url) &&
+      ((isWeb(link) && url.hostname === link.hostname) || (isEncrypted(link) && !isEncrypted(url)));
+    const site = siteFor(
+      sites,
+      url,
+      (entry) => (entry.username || entry.password) && (!isStray || entry.site.includes("://")),
+    );
+    const netrc =
+      usesNetrc && !isStray ? this.#netrc.readIfPossible(netrcFile || defaultNetrc()) : undefined;
     const named = (site?.site !== EVERY_SITE && site) || netrc?.get(bareHost(url));
     const login = named ?? (url.hostname === link.hostname ? (site ?? netrc?.get("")) : undefined);
     return login && { username: login.username, password: login.password, isForHost: !!named };
+  }
+
+  /** The key that the user has named for an SFTP server. */
+  sshKeyFor(url: URL): Pick<Site, "keyFile" | "keyPassword"> | undefined {
+    return siteFor(this.settings().sites, url, ({ keyFile, certFile }) => keyFile && !certFile);
   }
 
   cookiesFor(url: URL): FileCookie[] {

@@ -109,6 +109,7 @@ export class Dialler {
     if (!line?.hasConnected || line.hasHeard || history.hasAnswered) return undefined;
     if (proxy && (line.isAtProxy || !this.http.tunnel)) return this.#probe.kindOfProxy(proxy);
     if (origin.protocol === "http:") return this.#probe.kindOfPort();
+    if (origin.protocol !== "https:") return undefined;
     const { stage = "hello", wasAsked } = line.handshake ?? {};
     if (stage === "hello" || wasAsked === false) return undefined;
     // A handshake that breaks off just as the certificate is shown has no request to go by.

@@ -12,6 +12,13 @@ import { socksTunnel } from "./socks";
 import { type Stage, isPlainAnswer, tlsError, untrusted } from "./tls-errors";
 import type { Terms, TrustStore } from "./trust-store";
 
+export interface Upgrade {
+  /** What is said in plain text first. */
+  prepare?(socket: Socket): Promise<void>;
+  /** Of a handshake that was trusted. The next one resumes it, and leaves its own here. */
+  tls: { session?: Buffer };
+}
+
 export interface Route {
   origin: URL;
   proxy: URL | null;
@@ -20,6 +27,10 @@ export interface Route {
   terms: Terms;
   /** Shared by all who take this route. Once it has answered, its address is beyond doubt. */
   history: { hasAnswered: boolean };
+  /** Where the socket goes, if the origin has named another of its ports. */
+  endpoint?: URL;
+  /** TLS that begins on an open socket, as in FTP (RFC 4217). */
+  upgrade?: Upgrade;
 }
 
 /** Asks an HTTP proxy to pass a socket on to the origin. */
@@ -67,19 +78,24 @@ export class Line {
   }
 
   async open(): Promise<Socket> {
-    const { origin, proxy } = this.route;
+    const { origin, proxy, endpoint = origin, upgrade } = this.route;
     const timer = setTimeout(
       () => this.close(Object.assign(new Error("timed out"), { code: "ETIMEDOUT" })),
       DIAL_MS,
     );
     try {
-      const socket = await this.#connect(proxy ?? origin);
-      if (!proxy) return socket;
-      await (serviceAt(proxy) === "socks" ? socksTunnel : this.tunnel)?.(socket, proxy, origin);
-      this.isAtProxy = false;
-      if (origin.protocol === "https:") return await this.#secure(origin, { socket });
-      this.#proxyBytes = socket.bytesRead;
-      return socket;
+      const socket = await this.#connect(proxy ?? endpoint);
+      if (proxy) {
+        await (serviceAt(proxy) === "socks" ? socksTunnel : this.tunnel)?.(socket, proxy, endpoint);
+        this.isAtProxy = false;
+        if (origin.protocol === "https:") return await this.#secure(origin, { socket });
+        if (!upgrade) this.#proxyBytes = socket.bytesRead;
+      }
+      if (!upgrade) return socket;
+      // An FTP server takes its time to greet, and shakes hands for data only once it has the file.
+      clearTimeout(timer);
+      await upgrade.prepare?.(socket);
+      return await this.#secure(origin, { socket }, upgrade.tls);
     } catch (error) {
       this.#socket?.destroy();
       throw this.#explain(this.#closedWith ?? error);
@@ -142,7 +158,7 @@ export class Line {
     return connected;
   }
 
-  async #secure(peer: URL, transport: ConnectionOptions): Promise<Socket> {
+  async #secure(peer: URL, transport: ConnectionOptions, kept?: Upgrade["tls"]): Promise<Socket> {
     const isProxy = peer === this.route.proxy;
     const verifier = this.route.trust.verifierFor(peer, isProxy ? {} : this.route.terms);
     const host = bareHost(peer);
@@ -151,7 +167,8 @@ export class Line {
       host,
       servername: isIP(host) ? undefined : host,
       secureContext: verifier.context,
-      ALPNProtocols: ["http/1.1"],
+      ALPNProtocols: kept ? undefined : ["http/1.1"],
+      session: kept?.session,
       // Node would close the socket before its certificate could be read. It is judged below,
       // before anyone can write to it.
       rejectUnauthorized: false,
@@ -159,11 +176,21 @@ export class Line {
     const handshake: Line["handshake"] = (this.handshake = { peer, stage: "hello" });
     // Keys are made only once a cipher is agreed, and nothing else tells when that is.
     socket.once("keylog", () => (handshake.stage = "agreed"));
+    let session: Buffer | undefined;
+    let isTrusted = false;
+    if (kept)
+      socket.on("session", (latest: Buffer) => {
+        session = latest;
+        if (isTrusted) kept.session = latest;
+      });
     await this.#adopt(socket.setNoDelay(), "secureConnect");
     handshake.stage = "done";
     if (socket.destroyed) throw new Error("closed");
-    const fault = verifier.faultOf(socket);
+    // A resumed session shows no certificate, and only its trusted server could resume it.
+    const fault = kept?.session && socket.isSessionReused() ? undefined : verifier.faultOf(socket);
     if (fault === undefined) {
+      isTrusted = true;
+      if (kept && session) kept.session = session;
       // A client learns the server's algorithms from a CertificateRequest (RFC 8446, 4.3.2).
       // Electron's BoringSSL never lists them.
       if (!process.versions.electron) handshake.wasAsked = socket.getSharedSigalgs().length > 0;

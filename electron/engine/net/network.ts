@@ -1,3 +1,4 @@
+import { isEncrypted, originOf } from "../../../shared/schemes";
 import { type Site, siteFor } from "../../../shared/sites";
 import { Hosts } from "./hosts";
 import type { Route } from "./line";
@@ -35,9 +36,9 @@ export class Network {
       (await (this.options.systemProxy?.(origin) ?? proxyFromEnvironment(origin, process.env)));
     const proxy = address ? requireProxy(address) : null;
     if (this.#trust?.caFile !== caFile) this.#trust = new TrustStore(caFile);
-    const terms = origin.protocol === "https:" ? termsFor(sites, origin) : {};
+    const terms = isEncrypted(origin) ? termsFor(sites, origin) : {};
     const { pins, identity } = terms;
-    const key = [origin.origin, proxy?.href, caFile, pins, identityKey(identity)].join(" ");
+    const key = [originOf(origin), proxy?.href, caFile, pins, identityKey(identity)].join(" ");
     const history = this.#histories.ensure(key, () => ({ hasAnswered: false }));
     return { origin, proxy, trust: this.#trust, terms, history, key };
   }

@@ -6,10 +6,10 @@ import { portOf } from "./address";
 import { wantsHttps, wrongKindOfProxy } from "./errors";
 import { Line, type Route, type Tunnel } from "./line";
 import { type Service, serviceAt, serviceOf } from "./service";
+import { NEVER_LENDS } from "./socket-reader";
 import { isAlert, wantsClientCertificate } from "./tls-errors";
 
 const PROBE_MS = 1.5 * SECOND;
-const NEVER_LENDS = { mayLend: () => false, isPaused: () => false };
 
 /** Openings that ask for nothing, and name neither a link nor a user. */
 const greeting = (service: Service, host: string): string =>
@@ -94,7 +94,10 @@ export class Probe {
     const host = `${route.origin.hostname}:${portOf(route.origin)}`;
     const origin = new URL(`${service === "tls" ? "https" : "http"}://${host}`);
     const says = service === "tls" ? undefined : greeting(service, host);
-    const { line, answer } = await this.#try({ ...route, origin, terms: {} }, says);
+    const { line, answer } = await this.#try(
+      { ...route, origin, terms: {}, upgrade: undefined },
+      says,
+    );
     if (service !== "tls") return serviceOf(answer) === service;
     const { handshake, error } = line;
     return handshake?.peer === origin && (handshake.stage !== "hello" || isAlert(error));

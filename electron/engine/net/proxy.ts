@@ -24,10 +24,11 @@ function isExempt(url: URL, entry: string): boolean {
   return name !== "" && (host === name || (isIP(host) === 0 && host.endsWith(`.${name}`)));
 }
 
-/** The proxy that `HTTP_PROXY`, `HTTPS_PROXY`, `ALL_PROXY` and `NO_PROXY` name for a link. */
+/** The proxy that `HTTP_PROXY`, `HTTPS_PROXY`, `FTP_PROXY`, `ALL_PROXY` and `NO_PROXY` name for a link. */
 export function proxyFromEnvironment(url: URL, env: NodeJS.ProcessEnv): string | null {
   const read = (name: string): string => env[name] || env[name.toUpperCase()] || "";
-  const proxy = read(`${url.protocol.slice(0, -1)}_proxy`) || read("all_proxy");
+  const ofFtp = url.protocol.startsWith("ftp") ? read("ftp_proxy") : "";
+  const proxy = read(`${url.protocol.slice(0, -1)}_proxy`) || ofFtp || read("all_proxy");
   if (!proxy) return null;
   const exemptions = read("no_proxy")
     .toLowerCase()

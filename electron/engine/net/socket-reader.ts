@@ -8,6 +8,8 @@ export interface Reading {
   isPaused(this: void): boolean;
 }
 
+export const NEVER_LENDS: Reading = { mayLend: () => false, isPaused: () => false };
+
 /** Most heads end within this, so the rest of the read that brought one can be lent. */
 const HEAD_BYTES = 2 * KiB;
 

@@ -26,5 +26,11 @@ export async function socksTunnel(socket: Socket, proxy: URL, origin: URL): Prom
       : new SluiceError("unreachable", `The proxy could not reach ${origin.host}.`);
   });
   // The library resumes the socket a moment later; undici must not have taken it over by then.
+  const early: Buffer[] = [];
+  const keep = (bytes: Buffer): number => early.push(bytes);
+  socket.on("data", keep);
   await new Promise(setImmediate);
+  socket.off("data", keep);
+  // FTP and SSH servers speak first, and their greeting may have come with the proxy's answer.
+  if (early.length > 0) socket.pause().unshift(Buffer.concat(early));
 }

@@ -1,4 +1,5 @@
 import { LastingError, SluiceError, messageOf } from "../../../shared/problems";
+import { isWeb, originOf } from "../../../shared/schemes";
 import { errorCode } from "../system-error";
 
 export const UNKNOWN_AUTHORITY = "comes from an authority that is not trusted";
@@ -24,7 +25,7 @@ export const lacksIssuer = (fault: string): boolean => fault === NO_ISSUER;
 
 export const untrusted = (origin: URL, fault: string, fingerprint: string): SluiceError =>
   new SluiceError("certificate", `The certificate of ${origin.host} ${fault}.`, {
-    origin: origin.origin,
+    origin: originOf(origin),
     fingerprint,
   });
 
@@ -34,7 +35,7 @@ export const wantsClientCertificate = (origin: URL, wasGiven: boolean): SluiceEr
     wasGiven
       ? `${origin.host} refused the client certificate that was given.`
       : `${origin.host} asks for a client certificate, and none was given.`,
-    { origin: origin.origin },
+    { origin: originOf(origin) },
   );
 
 /** How far a handshake got: `agreed` is when a version and a cipher have been settled. */
@@ -92,6 +93,11 @@ export function tlsError(
   const isRefused = CLIENT_REFUSED.test(reason) || (hasIdentity && /DECRYPT_ERROR/.test(reason));
   if (stage !== "hello" && isRefused) return wantsClientCertificate(peer, hasIdentity);
   if (stage === "done") return undefined;
+  if (!isWeb(peer) && NOT_TLS.test(reason))
+    return new SluiceError(
+      "link-refused",
+      `${peer.host} answers in plain text on this port. Try ftpes://, which asks for TLS.`,
+    );
   const says = MISMATCHES.find(([pattern]) => pattern.test(reason))?.[1];
   if (says) return new SluiceError("link-refused", `${peer.host} ${says}.`);
   const failed = `The TLS handshake with ${peer.host} failed`;

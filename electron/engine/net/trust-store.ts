@@ -2,6 +2,7 @@ import type { X509Certificate } from "node:crypto";
 import { statSync } from "node:fs";
 import type { SecureContext, TLSSocket } from "node:tls";
 import { SluiceError, messageOf } from "../../../shared/problems";
+import { originOf } from "../../../shared/schemes";
 import { certificatesIn, chainOf, fingerprintOf, leadsTo } from "./chain";
 import { type Identity, readClientCertificate } from "./client-certificate";
 import type { Completion, Fetch } from "./intermediates";
@@ -49,7 +50,7 @@ export class TrustStore {
   constructor(readonly caFile: string) {}
 
   verifierFor(peer: URL, { identity, pins }: Terms): Verifier {
-    const intermediates = this.#intermediates.get(peer.origin) ?? [];
+    const intermediates = this.#intermediates.get(originOf(peer)) ?? [];
     const { context, trustsTooMuch } = this.#contexts.ensure(
       identityKey(identity) + intermediates.join(""),
       () => this.#createContext(peer, identity, intermediates),
@@ -75,7 +76,7 @@ export class TrustStore {
       (await import("./intermediates")).completeChain(shown, this.#authorities, fetch),
     );
     if (completion && "intermediates" in completion)
-      this.#intermediates.set(origin.origin, completion.intermediates);
+      this.#intermediates.set(originOf(origin), completion.intermediates);
     else this.#completions.delete(key);
     return completion;
   }
@@ -101,7 +102,7 @@ export class TrustStore {
       return { context, trustsTooMuch: own?.pfx !== undefined };
     } catch (error) {
       if (!identity) throw error;
-      throw new SluiceError("client-certificate", messageOf(error), { origin: peer.origin });
+      throw new SluiceError("client-certificate", messageOf(error), { origin: originOf(peer) });
     }
   }
 }

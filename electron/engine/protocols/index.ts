@@ -1,6 +1,7 @@
 import { SluiceError } from "../../../shared/problems";
 import type { Credentials } from "../net/credentials";
 import type { Network } from "../net/network";
+import { fileServerProtocol } from "./file-server";
 import { httpProtocol } from "./http";
 import type { Link, Protocol, RemoteFile } from "./protocol";
 
@@ -12,7 +13,17 @@ export class Protocols {
     private readonly network: Network,
     credentials: Credentials,
   ) {
-    this.#all = [httpProtocol(network, credentials)];
+    this.#all = [
+      httpProtocol(network, credentials, (link) => this.locate(link)),
+      fileServerProtocol(["ftp:", "ftpes:", "ftps:"], network.hosts, async () => {
+        const { FtpClient } = await import("./ftp");
+        return new FtpClient(network, credentials);
+      }),
+      fileServerProtocol(["sftp:"], network.hosts, async () => {
+        const { SftpClient } = await import("./sftp");
+        return new SftpClient(network, credentials);
+      }),
+    ];
   }
 
   locate(link: Link): RemoteFile {

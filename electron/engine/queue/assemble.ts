@@ -87,7 +87,8 @@ export function assemble(
     services.protocols.reset();
     for (const entry of registry.all) {
       const { state } = entry.record;
-      const isAboutNetwork = "problem" in state && /^proxy-|certificate$/.test(state.problem.code);
+      const isAboutNetwork =
+        "problem" in state && /^proxy-|(certificate|-key)$/.test(state.problem.code);
       if (isAboutNetwork) tryAgain(queue, entry);
     }
   });

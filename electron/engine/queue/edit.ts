@@ -1,5 +1,6 @@
 import { safeFileName } from "../../../shared/file-name";
 import { type DownloadEdit, choicesSchema, downloadEditSchema } from "../../../shared/request";
+import { originOf } from "../../../shared/schemes";
 import { definedIn, validate } from "../../../shared/validate";
 import { canonical, isHome, withoutLogin } from "../net/address";
 import { typedPath } from "../paths";
@@ -35,7 +36,7 @@ export function editRequest(record: DownloadRecord, changes: DownloadEdit): void
     ...loginsIn([...(changes.mirrors ?? []), changes.url ?? ""]),
   };
   if (changes.login) setLogin(logins, url, changes.login);
-  else if (changes.login === null) delete logins[home.origin];
+  else if (changes.login === null) delete logins[originOf(home)];
   const body =
     changes.body === undefined && url === record.url ? secrets.body : (changes.body ?? undefined);
   if (changes.body !== undefined || url !== record.url)

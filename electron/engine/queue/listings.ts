@@ -2,6 +2,7 @@ import { relative, sep } from "node:path";
 import type { ArchiveEntry, Download, Group } from "../../../shared/model";
 import { SluiceError } from "../../../shared/problems";
 import { type AddRequest, addRequestSchema } from "../../../shared/request";
+import { originOf } from "../../../shared/schemes";
 import { MINUTE } from "../../../shared/units";
 import { validate } from "../../../shared/validate";
 import { liesIn } from "../disk/confine";
@@ -58,7 +59,7 @@ function metalinkRecords(
     const { subfolders = [], name } = request;
     const record = recordFor(queue, {
       ...request,
-      ...(isHome(new URL(request.url), home) && { headers, login: logins[home.origin] }),
+      ...(isHome(new URL(request.url), home) && { headers, login: logins[originOf(home)] }),
       ...(isSingle && parent.nameFrom === "user" && { name: parent.name }),
       ...(isSingle && { mirrors: [...(request.mirrors ?? []), ...parent.mirrors] }),
       ...(isSingle && parent.checksum && { checksum: parent.checksum }),
@@ -183,7 +184,7 @@ export class Listings {
       url,
       proxy,
       dir: record.root,
-      ...(isOwn && { headers, login: logins[new URL(url).origin] }),
+      ...(isOwn && { headers, login: logins[originOf(url)] }),
     };
     if (!isMember) return this.#metalinkRecords(recordFor(this.queue, request));
     const listing = await this.#list(request, record);

@@ -1,5 +1,6 @@
 import { nameFromUrl, safeFileName } from "../../../shared/file-name";
 import type { AddRequest, Choices } from "../../../shared/request";
+import { originOf } from "../../../shared/schemes";
 import type { Settings } from "../../../shared/settings";
 import { percentDecode } from "../../../shared/text";
 import { type Login, loginOf, withoutLogin } from "../net/address";
@@ -12,7 +13,7 @@ export function loginsIn(links: readonly string[]): Record<string, Login> {
   const logins: Record<string, Login> = {};
   for (const url of links.filter((link) => link.includes("@")).map((link) => new URL(link))) {
     const login = loginOf(url);
-    if (login) logins[url.origin] = login;
+    if (login) logins[originOf(url)] = login;
   }
   return logins;
 }
@@ -22,7 +23,7 @@ export function setLogin(
   url: string,
   { username, password, origin = url }: Login & { origin?: string },
 ): void {
-  logins[new URL(origin).origin] = { username, password };
+  logins[originOf(origin)] = { username, password };
 }
 
 /** The folders in a link's path, without the part that names its file. */

@@ -5,6 +5,7 @@ import type {
   SourceDetails,
 } from "../../../shared/model";
 import { type ByteRange, totalLength } from "../../../shared/ranges";
+import { originOf } from "../../../shared/schemes";
 import { describe } from "../kinds";
 import type { SmallFileMeter } from "../net/speed-meter";
 import type { Entry } from "./entry";
@@ -87,7 +88,7 @@ export function detailsOf(entry: Entry): DownloadDetails {
     verified: record.verified,
     history: record.history,
     headers,
-    username: logins[new URL(record.url).origin]?.username ?? null,
+    username: logins[originOf(record.url)]?.username ?? null,
     proxy,
     maxConnections: record.connections,
     speedLimit: record.speedLimit,

@@ -2,6 +2,7 @@ import type { DownloadId } from "../../../shared/model";
 import { fieldsFromAria2 } from "../../../shared/links/aria2-options";
 import { parseMetalink } from "../../../shared/links/metalink";
 import { type AddRequest, linkFault } from "../../../shared/request";
+import { PROTOCOL_NAMES } from "../../../shared/schemes";
 import { containerNamed } from "../../../shared/video";
 import { placeAt } from "./controls";
 import { confinedFolder } from "./folders";
@@ -32,7 +33,7 @@ const addUri: Method = async (session, [uris, options, position]) => {
   const links = texts(uris, "uris").map((link) => link.trim());
   const [url, ...mirrors] = new Set(links.filter((link) => linkFault(link) === undefined));
   if (!url) throw refused((links[0] && linkFault(links[0])) || "No URI to download.");
-  const fields = fieldsFromAria2(struct(options ?? {}, "options"), 1 + mirrors.length);
+  const fields = fieldsFromAria2(struct(options ?? {}, "options"), 1 + mirrors.length, url);
   // Whoever names a media file does not want a manifest in it.
   const video = containerNamed(fields.name ?? "") && {};
   const [id] = await handOff(session, [{ ...fields, url, mirrors, video }], position);
@@ -47,7 +48,7 @@ const addMetalink: Method = (session, [metalink, ...rest]) => {
   const common = { ...struct(options ?? {}, "options"), out: null, checksum: null };
   const requests = files.map((file) => ({
     ...file,
-    ...fieldsFromAria2(common, 1 + (file.mirrors?.length ?? 0)),
+    ...fieldsFromAria2(common, 1 + (file.mirrors?.length ?? 0), file.url),
   }));
   return handOff(session, requests, position);
 };
@@ -56,6 +57,6 @@ export const ADDING: Methods = {
   "aria2.addUri": addUri,
   "aria2.addMetalink": addMetalink,
   "aria2.addTorrent": () => {
-    throw refused("Torrents are unsupported: Sluice downloads over HTTP and HTTPS.");
+    throw refused(`Torrents are unsupported: Sluice downloads over ${PROTOCOL_NAMES}.`);
   },
 };

@@ -5,7 +5,7 @@ import { filesOf, statusOf, urisOf } from "./status";
 
 /** Clients switch features on by aria2's version, so this is that of the interface spoken. */
 const VERSION = {
-  enabledFeatures: ["GZip", "HTTPS", "Message Digest", "Metalink"],
+  enabledFeatures: ["GZip", "HTTPS", "Message Digest", "Metalink", "SFTP"],
   version: "1.36.0",
 };
 

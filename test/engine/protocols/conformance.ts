@@ -1,16 +1,13 @@
 import { rmSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { afterAll, beforeEach, describe, expect, onTestFinished, test } from "vitest";
-import { DEFAULT_SETTINGS } from "../../../shared/settings";
-import { Credentials } from "../../../electron/engine/net/credentials";
-import { Network } from "../../../electron/engine/net/network";
-import { Protocols } from "../../../electron/engine/protocols";
-import type { Body, OpenRequest } from "../../../electron/engine/protocols/protocol";
+import { afterAll, beforeEach, describe, expect, test } from "vitest";
+import type { Body } from "../../../electron/engine/protocols/protocol";
 import type { ByteRange } from "../../../shared/ranges";
 import { MiB } from "../../../shared/units";
 import { Rig, sha256, until } from "../../support/engine";
 import { Seeded } from "../../support/origin";
+import { clientOf, read, useHome } from "../../support/protocols";
 
 /** A real server of some protocol, on loopback, that serves the files in `root`. */
 export interface Subject {
@@ -18,23 +15,22 @@ export interface Subject {
   /** The link of `root`, without a last slash. */
   url: string;
   caFile?: string;
+  /** The home folder that Sluice is to have, for SSH keys. */
+  home?: string;
   stop(): Promise<void>;
 }
 
 const FILE = new Seeded("conformance", 12 * MiB);
-
-async function read({ stream }: Body) {
-  const chunks: Buffer[] = [];
-  await stream.pipe((chunk) => chunks.push(Buffer.from(chunk)));
-  return Buffer.concat(chunks);
-}
 
 /** What the kinds rely on in every protocol. */
 export function conformance(name: string, start: () => Promise<Subject>) {
   describe(name, () => {
     let subject: Subject;
     // The first test starts it, because only a test can be skipped for want of the server.
-    beforeEach(async () => void (subject ??= await start()));
+    beforeEach(async () => {
+      subject ??= await start();
+      useHome(subject.home);
+    });
     afterAll(() => subject?.stop());
 
     function publish(fileName: string, bytes = FILE.slice(), seconds = 1_700_000_000) {
@@ -43,32 +39,7 @@ export function conformance(name: string, start: () => Promise<Subject>) {
       return `${subject.url}/${encodeURIComponent(fileName)}`;
     }
 
-    function locate(url: string) {
-      const network = new Network({
-        settings: () => ({ proxy: "", caFile: subject.caFile ?? "" }),
-        systemProxy: async () => null,
-      });
-      const protocols = new Protocols(network, new Credentials(() => DEFAULT_SETTINGS));
-      onTestFinished(() => protocols.reset());
-      const file = protocols.locate({
-        url,
-        home: new URL(url),
-        headers: [],
-        logins: {},
-        usesNetrc: false,
-        proxy: "",
-        session: null,
-        isResuming: false,
-      });
-      const ask = (request: Partial<OpenRequest> = {}) =>
-        file.open({ patienceMs: 10_000, signal: new AbortController().signal, ...request });
-      const open = async (range?: ByteRange) => {
-        const answer = await ask({ range });
-        if (answer.kind !== "body") throw new Error(answer.problem.message);
-        return answer;
-      };
-      return { ask, open, openRequests: () => network.hosts.openTo(file.host) };
-    }
+    const locate = (url: string) => clientOf({ caFile: subject.caFile }).locate(url);
 
     test("gives the whole file, its size and its date", async () => {
       const body = await locate(publish("a b%#é.bin")).open();

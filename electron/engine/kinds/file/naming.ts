@@ -1,5 +1,6 @@
 import { extensionOf } from "../../../../shared/categories";
 import { nameFromUrl, safeFileName } from "../../../../shared/file-name";
+import { isWeb } from "../../../../shared/schemes";
 import { percentDecode } from "../../../../shared/text";
 import type { Facts } from "../../protocols/protocol";
 import { namesBinary, namesFile, namesPage, namesScript, namesText } from "./formats";
@@ -79,6 +80,7 @@ export async function withExtension(
   { type, url }: Facts,
   { content, text }: Look,
 ): Promise<string> {
+  if (!isWeb(url)) return name;
   if (type === null && content === "html" && !namesFile(name)) return asPageName(name);
   if (namesFile(name) || !type || VAGUE_TYPE.test(type)) return name;
   if (/html/.test(type)) return content === "binary" ? name : asPageName(name);

@@ -20,6 +20,7 @@ import { refusalOf } from "./errors";
 import { factsOf } from "./facts";
 import { type Ask, Hops, type Transport } from "./hops";
 import { encodingOf } from "./metadata";
+import { Onward } from "./onward";
 import { place } from "./placement";
 import { Redirects } from "./redirects";
 import type { Reply } from "./reply";
@@ -165,11 +166,17 @@ class HttpFile implements RemoteFile {
   }
 }
 
-export function httpProtocol(network: Network, credentials: Credentials): Protocol {
+/** `locate` finds the file behind a redirect to another protocol. */
+export function httpProtocol(
+  network: Network,
+  credentials: Credentials,
+  locate: Protocol["locate"],
+): Protocol {
   const clients = new ClientPool(network);
   return {
     schemes: ["http:", "https:"],
-    locate: (link) => new HttpFile(link, { clients, hosts: network.hosts, credentials }),
+    locate: (link) =>
+      new Onward(link, new HttpFile(link, { clients, hosts: network.hosts, credentials }), locate),
     reset: () => clients.hangUp(),
   };
 }

@@ -11,13 +11,13 @@ const MAX_REDIRECTS = 3;
 const PATIENCE_MS = 4 * SECOND;
 
 /** Fetches certificates for a route's chain: through its proxy, and with nothing of the user's. */
-export function issuerFetch(route: Route): Fetch {
+export function issuerFetch({ proxy, trust }: Route): Fetch {
   const fetch = async (url: URL, signal: AbortSignal, redirects = 0): Promise<Buffer> => {
     signal.throwIfAborted();
     // Over TLS, the fetch could need a chain of its own.
     if (url.protocol !== "http:" || redirects > MAX_REDIRECTS) throw new Error("out of reach");
     const client = new HttpClient(
-      { ...route, origin: url, terms: {}, history: { hasAnswered: true } },
+      { proxy, trust, origin: url, terms: {}, history: { hasAnswered: true } },
       fetch,
       ignore,
     );

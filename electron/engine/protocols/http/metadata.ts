@@ -1,5 +1,5 @@
 import { algorithmNamed, strongestOf } from "../../../../shared/checksum";
-import { type Checksum, hexDigitsOf, linkFault } from "../../../../shared/request";
+import { type Checksum, hexDigitsOf, isWebLink } from "../../../../shared/request";
 import { resolveLink } from "../../../../shared/spelling";
 import { canHash } from "../../disk/hash";
 import type { Head } from "./reply";
@@ -39,7 +39,7 @@ export function duplicatesOf(reply: Head): string[] {
       url: new URL(target, reply.url),
       priority: Number(/;\s*pri\s*=\s*"?(\d+)/i.exec(parameters)?.[1] ?? 999_999),
     }))
-    .filter(({ url }) => linkFault(url.href) === undefined)
+    .filter(({ url }) => isWebLink(url.href))
     .filter(({ url }) => url.protocol === "https:" || reply.url.protocol === "http:")
     .toSorted((a, b) => a.priority - b.priority)
     .slice(0, MAX_DUPLICATES)

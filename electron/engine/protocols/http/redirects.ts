@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { SluiceError } from "../../../../shared/problems";
 import { linkFault } from "../../../../shared/request";
+import { defaultPort, isWeb, mayLeadTo } from "../../../../shared/schemes";
 import { KiB } from "../../../../shared/units";
 import { isHome, withoutSecrets } from "../../net/address";
 import { ignore } from "../../system-error";
@@ -16,6 +17,16 @@ const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 /** Servers say "expired" with any 4xx, but these are about something else. */
 const mayBeExpired = (status: number): boolean =>
   status >= 400 && status < 500 && ![407, 412, 416, 429].includes(status);
+
+/** Ends a walk whose next hop is for another protocol to take. */
+export class LeadsToFtp extends Error {
+  constructor(
+    readonly address: string,
+    readonly offer: Offer | undefined,
+  ) {
+    super("The link leads to FTP.");
+  }
+}
 
 /** Follows a link to its file, and remembers where that was. */
 export class Redirects {
@@ -99,6 +110,10 @@ export class Redirects {
       trail.length <= MAX_REDIRECTS;
       trail.push(withoutSecrets(url))
     ) {
+      if (!isWeb(url)) {
+        this.trail = trail;
+        throw new LeadsToFtp(address, offer);
+      }
       const reply = await this.hops.send(address, url, { ...ask, referer });
       const location = REDIRECTS.has(reply.status) ? reply.header("location") : undefined;
       if (isWithheld && reply.status === 405) {
@@ -154,10 +169,17 @@ async function offerOf(redirect: Reply): Promise<Offer | undefined> {
 
 function resolveLocation(location: string, base: URL): string {
   const link = linkIn(location, base);
-  if (link && linkFault(link) === undefined) return link;
-  const scheme = /^(?!https?:)([a-z][a-z\d+.-]{0,20}):/.exec(link ?? "")?.[1];
-  const what = scheme
-    ? `a link of the kind ${scheme}:, which Sluice cannot fetch`
-    : "something that is no web link";
+  if (link && linkFault(link) === undefined) {
+    if (mayLeadTo(new URL(link), base)) return link;
+    throw new SluiceError(
+      "bad-redirect",
+      `${base.host} redirects to an SFTP link, which Sluice takes only from you.`,
+    );
+  }
+  const scheme = /^([a-z][a-z\d+.-]{0,20}):/.exec(link ?? "")?.[1];
+  const what =
+    scheme && !defaultPort(`${scheme}:`)
+      ? `a link of the kind ${scheme}:, which Sluice cannot fetch`
+      : "something that is no web link";
   throw new SluiceError("bad-redirect", `${base.host} redirects to ${what}.`);
 }

@@ -1,5 +1,6 @@
 import type { Socket } from "node:net";
 import { SluiceError } from "../../../../shared/problems";
+import { isWeb } from "../../../../shared/schemes";
 import { loginOf, portOf } from "../../net/address";
 import { TunnelMisread, proxyWantsLogin, wrongKindOfProxy } from "../../net/errors";
 import { serviceOf } from "../../net/service";
@@ -37,7 +38,7 @@ export async function tunnel(socket: Socket, proxy: URL, origin: URL): Promise<v
     (field) => `${field.join(": ")}\r\n`,
   );
   socket.write(`CONNECT ${target} HTTP/1.1\r\n${fields.join("")}\r\n`);
-  const head = await readHead(socket).catch((error: unknown) => {
+  const head = await readHead(socket, !isWeb(origin)).catch((error: unknown) => {
     throw error instanceof NotHttp ? wrongKindOfProxy(proxy, serviceOf(error.opening)) : error;
   });
   const status = statusOf(head);
@@ -54,7 +55,7 @@ export async function tunnel(socket: Socket, proxy: URL, origin: URL): Promise<v
 }
 
 /** The first head that is not an interim one. */
-function readHead(socket: Socket): Promise<string> {
+function readHead(socket: Socket, keepsRest: boolean): Promise<string> {
   return new Promise((resolve, reject) => {
     let text = "";
     const onData = (chunk: Buffer): void => {
@@ -64,6 +65,9 @@ function readHead(socket: Socket): Promise<string> {
         for (let end; (end = endOfHead((text = text.trimStart()))) > 0; text = text.slice(end)) {
           if ((statusOf(text) ?? 200) < 200) continue;
           socket.off("data", onData).pause();
+          // FTP and SSH servers speak first, and their greeting may have come with the head.
+          if (keepsRest && end < text.length)
+            socket.unshift(Buffer.from(text.slice(end), "latin1"));
           return resolve(text.slice(0, end));
         }
       } catch (error) {

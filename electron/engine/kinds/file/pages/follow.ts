@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { extensionOf } from "../../../../../shared/categories";
 import { nameFromUrl } from "../../../../../shared/file-name";
 import { SluiceError } from "../../../../../shared/problems";
-import { linkFault } from "../../../../../shared/request";
+import { isWebLink } from "../../../../../shared/request";
 import { KiB, SECOND } from "../../../../../shared/units";
 import { botCheck, isBotCheckPage } from "../../../protocols/bot-check";
 import type { Body, OpenRequest, RemoteFile, Way } from "../../../protocols/protocol";
@@ -181,5 +181,5 @@ function stepsFrom(
     ...(page.manifest && choices.video?.searchesPage ? [{ address: page.manifest, referer }] : []),
     ...(page.confirmation ? [{ address: page.confirmation, referer }] : []),
     ...[...guesses].map((address) => ({ address, isGuess: true })),
-  ].filter(({ address }) => linkFault(address) === undefined);
+  ].filter(({ address }) => isWebLink(address));
 }

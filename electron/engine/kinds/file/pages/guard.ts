@@ -1,4 +1,5 @@
 import { totalLength } from "../../../../../shared/ranges";
+import { isWeb } from "../../../../../shared/schemes";
 import type { Body, OpenRequest, RemoteFile } from "../../../protocols/protocol";
 import type { Identity } from "../../../store/details";
 import type { DownloadRecord } from "../../../store/record";
@@ -50,7 +51,9 @@ export class PageGuard {
     return found;
   }
 
-  isStandIn(body: Body, look: Look, hadRanges: boolean, isGlance: boolean): Promise<boolean> {
+  async isStandIn(body: Body, look: Look, hadRanges: boolean, isGlance: boolean): Promise<boolean> {
+    // Only web servers send a message in a file's place.
+    if (!isWeb(body.facts.url)) return false;
     const { record, link, known } = this;
     const isNamed = record.nameFrom !== "link" || look.content === "binary";
     const names = isNamed ? [record.name] : [record.name, nameFromReply(body.facts, [link])];
