@@ -56,7 +56,7 @@ export function SiteDialog({ site, reason }: SiteDialogProps): ReactNode {
       <div className="columns">
         <FileField
           label={isSsh ? "SSH key" : "Key"}
-          fileRole="key"
+          fileRole={isSsh ? "ssh-key" : "key"}
           placeholder={isSsh ? "The agent, or ~/.ssh" : "If separate"}
           autoFocus={isSsh && Boolean(reason)}
           {...bind("keyFile")}

@@ -34,10 +34,10 @@ function namesOneFile({ line, options, headers }: Entry, links: string[]): boole
   return hosts.size === links.length && new Set(links.map(nameFromUrl)).size === 1;
 }
 
-function fieldsOf({ options, headers }: Entry, sources: number, into: Collector): Fields {
+function fieldsOf({ line, options, headers }: Entry, sources: number, into: Collector): Fields {
   if (options.size + headers.length === 0) return {};
   const given = { ...Object.fromEntries(options), header: headers };
-  const { dir, ...fields } = fieldsFromAria2(given, sources);
+  const { dir, ...fields } = fieldsFromAria2(given, sources, line.trim());
   const folders = relativeParts(dir ?? "");
   if (!folders)
     into.note(`dir=${dir}`, "A list cannot choose a folder outside the download folder.");

@@ -31,6 +31,7 @@ const FILE_PICKERS: Record<FileRole, Pick<OpenDialogOptions, "title" | "filters"
     title: "Choose the certificate's key",
     filters: [{ name: "PEM keys", extensions: ["key", "pem"] }, ANY_FILE],
   },
+  "ssh-key": { title: "Choose an SSH key" },
   cookies: {
     title: "Choose a cookies.txt file",
     filters: [{ name: "Text files", extensions: ["txt"] }, ANY_FILE],

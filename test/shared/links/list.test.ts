@@ -39,10 +39,10 @@ describe("running text", () => {
 
   test("says what it skipped, and why", () => {
     const text =
-      "A title\nmagnet:?xt=urn:btih:1\nFTP://a.test/x\na.test/x.zip\nhttp://a.test:99999/\nhttp://a.test/1\nHTTP://a.test:80/1#x";
+      "A title\nmagnet:?xt=urn:btih:1\nRSYNC://a.test/x\na.test/x.zip\nhttp://a.test:99999/\nhttp://a.test/1\nHTTP://a.test:80/1#x";
     expect(readLinks(text).skipped.map(({ reason }) => reason)).toEqual([
       expect.stringMatching(/^magnet: links are unsupported/),
-      expect.stringMatching(/^ftp: links are unsupported/),
+      expect.stringMatching(/^rsync: links are unsupported/),
       expect.stringContaining("must start with http"),
       expect.stringContaining("host or port"),
       expect.stringContaining("more than once"),

@@ -42,7 +42,12 @@ export class PageGuard {
     request: OpenRequest,
   ): Promise<Body | Rejection | undefined> {
     const { record, link, known } = this;
-    if (this.hasKnownSize(body) || record.choices.onPage === "save" || !mayLeadOn(body, look))
+    if (
+      this.hasKnownSize(body) ||
+      this.#isListedFile(body) ||
+      record.choices.onPage === "save" ||
+      !mayLeadOn(body, look)
+    )
       return undefined;
     const { PageWalk } = await import("./follow");
     const walk = new PageWalk(remote, request, link, record);
@@ -54,7 +59,15 @@ export class PageGuard {
   async isStandIn(body: Body, look: Look, hadRanges: boolean, isGlance: boolean): Promise<boolean> {
     // Only web servers send a message in a file's place.
     if (!isWeb(body.facts.url)) return false;
+    if (this.#isListedFile(body) && !this.known) return false;
     const { record, link, known } = this;
+    if (
+      record.group?.kind === "folder" &&
+      isWebPage(body, look) &&
+      !wantsPage(record) &&
+      !this.#isListedFile(body)
+    )
+      return true;
     const isNamed = record.nameFrom !== "link" || look.content === "binary";
     const names = isNamed ? [record.name] : [record.name, nameFromReply(body.facts, [link])];
     return isPage(body, look, {
@@ -68,6 +81,17 @@ export class PageGuard {
       hadRanges,
       isGlance,
     });
+  }
+
+  /** A folder may hold markup under any name. A page in a file's place is labelled as one, or has no date. */
+  #isListedFile({ facts: { url, type, size, modified } }: Body): boolean {
+    const { detail } = this.record;
+    if (detail.kind !== "file" || !detail.listed || url.href !== new URL(this.link).href)
+      return false;
+    return (
+      size === detail.listed.size ||
+      (modified !== null && (type !== "text/html" || namesPage(this.record.name)))
+    );
   }
 
   hasKnownSize({ facts }: Body): boolean {
