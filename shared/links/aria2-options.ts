@@ -85,6 +85,12 @@ function connectionsOf(options: Aria2Options, sources: number): number | undefin
   return Math.min(split ?? Infinity, (perServer ?? Infinity) * sources, MAX_CONNECTIONS);
 }
 
+/** The options that differ by protocol. aria2 takes FTP's for SFTP as well. */
+export const optionNamesFor = (link: string): Record<"user" | "passwd" | "proxy", string> =>
+  /^s?ftp/i.test(link)
+    ? { user: "ftp-user", passwd: "ftp-passwd", proxy: "ftp-proxy" }
+    : { user: "http-user", passwd: "http-passwd", proxy: "all-proxy" };
+
 /**
  * What aria2's options ask of a download with `sources` links, of which `link` is the first; unknown ones are passed over.
  * `out` cannot leave the folder, but `dir` comes back as given: the caller must confine it.
@@ -101,12 +107,10 @@ export function fieldsFromAria2(options: Aria2Options, sources = 1, link = ""): 
   if (connections) fields.connections = connections;
   const speedLimit = optionRate(options, "max-download-limit");
   if (speedLimit !== undefined) fields.speedLimit = speedLimit;
-  // aria2 takes the FTP options for SFTP as well.
-  const family = /^s?ftp/i.test(link) ? "ftp" : "http";
-  const [user, passwd] = [`${family}-user`, `${family}-passwd`];
+  const { user, passwd, proxy: ownProxy } = optionNamesFor(link);
   const username = optionText(options, user);
   if (username) fields.login = { username, password: textOf(options[passwd], passwd) ?? "" };
-  const proxyOption = family === "ftp" && options["ftp-proxy"] ? "ftp-proxy" : "all-proxy";
+  const proxyOption = options[ownProxy] ? ownProxy : "all-proxy";
   const proxy = optionText(options, proxyOption);
   if (proxy && !parseProxy(proxy))
     throw refusal(proxyOption, "an address such as http://host:3128");

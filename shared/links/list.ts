@@ -12,7 +12,7 @@ import { NOT_A_LINK, linksIn, resemblesLink, startsLink } from "./scan";
 const OPTION = /^([a-z][a-z\d-]{1,40})\s*=\s*(.*)$/i;
 /** Options that can hold a link or change the download count even when their indent was lost. */
 const KNOWN_OPTION =
-  /^(?:out|dir|header|referer|user-agent|checksum|split|pause|parameterized-uri|(?:max|http|https|all)-[a-z-]+)$/;
+  /^(?:out|dir|header|referer|user-agent|checksum|split|pause|parameterized-uri|(?:max|http|https|ftp|all)-[a-z-]+)$/;
 
 /** A line with links, and the aria2 options under it. */
 interface Entry {

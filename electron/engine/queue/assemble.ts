@@ -1,5 +1,6 @@
 import { setMaxListeners } from "node:events";
 import type { SettingsPatch } from "../../../shared/settings";
+import { isSshSite } from "../../../shared/sites";
 import type { EngineOptions } from "../api";
 import { realDisk } from "../disk/disk";
 import { Network } from "../net/network";
@@ -94,9 +95,13 @@ export function assemble(
     services.protocols.reset();
     for (const entry of registry.all) {
       const { state } = entry.record;
-      const isAboutNetwork =
-        "problem" in state && /^proxy-|(certificate|-key)$/.test(state.problem.code);
-      if (isAboutNetwork) tryAgain(queue, entry);
+      if (!("problem" in state)) continue;
+      const { code, origin = "" } = state.problem;
+      const hasKeyNow =
+        code === "sign-in" &&
+        isSshSite(origin) &&
+        preferences.credentials.sshKeyFor(new URL(origin));
+      if (hasKeyNow || /^proxy-|(certificate|-key)$/.test(code)) tryAgain(queue, entry);
     }
   });
   return { queue, removals, listings: new Listings(queue, drop) };

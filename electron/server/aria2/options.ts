@@ -2,6 +2,7 @@ import { algorithmName } from "../../../shared/checksum";
 import {
   type Aria2Options,
   fieldsFromAria2,
+  optionNamesFor,
   optionCount,
   optionRate,
   savingOptions,
@@ -33,7 +34,7 @@ const getOption: Method = (session, [gid]) => {
     ...Object.fromEntries(headers.filter(hasOwnOption).map((pair) => [nameOf(pair), pair[1]])),
     header: lines.map((line) => `${line}\n`).join(""),
     checksum: checksum && `${algorithmName(checksum.algorithm).toLowerCase()}=${checksum.hex}`,
-    "http-user": username,
+    [optionNamesFor(download.url).user]: username,
     "all-proxy": proxy,
     "remote-time": choices.remoteTime && "true",
     "conditional-get": choices.skipExisting && "true",
@@ -60,11 +61,17 @@ const changeOption: Method = async (session, [gid, given]) => {
   const { download } = findFor(session, gid, EDITABLE, "changed");
   const { username, headers, sources } = engine.details(download.id);
   const options = struct(given, "options");
-  const newPasswordOnly = "http-passwd" in options && !("http-user" in options);
-  if (newPasswordOnly && !username) throw refused("Set http-user before or with http-passwd.");
+  const { user, passwd } = optionNamesFor(download.url);
+  const newPasswordOnly = passwd in options && !(user in options);
+  if (newPasswordOnly && !username) throw refused(`Set ${user} before or with ${passwd}.`);
 
-  const named = newPasswordOnly ? { ...options, "http-user": username } : options;
-  const { paused: _, dir, subfolders, ...changes } = fieldsFromAria2(named, sources.length);
+  const named = newPasswordOnly ? { ...options, [user]: username } : options;
+  const {
+    paused: _,
+    dir,
+    subfolders,
+    ...changes
+  } = fieldsFromAria2(named, sources.length, download.url);
   const folder = await confinedFolder(engine.settings(), { dir, subfolders }, download.dir);
   if (folder !== undefined) Object.assign(changes, { dir: folder });
   if (["header", "referer", "user-agent"].some((name) => name in options)) {

@@ -1,7 +1,4 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
-import { connect } from "node:net";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { proxyFromEnvironment } from "../../../electron/engine/net/proxy";
@@ -9,42 +6,9 @@ import { MiB } from "../../../shared/units";
 import { Rig, scratch, serving, until } from "../../support/engine";
 import { startNginx } from "../../support/nginx";
 import { Seeded, startOrigin } from "../../support/origin";
-import { needs } from "../../support/needs";
+import { PROXIES, unusedPort } from "../../support/proxies";
 
 const FILE = new Seeded("file", 3 * MiB);
-
-async function unusedPort() {
-  const origin = await startOrigin(() => {});
-  await origin.close();
-  return origin.port;
-}
-
-async function listening(command: string, argsFor: (port: number) => string[]) {
-  needs(command);
-  const port = await unusedPort();
-  const child = spawn(command, argsFor(port), { stdio: "ignore" });
-  onTestFinished(() => void child.kill("SIGKILL"));
-  await once(child, "spawn");
-  await until(() => {
-    const socket = connect(port, "127.0.0.1");
-    return once(socket, "connect").then(
-      () => socket.destroy(),
-      () => false,
-    );
-  });
-  return port;
-}
-
-const PROXIES = {
-  http: () =>
-    listening("tinyproxy", (port) => {
-      const config = join(scratch(), "tinyproxy.conf");
-      writeFileSync(config, `Port ${port}\nListen 127.0.0.1\nTimeout 60\nBasicAuth ann secret\n`);
-      return ["-d", "-c", config];
-    }),
-  socks5: () =>
-    listening("microsocks", (port) => `-i 127.0.0.1 -p ${port} -u ann -P secret`.split(" ")),
-};
 
 async function nginx(tls: boolean) {
   const root = scratch();

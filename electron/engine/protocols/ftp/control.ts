@@ -67,6 +67,13 @@ export class Control {
     return this.final();
   }
 
+  /** Passes over any further replies to earlier commands. */
+  async catchUp(): Promise<void> {
+    this.#replies.length = 0;
+    this.send("NOOP");
+    while ((await this.final()).code !== 200);
+  }
+
   /** Leaves the socket to TLS. What was sent before it is dropped, since anyone could have sent it. */
   detach(): void {
     this.socket.off("readable", this.#read).off("close", this.#onClose);

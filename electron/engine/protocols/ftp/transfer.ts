@@ -30,13 +30,10 @@ export const outcomeOf = ({ control }: Session, first: Reply): Promise<Reply> =>
  * closing its line: servers do not agree on how many replies ABOR gets.
  */
 async function settle(session: Session, outcome: Promise<Reply>): Promise<void> {
-  const { control } = session;
   const timer = setTimeout(() => session.close(), SETTLE_MS);
   try {
-    if (isDone(await outcome)) return;
     // Some follow their 426 with a 226.
-    control.send("NOOP");
-    while ((await control.final()).code !== 200);
+    if (!isDone(await outcome)) await session.control.catchUp();
   } finally {
     clearTimeout(timer);
   }

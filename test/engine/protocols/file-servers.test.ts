@@ -1,0 +1,208 @@
+import { mkdirSync, symlinkSync, truncateSync, utimesSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { join } from "node:path";
+import { describe, expect, onTestFinished, test } from "vitest";
+import type { Folder } from "../../../electron/engine/protocols/protocol";
+import { blankSite } from "../../../shared/sites";
+import { GiB, MiB } from "../../../shared/units";
+import { Rig, scratch } from "../../support/engine";
+import { metalinkOf } from "../../support/metalink";
+import { Seeded, bytesOf } from "../../support/origin";
+import { clientOf, read, useHome } from "../../support/protocols";
+import { PROXIES } from "../../support/proxies";
+import { scriptedFtp } from "../../support/scripted-ftp";
+import { startSshd } from "../../support/sshd";
+import { startVsftpd } from "../../support/vsftpd";
+import { httpProxy, listen, plainServer } from "../../support/wire";
+import { zipOf } from "../../support/zip";
+
+const FILE = new Seeded("servers", 4 * MiB);
+const HELLO = Buffer.from("hello");
+const PAGE = Buffer.from(
+  '<!doctype html><meta http-equiv="refresh" content="0; url=f.bin"><form><input type="password">',
+);
+
+async function start(scheme: "ftp" | "ftpes" | "sftp") {
+  const root = scratch();
+  writeFileSync(join(root, "f.bin"), FILE.slice());
+  const server = await (scheme === "sftp" ? startSshd({ root }) : startVsftpd({ root, scheme }));
+  onTestFinished(() => server.stop());
+  useHome("home" in server ? server.home : undefined);
+  return { root, url: server.url, caFile: "caFile" in server ? server.caFile : undefined };
+}
+
+const redirectingTo = (location: string) =>
+  plainServer((_request, response) => response.writeHead(302, { location }).end());
+
+describe.each(["ftp", "ftpes", "sftp"] as const)("%s", (scheme) => {
+  test("lists a folder, and each child's link gives that child", async () => {
+    const { root, url, caFile } = await start(scheme);
+    const dir = join(root, "a [b]*");
+    mkdirSync(join(dir, "-empty"), { recursive: true });
+    const names = [
+      "-l",
+      " lead",
+      ".hidden",
+      "100% #1?",
+      "a%20b",
+      "*",
+      "a\\b",
+      "a;type=i",
+      "é 日本",
+    ];
+    for (const name of names) writeFileSync(join(dir, name), name);
+    writeFileSync(Buffer.concat([Buffer.from(dir), Buffer.from("/caf\xe9", "latin1")]), "café");
+    symlinkSync("../f.bin", join(dir, "to file"));
+    symlinkSync("..", join(dir, "up"));
+    symlinkSync("absent", join(dir, "broken"));
+    const { locate } = clientOf({ caFile });
+    const { children, realPath } = (await locate(`${url}/a%20%5Bb%5D*`).list()) as Folder;
+    const child = (name: string) => children.find((other) => other.name === name)!;
+    expect(realPath).toBe(dir);
+    expect(children.map(({ name }) => name).toSorted()).toEqual(
+      [...names, "café", "-empty", "to file", "up"].toSorted(),
+    );
+    expect(child("café").url).toMatch(/\/caf%E9$/);
+    expect(child("to file")).toMatchObject({ isFolder: false, size: FILE.size });
+    for (const name of [...names, "café"]) expect(await locate(child(name).url).text()).toBe(name);
+    expect(await locate(child("up").url).list()).toMatchObject({ realPath: root });
+    expect(await locate(child("-empty").url).list()).toMatchObject({ children: [] });
+  });
+
+  test("tells files, folders and what is not there apart", async () => {
+    const { root, url, caFile } = await start(scheme);
+    mkdirSync(join(root, "d"));
+    utimesSync(join(root, "f.bin"), 1e9, 1e9);
+    const { locate } = clientOf({ caFile });
+    const folder = {
+      reason: "folder",
+      problem: { code: "folder", message: "This link is a folder." },
+    };
+    for (const path of ["/", "/d", "/d/"]) {
+      expect(await locate(url + path).ask()).toMatchObject(folder);
+      expect(await locate(url + path).stat()).toMatchObject(folder);
+    }
+    expect(await locate(`${url}/f.bin`).stat()).toEqual({ size: FILE.size, modified: 1e12 });
+    expect(await locate(`${url}/f.bin`).list()).toBeNull();
+    expect(await locate(`${url}/absent`).stat()).toMatchObject({ reason: "gone" });
+    expect(await locate(`${url}/absent/`).list()).toMatchObject({ reason: "gone" });
+  });
+
+  test("reads past 4 GiB", async () => {
+    const { root, url, caFile } = await start(scheme);
+    truncateSync(join(root, "f.bin"), 5 * GiB);
+    writeFileSync(join(root, "f.bin"), "the end", { flag: "a" });
+    const body = await clientOf({ caFile })
+      .locate(`${url}/f.bin`)
+      .open([5 * GiB, Infinity]);
+    expect([body.facts.size, String(await read(body))]).toEqual([5 * GiB + 7, "the end"]);
+  });
+
+  test("saves a page as the file that it is, and takes a member out of a ZIP", async () => {
+    const { root, url, caFile } = await start(scheme);
+    const rig = await Rig.start({ overrides: { caFile } });
+    for (const name of ["page.zip", "page"]) {
+      writeFileSync(join(root, name), PAGE);
+      expect(await rig.delivers(await rig.add(`${url}/${name}`), PAGE)).toMatchObject({
+        name,
+        notice: null,
+      });
+    }
+    writeFileSync(join(root, "a.zip"), bytesOf(zipOf({ first: HELLO, "f.bin": FILE })));
+    const [member] = await rig.engine.addMembers({ url: `${url}/a.zip` }, ["f.bin"]);
+    await rig.delivers(member!.id, FILE);
+  });
+
+  test.each(Object.entries(PROXIES))(
+    "goes through a real %s proxy, or not at all",
+    async (kind, startProxy) => {
+      const { url, caFile } = await start(scheme);
+      const through = async (password: string) =>
+        clientOf({ caFile, proxy: `${kind}://ann:${password}@127.0.0.1:${port}` })
+          .locate(`${url}/f.bin`)
+          .open([9, 99]);
+      const port = await startProxy();
+      expect(await read(await through("secret"))).toEqual(FILE.slice(9, 99));
+      await expect(through("wrong")).rejects.toMatchObject({ code: "proxy-refused" });
+    },
+  );
+});
+
+describe("a proxy", () => {
+  test("carries FTP's data as well as its commands", async () => {
+    const [{ url, sockets }, proxy] = await Promise.all([
+      scriptedFtp({ files: { a: "hello" } }),
+      httpProxy(),
+    ]);
+    expect(await clientOf({ proxy: proxy.url }).locate(`${url}/a`).text()).toBe("hello");
+    expect([sockets.length, new Set(proxy.targets).size]).toEqual([1, 2]);
+  });
+
+  test.each([
+    ["http", ["HTTP/1.1 200 OK\r\n\r\n"]],
+    ["socks5", ["\x05\x00", "\x05\x00\x00\x01\x00\x00\x00\x00\x00\x00"]],
+  ])("of the kind %s may pass the greeting on with its own answer", async (kind, answers) => {
+    const replies = [...answers.slice(0, -1), `${answers.at(-1)}421 Full\r\n`];
+    const { host } = await listen(
+      createServer((socket) =>
+        socket.on("data", () => socket.write(replies.shift() ?? "", "latin1")),
+      ),
+    );
+    expect(
+      await clientOf({ proxy: `${kind}://${host}` })
+        .locate("ftp://127.0.0.1:1/a")
+        .ask(),
+    ).toMatchObject({ detail: "(FTP 421: Full)" });
+  });
+});
+
+describe("from one protocol to another", () => {
+  test("a mirror over SFTP goes on where one over FTP has gone", async () => {
+    const sftp = await start("sftp");
+    let transfers = 0;
+    const ftp = await scriptedFtp({
+      files: { "f.bin": FILE.slice() },
+      on: {
+        RETR: ({ send, say }) =>
+          transfers++ ? say("550 No such file") : send(FILE.slice(0, MiB), "426 Cut"),
+      },
+    });
+    const rig = await Rig.start();
+    await rig.delivers(await rig.add(`${ftp.url}/f.bin`, { mirrors: [`${sftp.url}/f.bin`] }), FILE);
+    expect(transfers).toBeGreaterThan(0);
+  });
+
+  test("a redirect leads to FTP without any password of the web site's", async () => {
+    writeFileSync(join(useHome(), ".netrc"), "machine 127.0.0.1 login ann password netrc\n");
+    const ftp = await scriptedFtp({ files: { "f.bin": FILE.slice() } });
+    const web = await redirectingTo(`${ftp.url}/f.bin`);
+    const rig = await Rig.start({
+      overrides: { sites: [{ ...blankSite("127.0.0.1"), username: "ann", password: "saved" }] },
+    });
+    const { name } = await rig.delivers(await rig.add(`http://ann:given@${web.host}/latest`), FILE);
+    expect([name, ...new Set(ftp.commands("USER"))]).toEqual(["f.bin", "USER anonymous"]);
+  });
+
+  test("a fetched Metalink leads to FTP, and no server leads to SFTP", async () => {
+    useHome();
+    const ftp = await scriptedFtp({ files: { a: "hello" } });
+    const ssh = await listen(createServer());
+    const sftp = `sftp://${ssh.host}/a`;
+    const documents: Record<string, string | Buffer> = {
+      "/both.meta4": bytesOf(metalinkOf({ a: [HELLO, sftp, `${ftp.url}/a`] })),
+      "/sftp.meta4": bytesOf(metalinkOf({ b: [HELLO, sftp] })),
+    };
+    const web = await plainServer(({ url = "" }, response) => response.end(documents[url]));
+    const rig = await Rig.start();
+    await rig.delivers(await rig.add(`http://${web.host}/both.meta4`), HELLO);
+    expect((await rig.problem(await rig.add(`http://${web.host}/sftp.meta4`))).code).toBe(
+      "bad-metalink",
+    );
+    const redirect = await rig.add(`http://${(await redirectingTo(sftp)).host}/a`);
+    expect(await rig.problem(redirect)).toMatchObject({
+      code: "bad-redirect",
+      message: expect.stringContaining("SFTP"),
+    });
+    expect(ssh.sockets).toEqual([]);
+  });
+});
