@@ -27,7 +27,7 @@ export const tagOf = (
     name ?? "",
     globs,
     ...(video ? ["video"] : []),
-    ...(folder ? [folder] : []),
+    ...(folder ? ["folder"] : []),
     // Tags are stored in the open, and a body is a secret.
     ...(typeof body === "string" ? [createHash("sha256").update(body).digest("hex")] : []),
   ]);

@@ -67,7 +67,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     await store.close();
     throw error;
   }
-  const { queue, removals, listings } = parts;
+  const { queue, removals, listings, drop } = parts;
   const { registry, preferences, services, scheduler } = queue;
   const renewed = (ids: readonly DownloadId[]): Entry[] => {
     const entries = registry.pick(ids);
@@ -116,14 +116,14 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     },
     async edit(id, changes) {
       const members = registry.membersOf(id);
-      if (members.length > 0) return editGroup(queue, members, changes);
+      if (members.length > 0) return editGroup(queue, members, changes, drop);
       const entry = registry.require(id);
-      return isWalk(entry) ? editGroup(queue, [entry], changes) : edit(queue, entry, changes);
+      return isWalk(entry) ? editGroup(queue, [entry], changes, drop) : edit(queue, entry, changes);
     },
     checkForNew: (ids) => checkForNew(queue, registry.pick(ids)),
     async relink(id, changes) {
       const entry = registry.require(id);
-      return isWalk(entry) ? editGroup(queue, [entry], changes) : relink(queue, entry, changes);
+      return isWalk(entry) ? editGroup(queue, [entry], changes, drop) : relink(queue, entry, changes);
     },
     verify: async (id, expected) => verifyAgain(queue, registry.require(id), expected),
     checkFiles: (ids) => checkFiles(queue, registry.pick(ids)),
@@ -139,7 +139,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     async addFromPage(id, urls) {
       const page = registry.require(id);
       const added = await addFromPage(queue, page, urls);
-      await removals.remove([page], { deleteData: false });
+      await drop([page]);
       return added;
     },
     refreshMetalink: (request) => listings.refreshMetalink(request),

@@ -101,10 +101,10 @@ test("--skip-existing fetches only what is new or changed, and overwrites nothin
   expect(fetchedSince()).toEqual([]);
 });
 
-test("a second run mends what failed, fetches what was deleted, and forgets what has left the server", async () => {
+test("a second run mends what failed, fetches what was deleted or damaged, and forgets what has left the server", async () => {
   const sums = (text: string) =>
     `${sha256(Buffer.from(text))}  a\n${sha256(Buffer.from("?"))}  gone\n`;
-  const { pub, url } = await site({ a: "1", b: "2", gone: "3", SHA256SUMS: sums("old") });
+  const { pub, url } = await site({ a: "1", b: "2", c: "4", gone: "3", SHA256SUMS: sums("old") });
   const { get, dir } = place();
   const args = [url, "-r", "--exclude", "SHA256SUMS"];
   expect(await get(...args)).toMatchObject({
@@ -113,12 +113,13 @@ test("a second run mends what failed, fetches what was deleted, and forgets what
   });
   plant(pub, { SHA256SUMS: sums("1") });
   rmSync(join(dir, "pub/b"));
+  writeFileSync(join(dir, "pub/c"), "");
   rmSync(join(pub, "gone"));
   expect(await get(...args)).toMatchObject({
     code: 0,
     stderr: expect.stringMatching(/gone\S+part is what had arrived/),
   });
-  expect(filesAt(dir).filter((name) => !name.endsWith(".part"))).toEqual(["pub/a", "pub/b"]);
+  expect(filesAt(dir).filter((name) => !name.endsWith(".part"))).toEqual(["pub/a", "pub/b", "pub/c", "pub/c (1)"]);
 });
 
 test("a tree arrives identical from Python's server", async () => {

@@ -40,6 +40,7 @@ export interface Disk {
   link(from: string, to: string): Promise<void>;
   rename(from: string, to: string): Promise<void>;
   unlink(path: string): Promise<void>;
+  rmdir(path: string): Promise<void>;
   utimes(path: string, accessed: Date, modified: Date): Promise<void>;
 }
 
@@ -144,5 +145,6 @@ export const realDisk: Disk = {
   link: promisify(fs.link),
   rename: promisify(fs.rename),
   unlink: promisify(fs.unlink),
+  rmdir: promisify(fs.rmdir),
   utimes: promisify(fs.utimes),
 };

@@ -1,3 +1,4 @@
+import { SluiceError } from "../../../shared/problems";
 import type { Detail, DetailOf } from "../store/details";
 import { archiveKind } from "./archive";
 import { fileKind } from "./file";
@@ -7,7 +8,7 @@ import type { Description, Difference, Ending, Kind } from "./kind";
 import { metalink } from "./listing/metalink";
 import { becomeVideo, videoKind } from "./video";
 
-export { listFolder } from "./folder";
+export { listFolder, selectionOf } from "./folder";
 export { listVideo } from "./video";
 export { type ArchiveListing, listArchive } from "./archive/list";
 export { listPage } from "./file/document";
@@ -27,11 +28,24 @@ export const describe = (detail: Detail): Description => kindOf(detail).describe
 export const differenceOf = (old: Detail, listed: Detail): Difference =>
   old.kind === listed.kind ? kindOf(old).differenceOf(old, listed) : "content";
 
-export async function run(job: Job): Promise<Ending> {
-  const { choices, detail, part, post } = job.record;
-  const mayBeFolder = choices.folder && detail.kind === "file" && !part && !post;
-  const walked = mayBeFolder && (await tryAsFolder(job));
-  if (walked) return walked;
+async function runKind(job: Job): Promise<Ending> {
+  const { detail } = job.record;
   const outcome = await kindOf(detail).run(job, detail);
   return outcome.kind === "manifest" ? becomeVideo(job, outcome.document) : outcome;
+}
+
+/** A link that does not end in a slash is asked for as a file first, since it may work only once. */
+export async function run(job: Job): Promise<Ending> {
+  const { record } = job;
+  if (!record.choices.folder || record.detail.kind !== "file" || record.part || record.post) return runKind(job);
+  try {
+    if (!new URL(record.url).pathname.endsWith("/")) return await runKind(job);
+  } catch (error) {
+    if (!(error instanceof SluiceError && /^(?:folder|web-page)$/.test(error.code)) || record.part) throw error;
+    job.activity = undefined;
+  }
+  const walked = await tryAsFolder(job);
+  if (walked) return walked;
+  record.choices = { ...record.choices, folder: undefined };
+  return runKind(job);
 }

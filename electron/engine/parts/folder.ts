@@ -83,3 +83,11 @@ export async function relocatePart(
   record.part = { ...part, path: moved(part.path), device: (await disk.stat(record.dir)).device };
   record.sealed &&= { ...record.sealed, path: moved(record.sealed.path) };
 }
+
+/** Removes the folders that a remote folder's files have left empty. The system refuses any that is not. */
+export async function pruneFolders(disk: Disk, records: readonly DownloadRecord[]): Promise<void> {
+  const dirs = new Set<string>();
+  for (const { group, root, dir } of records)
+    for (let at = dir; group?.kind === "folder" && at.length > root.length && at.startsWith(root); at = dirname(at)) dirs.add(at);
+  for (const dir of [...dirs].sort((a, b) => b.length - a.length)) await disk.rmdir(dir).catch(ignore);
+}

@@ -31,7 +31,7 @@ export function assemble(
   stored: SettingsPatch,
   others: OtherStores,
   closing: AbortSignal,
-): { queue: Queue; removals: Removals; listings: Listings } {
+): { queue: Queue; removals: Removals; listings: Listings; drop: (entries: readonly Entry[]) => Promise<void> } {
   const {
     disk = realDisk,
     overrides = {},
@@ -98,5 +98,5 @@ export function assemble(
       if (isAboutNetwork) tryAgain(queue, entry);
     }
   });
-  return { queue, removals, listings: new Listings(queue, drop) };
+  return { queue, removals, drop, listings: new Listings(queue, drop) };
 }

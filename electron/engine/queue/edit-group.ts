@@ -3,15 +3,17 @@ import { SluiceError } from "../../../shared/problems";
 import { type DownloadEdit, downloadEditSchema } from "../../../shared/request";
 import { definedIn, validate } from "../../../shared/validate";
 import { inParallel } from "../concurrency";
+import { selectionOf } from "../kinds";
 import { isHome } from "../net/address";
+import { pruneFolders } from "../parts/folder";
 import { typedPath } from "../paths";
 import { forgetProgress } from "../store/record";
 import type { Queue } from "./context";
-import { tryAgain, whileStopped } from "./control";
+import { resume, tryAgain, whileStopped } from "./control";
 import { edit, editInPlace, editRequest } from "./edit";
 import type { Entry } from "./entry";
 import { createFolder } from "./preferences";
-import { hasProblem, isRunning } from "./states";
+import { hasProblem } from "./states";
 
 /** Edits that run together share their syncs. */
 const WIDTH = 256;
@@ -23,7 +25,7 @@ export async function checkForNew(queue: Queue, entries: readonly Entry[]): Prom
   await Promise.all(
     entries.filter(isWalk).map((entry) => editWalk(queue, entry, { skipExisting: true }, true)),
   );
-  await queue.store.durable();
+  await resume(queue, entries.filter(isWalk));
 }
 
 function editWalk(
@@ -42,7 +44,7 @@ function editWalk(
       record.notice = null;
     }
     const { kind } = record.state;
-    if (hasProblem(kind) || (beginsAnew && !isRunning(kind))) tryAgain(queue, entry);
+    if (hasProblem(kind) || (beginsAnew && kind === "done")) tryAgain(queue, entry);
     queue.registry.save(entry);
   });
 }
@@ -52,6 +54,7 @@ export async function editGroup(
   queue: Queue,
   entries: readonly Entry[],
   input: DownloadEdit,
+  drop: (entries: readonly Entry[]) => Promise<void>,
 ): Promise<void> {
   const changes = validate(downloadEditSchema, input);
   const { url, name, checksum, mirrors, body, folder, dir, login, headers, ...common } = changes;
@@ -74,10 +77,19 @@ export async function editGroup(
     if (root) Object.assign(first, { dir: placeOf(walk, root), root });
     await editWalk(queue, walk, changes, folder !== undefined || url !== undefined);
   }
+  if (folder && first.group) {
+    const isWanted = await selectionOf(folder);
+    await drop(
+      queue.registry
+        .membersOf(first.group.id)
+        .filter(({ record: { listedAs, state, chunks } }) => listedAs !== null && state.kind !== "done" && chunks.length === 0 && !isWanted(listedAs)),
+    );
+  }
   const { proxy, connections, speedLimit, startAt, noNetrc, skipExisting } = common;
   const members = (first.group ? queue.registry.membersOf(first.group.id) : entries).filter(
     (entry) => entry !== walk,
   );
+  const left = root ? members.map(({ record }) => ({ ...record })) : [];
   const failures: unknown[] = [];
   await inParallel(members, root ? 8 : WIDTH, async (entry) => {
     const { record } = entry;
@@ -104,5 +116,6 @@ export async function editGroup(
     queue.registry.save(entry);
   });
   await queue.store.durable();
+  await pruneFolders(queue.services.disk, left);
   if (failures.length > 0) throw failures[0];
 }

@@ -15,6 +15,7 @@ import {
   forgetProgress,
   setExpectations,
 } from "../store/record";
+import { errorCode } from "../system-error";
 import { enlist, recordFor } from "./add";
 import type { Queue } from "./context";
 import { resume, tryAgain, whileStopped } from "./control";
@@ -84,6 +85,7 @@ export class FolderMembers implements Members {
         `${dir} leads out of the download folder through a symbolic link.`,
       );
     await prepareFolder(disk, { ...walk, dir }).catch((error: unknown) => {
+      if (/^E(?:NOTDIR|EXIST)$/.test(errorCode(error))) throw new SluiceError("folders-unlisted", `A file is in the way of ${dir}.`);
       throw diskError(error, dir);
     });
     const secrets = secretsFor(walk, files[0]?.url ?? walk.url, session);

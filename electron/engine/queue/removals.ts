@@ -4,7 +4,7 @@ import type { RemoveOptions } from "../api";
 import { inParallel } from "../concurrency";
 import { diskError } from "../disk/errors";
 import { ignore } from "../system-error";
-import { deletePart } from "../parts/folder";
+import { deletePart, pruneFolders } from "../parts/folder";
 import { checkFile, finalPath, isSuperseded } from "./finished-files";
 import type { Queue } from "./context";
 import type { Entry } from "./entry";
@@ -79,6 +79,8 @@ export class Removals {
       }
     });
     await store.durable();
+    const deleted = entries.filter(({ record }) => record.removal?.deleteData);
+    await pruneFolders(this.queue.services.disk, deleted.map(({ record }) => record));
     if (failures.length > 0) throw failures[0];
   }
 

@@ -41,7 +41,7 @@ test.each<[string, html: string, size: number | null, modified: number | null]>(
   ],
 ])("reads an index as %s writes it", (_server, html, size, modified) => {
   expect(readIndexPage(html, AT)).toMatchObject({
-    isIndex: true,
+    evidence: expect.stringMatching(/form|links/),
     children: [
       { name: "d", url: `${AT}d/`, isFolder: true, size: null },
       { name: "a b.iso", url: `${AT}a%20b.iso`, isFolder: false, size, modified },
@@ -83,8 +83,8 @@ test("keeps a link's token, and prefers its plainest form", () => {
 
 test("a site's page is no index", () => {
   const html = '<title>Tool</title><a href="/about">About</a><a href="tool.zip">Download now</a>';
-  expect(readIndexPage(html, AT).isIndex).toBe(false);
-  expect(readJsonIndex('[{"id":1}]', AT)).toBeUndefined();
+  expect(readIndexPage(html, AT).evidence).toBe("none");
+  expect(readJsonIndex(Buffer.from('[{"id":1}]'), AT)).toBeUndefined();
 });
 
 const [MD5, SHA256] = ["a".repeat(32), "B".repeat(64)];
@@ -103,6 +103,9 @@ test.each<[string, text: string, path: string, algorithm: string]>([
   ["tool_1_checksums.txt", `${SHA256} a.iso`, "a.iso", "sha256"],
   ["a.iso.sha256", `${SHA256}`, "", "sha256"],
   ["a.iso.MD5", `${MD5}  -`, "", "md5"],
+  ["SHASUMS256.txt", `${SHA256}  a.iso`, "a.iso", "sha256"],
+  ["CHECKSUM.SHA256-FreeBSD-14", `SHA256 (a.iso) = ${SHA256}`, "a.iso", "sha256"],
+  ["a.iso.DIGESTS", `# MD5\n${MD5}  a.iso`, "a.iso", "md5"],
   ["B2SUMS", `${SHA256}${SHA256}  a.iso`, "a.iso", "blake2b512"],
 ])("reads %s", (name, text, path, algorithm) => {
   const sums = readSumFile(text, readSumFileName(name)!.algorithm);
@@ -150,7 +153,5 @@ test.each<[FolderChoice, string[]]>([
   ],
 ])("%j takes %j", (choice, expected) => {
   const selection = new Selection(choice);
-  const isReached = (path: string) =>
-    [...path.matchAll(/\//g)].every(({ index }) => selection.entersFolder(path.slice(0, index)));
-  expect(PATHS.filter((path) => isReached(path) && selection.takesFile(path))).toEqual(expected);
+  expect(PATHS.filter((path) => selection.reachesFile(path))).toEqual(expected);
 });

@@ -1,35 +1,11 @@
 import { mkdirSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
-import type { AddRequest } from "../../../shared/request";
+import { expect, test } from "vitest";
 import { startApache } from "../../support/apache";
 import { Rig, scratch, serving, sha256, until } from "../../support/engine";
 import { needsPosix } from "../../support/needs";
-import { startNginx } from "../../support/nginx";
 import { AWKWARD_TREE, LONG_AGO, filesAt, plant, treeAt } from "../../support/tree";
-
-async function site(tree: Record<string, string | Buffer>, directives = "") {
-  const root = scratch();
-  const pub = join(root, "pub");
-  plant(pub, tree);
-  const nginx = await startNginx({ root, directives: `autoindex on; ${directives}` });
-  onTestFinished(() => nginx.stop());
-  return { pub, nginx, url: `${nginx.url}/pub/`, rig: await Rig.start() };
-}
-
-const settled = (rig: Rig) =>
-  until(() => rig.engine.list().every(({ state }) => /done|failed|needs-you/.test(state.kind)));
-
-async function walk(rig: Rig, url: string, request: Partial<AddRequest> = {}) {
-  const id = await rig.add(url, { folder: {}, ...request });
-  await settled(rig);
-  return rig.get(id);
-}
-
-const named = (rig: Rig, name: string) =>
-  rig.engine.list().find((download) => download.name === name)!;
-const index = (...hrefs: string[]) =>
-  `<title>Index of /</title>${hrefs.map((href) => `<a href="${href}">${href}</a>`).join("")}`;
+import { index, named, settled, site, walk } from "./rig";
 
 test.each(["html", "json"])("a tree arrives identical from nginx's %s index", async (format) => {
   const { pub, url, rig } = await site(AWKWARD_TREE, `autoindex_format ${format};`);
@@ -298,5 +274,5 @@ test("a group signs in, moves and is removed as one", async () => {
   await rig.engine.undoRemove([id]);
   expect(rig.engine.list()).toHaveLength(3);
   await rig.engine.remove([id], { deleteData: true });
-  expect(filesAt(dir)).toEqual([]);
+  expect([treeAt(dir), treeAt(rig.dir)]).toEqual([{}, {}]);
 });

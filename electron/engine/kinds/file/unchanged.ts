@@ -72,10 +72,10 @@ export async function isSavedAlready(job: Job, detail: DetailOf<"file">): Promis
     const mayBeNewer = hasDate || saved > (modified ?? 0) - TICK_MS;
     const isSame = record.checksum
       ? mayBeNewer && (await hasHash(job, join(record.dir, name), size, record.checksum))
-      : hasDate;
+      : hasDate && !listed.hasNamesake;
     if (!isSame) continue;
     record.verified = record.checksum !== null;
-    detail.listed = { size, modified: modified ?? null };
+    detail.listed = { ...listed, size, modified: modified ?? null };
     await settleFor(job, name);
     return true;
   }

@@ -5,8 +5,9 @@ import { percentDecode, unescapeBytes } from "../../../../shared/text";
 import type { Child } from "../../protocols/protocol";
 
 export interface IndexPage {
-  /** It is a server's listing of a folder, and not a page that someone wrote. */
-  isIndex: boolean;
+  /** What shows it to be a server's listing: its very form, or only that its links are its folder's files. */
+  evidence: "form" | "links" | "none";
+  isPaged: boolean;
   /** The folder's link, with a slash at its end. */
   base: string;
   children: Child[];
@@ -22,6 +23,7 @@ interface Anchor {
 const INDEX_TITLE = /^\s*(?:index of|directory listing|listing of|directory:)/i;
 /** How Apache, fancyindex and Caddy carry a listing's order into its links. */
 const SORT_PARAMETER = /^(?:[COFV]|sort|order|layout)=/;
+const PAGE_LINK = /[?&](?:page|offset|start|marker|after)=/i;
 const DATE =
   /\b(?:\d{4}-\d\d-\d\d[ T]|\d\d-[a-z]{3}-\d{4} |\d{4}-[a-z]{3}-\d\d )\s*\d\d:\d\d(?::\d\d)?(?:\.\d+)?(Z|[+-]\d\d:\d\d)?/i;
 const SIZE = /(?:^|\s)(\d+(?:\.\d+)?) ?([KMGT]?)(?:i?B|bytes)?(?=\s|$)/i;
@@ -141,14 +143,18 @@ export function readIndexPage(html: string, address: string): IndexPage {
   const isSortable = anchors.some(
     ({ href }) => href.startsWith("?") && SORT_PARAMETER.test(href.slice(1)),
   );
-  const isBare = /^\s*(?:<(?:!doctype|meta)[^>]*>\s*)*<pre>\s*<\/pre>\s*$/i.test(html);
+  const isBare = /^\s*(?:<(?:!doctype|meta)[^>]*>\s*)*<pre>/i.test(html);
   const isFolderLink = new URL(address).pathname.endsWith("/");
-  const isIndex =
-    INDEX_TITLE.test(title) ||
-    (isFolderLink &&
-      (isBare || (others === 0 && (byName > 0 || isSortable)) || byName > 3 * others));
-  return { isIndex, base: base.href, children: [...children.values()] };
+  const hasIndexLinks = isFolderLink && (others === 0 || byName > 3 * others);
+  const hasForm = INDEX_TITLE.test(title) || (hasIndexLinks && (isBare || isSortable));
+  const isPaged = anchors.some(({ href }) => PAGE_LINK.test(href) && URL.parse(href, from)?.pathname === base.pathname);
+  const evidence = hasForm ? "form" : hasIndexLinks && byName > 0 ? "links" : "none";
+  return { evidence, isPaged, base: base.href, children: [...children.values()] };
 }
+
+/** Whether a page opens more lists than it closes. */
+export const isUnclosed = (html: string): boolean =>
+  (html.match(/<(?:pre|table|ul)\b/gi)?.length ?? 0) > (html.match(/<\/(?:pre|table|ul)\b/gi)?.length ?? 0);
 
 const jsonIndexSchema = z.array(
   z.object({
@@ -160,20 +166,21 @@ const jsonIndexSchema = z.array(
 );
 
 /** What nginx sends with `autoindex_format json`. Undefined for any other JSON. */
-export function readJsonIndex(text: string, address: string): IndexPage | undefined {
+export function readJsonIndex(bytes: Buffer, address: string): Pick<IndexPage, "base" | "children"> | undefined {
   let entries: z.infer<typeof jsonIndexSchema>;
   try {
-    entries = jsonIndexSchema.parse(JSON.parse(text));
+    // Names are sent as the bytes that they are on the disk, which need not be UTF-8.
+    entries = jsonIndexSchema.parse(JSON.parse(bytes.toString("latin1")));
   } catch {
     return undefined;
   }
   const base = baseOf(address);
   const children = entries.flatMap(({ name, type, mtime, size = null }) => {
-    const href =
-      encodeURIComponent(name.replace(/\p{Cs}/gu, "\ufffd")) + (type === "directory" ? "/" : "");
+    const escaped = name.replace(/[^\w.~-]/g, (byte) => `%${Buffer.from(byte, "latin1").toString("hex")}`);
+    const href = type === "directory" ? `${escaped}/` : escaped;
     const child = type !== "other" && childOf({ href, label: "", facts: "" }, base.href, base);
     const modified = Date.parse(mtime) || null;
     return child ? [{ ...child, size, modified, isSizeRough: false, isDateRough: false }] : [];
   });
-  return { isIndex: true, base: base.href, children };
+  return { base: base.href, children };
 }

@@ -1,4 +1,4 @@
-import type { TreeBatch } from "../../../../shared/folder";
+import type { FolderChoice, TreeBatch } from "../../../../shared/folder";
 import type { DetailOf } from "../../store/details";
 import type { DownloadRecord } from "../../store/record";
 import type { Job, Services } from "../job";
@@ -30,4 +30,10 @@ export async function* listFolder(
   signal: AbortSignal,
 ): AsyncGenerator<TreeBatch> {
   yield* (await import("./survey")).survey(services, record, signal);
+}
+
+/** Whether a choice takes the file at a path. */
+export async function selectionOf(choice: FolderChoice): Promise<(path: string) => boolean> {
+  const selection = new (await import("./selection")).Selection(choice);
+  return (path) => selection.reachesFile(path);
 }

@@ -10,3 +10,16 @@ export function folderNameOf({ url, name, nameFrom, detail }: DownloadRecord): s
     ? safeFileName(hostname)
     : nameFromUrl(new URL(path, url).href);
 }
+
+/** The names in a folder that may stand for each other on a disk, once they are made safe and numbered. */
+export function namesakesAmong(names: readonly string[]): Set<string> {
+  const first = new Map<string, string>();
+  const namesakes = new Set<string>();
+  for (const name of names) {
+    const key = safeFileName(name).replace(/ \(\d+\)/g, "").toLowerCase();
+    const other = first.get(key);
+    if (other === undefined) first.set(key, name);
+    else namesakes.add(other).add(name);
+  }
+  return namesakes;
+}

@@ -8,10 +8,10 @@ import type { DownloadRecord } from "../../store/record";
 import { askInTurn, refused } from "../ask";
 import { readDocument } from "../file/document";
 import { isWebPage, sniff } from "../file/pages/look";
-import { isSignInDetour, readPage } from "../file/pages/read";
+import { isSignInDetour, isSignInPage, readPage } from "../file/pages/read";
 import type { Services } from "../job";
 import { linkOf } from "../link";
-import { readIndexPage, readJsonIndex } from "./index-page";
+import { isUnclosed, readIndexPage, readJsonIndex } from "./index-page";
 
 /** What a folder holds, over any protocol. */
 export interface Contents {
@@ -21,6 +21,10 @@ export interface Contents {
   children: Child[];
   /** The server sent a page of the folder's own, which may not link to all that it holds. */
   isPage: boolean;
+  /** It links to a further page of itself. */
+  isPaged?: boolean;
+  /** It came without a length, and stops in the middle of its list. */
+  mayBeCut?: boolean;
 }
 
 async function readWhole(body: Body): Promise<Buffer> {
@@ -34,21 +38,27 @@ async function readWhole(body: Body): Promise<Buffer> {
 }
 
 async function contentsOfPage(body: Body, asked: URL): Promise<Contents | null> {
-  const { url, type } = body.facts;
+  const { url, type, modified, size } = body.facts;
   const isJson = type === "application/json" && url.pathname.endsWith("/");
   if (!isJson && !isWebPage(body, await sniff(body))) return null;
-  const text = toText(await readWhole(body));
-  const index = isJson ? readJsonIndex(text, url.href) : readIndexPage(text, url.href);
-  if (!index) return null;
-  const { isIndex, base, children } = index;
-  if (!isIndex && isBotCheckPage(text)) throw refused(botCheck(url.host));
-  const page = isIndex ? undefined : readPage(text, url.href);
-  if (page && (page.asksForPassword || isSignInDetour(asked, url, page)))
+  const bytes = await readWhole(body);
+  if (isJson) {
+    const index = readJsonIndex(bytes, url.href);
+    return index ? { ...index, realPath: null, isPage: false } : null;
+  }
+  const text = toText(bytes);
+  const { base, children, evidence, isPaged } = readIndexPage(text, url.href);
+  // A page with a date is a file that someone wrote, whatever it links to.
+  const isPage = evidence === "none" || (evidence === "links" && modified !== null);
+  if (isPage && isBotCheckPage(text)) throw refused(botCheck(url.host));
+  const page = isPage ? readPage(text, url.href) : undefined;
+  if (page && ((isSignInPage(page) && modified === null) || isSignInDetour(asked, url, page)))
     throw new SluiceError(
       "web-page",
       `${url.host} sent a sign-in web page. Sign in with a browser, and bring its cookies or its “Copy as cURL” command.`,
     );
-  return { base, children, realPath: null, isPage: !isIndex };
+  const mayBeCut = size === null && !isPage && isUnclosed(text);
+  return { base, children, realPath: null, isPage, isPaged, mayBeCut };
 }
 
 /** Asks a server about the folders and files of one walk. */
@@ -70,7 +80,15 @@ export class FolderReader {
   }
 
   /** Null for a link that is no folder. */
-  list(url: string): Promise<Contents | null> {
+  async list(url: string): Promise<Contents | null> {
+    const first = await this.#list(url);
+    if (!first?.mayBeCut) return first;
+    const second = await this.#list(url);
+    if (!second?.mayBeCut || second.children.length === first.children.length) return second;
+    throw new SluiceError("bad-reply", `${new URL(url).host} sent only part of a folder's listing.`);
+  }
+
+  #list(url: string): Promise<Contents | null> {
     return this.#ask(url, async (remote) => {
       if (!remote.list) return this.#read(remote, (body) => contentsOfPage(body, new URL(url)));
       const folder = await remote.list(this.#request);

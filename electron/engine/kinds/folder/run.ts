@@ -3,6 +3,7 @@ import { numberedName } from "../../../../shared/file-name";
 import { SluiceError, recoveryFor } from "../../../../shared/problems";
 import { SECOND } from "../../../../shared/units";
 import { inParallel } from "../../concurrency";
+import { ownership } from "../../disk/stamp";
 import type { Child } from "../../protocols/protocol";
 import { type DetailOf, type Listed, remoteDateOf } from "../../store/details";
 import type { DownloadRecord } from "../../store/record";
@@ -11,7 +12,7 @@ import { mayPass } from "../ask";
 import { compareDates, currentFacts } from "../file/unchanged";
 import type { FoundFile, Job, Members } from "../job";
 import type { Ending } from "../kind";
-import { folderNameOf } from "./naming";
+import { folderNameOf, namesakesAmong } from "./naming";
 import { type Contents, FolderReader } from "./reader";
 import { Selection } from "./selection";
 import { TreeSums, pathIn } from "./sums";
@@ -93,11 +94,13 @@ class Harvest {
   async #visit({ folder, children, files }: Visit): ReturnType<Visitor> {
     const { job, detail, reader } = this;
     const sums = await this.#sums.forFolder(folder, children, files);
+    const namesakes = namesakesAmong(children.map(({ name }) => name));
     const fresh: FoundFile[] = [];
     const known: [FoundFile, DownloadRecord][] = [];
     for (const child of files) {
       const path = pathIn(folder.path, child.name);
-      const file = { path, url: child.url, listed: listedOf(child), checksum: sums.of(path) };
+      const listed = { ...listedOf(child), ...(namesakes.has(child.name) && { hasNamesake: true }) };
+      const file = { path, url: child.url, listed, checksum: sums.of(path) };
       const record = this.#members.meet(path);
       if (record) known.push([file, record]);
       else fresh.push(file);
@@ -127,9 +130,9 @@ class Harvest {
   /** Whether the server still has the version that a download finished with. */
   async #review(file: FoundFile, record: DownloadRecord): Promise<"same" | "changed" | "unsure"> {
     const { job } = this;
-    // A command is run again to have all its files. In the app, one that is gone was taken away on purpose.
-    if (record.tag && !(await job.disk.lstat(join(record.dir, record.name)).catch(ignore)))
-      return "changed";
+    // A command is run again to have all its files. In the app, one was moved or edited on purpose.
+    const { tag, stamp, dir, name } = record;
+    if (tag && stamp && (await ownership(job.disk, join(dir, name), stamp)) !== "ours") return "changed";
     if (!job.record.choices.skipExisting) return "same";
     const { checksum, finalSize, detail } = record;
     if (

@@ -43,6 +43,12 @@ export class Selection {
     );
   }
 
+  /** As `takesFile`, for one whose folders have not been judged yet. */
+  reachesFile(path: string): boolean {
+    const isEntered = (folder: string): boolean => folder === "" || (this.entersFolder(folder) && isEntered(parentOf(folder)));
+    return isEntered(parentOf(path)) && this.takesFile(path);
+  }
+
   takesEmptyFolder(path: string): boolean {
     return this.#include.length === 0 && this.#isTicked(path);
   }

@@ -8,11 +8,11 @@ import {
 } from "../../../../shared/request";
 
 const ALGORITHM = String.raw`md5|sha-?(?:1|224|256|384|512)|sha3-(?:224|256|384|512)|b2|blake2b`;
-/** `a.iso.sha256`, `a.iso.md5sum`, `a.iso.sha1.txt`. */
-const BESIDE = new RegExp(String.raw`^(.+)\.(${ALGORITHM})(?:sums?)?(?:\.txt)?$`, "i");
-/** `SHA256SUMS`, `md5sum.txt`, `app_1.0_checksums.txt`, `Fedora-CHECKSUM`. */
+/** `a.iso.sha256`, `a.iso.md5sum`, `a.iso.sha1.txt`, `a.iso.DIGESTS`. */
+const BESIDE = new RegExp(String.raw`^(.+)\.(?:(${ALGORITHM})(?:sums?)?|checksums?|digests?)(?:\.txt)?$`, "i");
+/** `SHA256SUMS`, `md5sum.txt`, `SHASUMS256.txt`, `app_1.0_checksums.txt`, `Fedora-CHECKSUM`, `CHECKSUM.SHA256-FreeBSD`. */
 const LIST = new RegExp(
-  String.raw`(?:^|[._-])(?:(${ALGORITHM})[_-]?(?:check)?sums?|checksums?)(?:\.txt|\.asc)?$|^(${ALGORITHM})(?:\.txt)?$`,
+  String.raw`(?:^|[._-])(?:(${ALGORITHM})[_-]?(?:check)?sums?|checksums?|shasums?\d*)(?:\.txt|\.asc)?$|^(${ALGORITHM})(?:\.txt)?$|^checksum\.(?:${ALGORITHM})-(?!.*\.(?:sig|gpg)$)`,
   "i",
 );
 const TAGGED_LINE = /^(\\?)([a-z][\w/-]*) ?\((.*)\) ?= ?([\da-f]+)\s*$/i;

@@ -82,11 +82,12 @@ export async function begin(download: FileDownload, source: Source, body: Fetche
 async function notePage(job: Job, body: Fetched): Promise<void> {
   const { isPosted, facts } = body;
   const { readIndexPage } = await import("../../folder/index-page");
-  const isIndex = !isPosted && readIndexPage(await peekText(body), facts.url.href).isIndex;
-  if (isIndex && job.record.choices.onPage === "ask")
+  const { onPage, folder } = job.record.choices;
+  const isIndex = !isPosted && readIndexPage(await peekText(body), facts.url.href).evidence !== "none";
+  if ((folder && !isPosted) || (isIndex && onPage === "ask"))
     throw new SluiceError("folder", "This link is a folder.");
   // A POST's page could not be fetched again once its user has answered.
-  if (job.record.choices.onPage === "ask" && !isPosted)
+  if (onPage === "ask" && !isPosted)
     throw new SluiceError(
       "page-or-links",
       "This link is a web page. Pick from its links, or save the page.",

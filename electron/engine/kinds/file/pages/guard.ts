@@ -4,6 +4,7 @@ import type { Identity } from "../../../store/details";
 import type { DownloadRecord } from "../../../store/record";
 import { namesPage } from "../formats";
 import { nameFromReply } from "../naming";
+import { peekText } from "../peek";
 import {
   type Look,
   type Rejection,
@@ -58,13 +59,10 @@ export class PageGuard {
   async isStandIn(body: Body, look: Look, hadRanges: boolean, isGlance: boolean): Promise<boolean> {
     if (this.#isListedFile(body) && !this.known) return false;
     const { record, link, known } = this;
-    if (
-      record.group?.kind === "folder" &&
-      isWebPage(body, look) &&
-      !wantsPage(record) &&
-      !this.#isListedFile(body)
-    )
-      return true;
+    if (record.group?.kind === "folder" && isWebPage(body, look) && !this.#isListedFile(body)) {
+      const { isSignInPage, readPage } = await import("./read");
+      if (!wantsPage(record) || isSignInPage(readPage(await peekText(body), link))) return true;
+    }
     const isNamed = record.nameFrom !== "link" || look.content === "binary";
     const names = isNamed ? [record.name] : [record.name, nameFromReply(body.facts, [link])];
     return isPage(body, look, {

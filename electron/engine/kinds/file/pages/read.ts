@@ -121,7 +121,7 @@ const SIGN_IN =
 export function isSignInDetour(
   asked: URL,
   reached: URL,
-  { asksForPassword, title = "" }: Page,
+  page: Page,
 ): boolean {
   const place = ({ pathname }: URL): string => pathname.replace(/\/(?:index\.\w+)?$/, "");
   const isSignIn = ({ hostname, pathname }: URL): boolean => SIGN_IN.test(hostname + pathname);
@@ -129,5 +129,8 @@ export function isSignInDetour(
   // A site's front page often has a box to sign in, and is what was asked for all the same.
   const isFront = place(asked) === "" && asked.search === "";
   const hasMoved = place(asked) !== place(reached) || asked.search !== reached.search;
-  return (asksForPassword || /^(?:sign|log) ?[io]n\b/i.test(title)) && hasMoved && !isFront;
+  return isSignInPage(page) && hasMoved && !isFront;
 }
+
+export const isSignInPage = ({ asksForPassword, title = "" }: Page): boolean =>
+  asksForPassword || /^(?:sign|log) ?[io]n\b/i.test(title);
