@@ -32,7 +32,7 @@ export function assemble(
   stored: SettingsPatch,
   others: OtherStores,
   closing: AbortSignal,
-): { queue: Queue; removals: Removals; listings: Listings } {
+): { queue: Queue; removals: Removals; listings: Listings; drop: (entries: readonly Entry[]) => Promise<void> } {
   const {
     disk = realDisk,
     overrides = {},
@@ -104,5 +104,5 @@ export function assemble(
       if (hasKeyNow || /^proxy-|(certificate|-key)$/.test(code)) tryAgain(queue, entry);
     }
   });
-  return { queue, removals, listings: new Listings(queue, drop) };
+  return { queue, removals, drop, listings: new Listings(queue, drop) };
 }
