@@ -123,7 +123,9 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     checkForNew: (ids) => checkForNew(queue, registry.pick(ids)),
     async relink(id, changes) {
       const entry = registry.require(id);
-      return isWalk(entry) ? editGroup(queue, [entry], changes, drop) : relink(queue, entry, changes);
+      return isWalk(entry)
+        ? editGroup(queue, [entry], changes, drop)
+        : relink(queue, entry, changes);
     },
     verify: async (id, expected) => verifyAgain(queue, registry.require(id), expected),
     checkFiles: (ids) => checkFiles(queue, registry.pick(ids)),

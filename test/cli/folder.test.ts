@@ -119,7 +119,12 @@ test("a second run mends what failed, fetches what was deleted or damaged, and f
     code: 0,
     stderr: expect.stringMatching(/gone\S+part is what had arrived/),
   });
-  expect(filesAt(dir).filter((name) => !name.endsWith(".part"))).toEqual(["pub/a", "pub/b", "pub/c", "pub/c (1)"]);
+  expect(filesAt(dir).filter((name) => !name.endsWith(".part"))).toEqual([
+    "pub/a",
+    "pub/b",
+    "pub/c",
+    "pub/c (1)",
+  ]);
 });
 
 test("a tree arrives identical from Python's server", async () => {

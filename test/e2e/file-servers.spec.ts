@@ -31,7 +31,6 @@ test("SFTP asks about the host key and takes a key, and FTPS works", async ({
     const question = sluice.page.getByRole("alertdialog", { name: /Trust the host key/ });
     await expect(question).toContainText(ssh.hostKeys.ed25519.fingerprint);
     await audit(sluice, "host key");
-    await sluice.page.screenshot({ path: "/tmp/ftp-shot.png" });
     await sluice.button("Trust this host key").click();
 
     await sluice.button("Sign in").click();
@@ -42,7 +41,6 @@ test("SFTP asks about the host key and takes a key, and FTPS works", async ({
     await expect(sluice.field("Trusted fingerprints")).toHaveValue(
       ssh.hostKeys.ed25519.fingerprint,
     );
-    await sluice.page.screenshot({ path: "/tmp/ftp-shot2.png" });
     await sluice.enter("SSH key", ssh.userKey.file);
     await expect(sluice.page.getByRole("list", { name: "Saved sites" })).toContainText(
       "1 trusted host key · SSH key",

@@ -9,7 +9,7 @@ import { definedIn } from "../../shared/validate";
 import { scratch } from "./engine";
 
 /** For the rest of the test, Sluice sees this home folder, and no SSH agent but the one given. */
-export function useHome(home = scratch(), agent = "") {
+export function stubHome(home = scratch(), agent = "") {
   vi.stubEnv("HOME", home);
   vi.stubEnv("USERPROFILE", home);
   vi.stubEnv("SSH_AUTH_SOCK", agent);

@@ -98,7 +98,7 @@ export async function scriptedFtp({ files = {}, password, dropsBatches, on = {} 
     say("220-Hello\r\n230 is no reply inside one\r\n220 Ready");
   }
 
-  const { host, sockets } = await listen(createServer(serve));
+  const { host, port, sockets } = await listen(createServer(serve));
   const commands = (verb: string) => packets.flat().filter((command) => command.startsWith(verb));
-  return { url: `ftp://${host}`, host, sockets, packets, commands };
+  return { url: `ftp://${host}`, host, port, sockets, packets, commands };
 }

@@ -37,11 +37,13 @@ async function runKind(job: Job): Promise<Ending> {
 /** A link that does not end in a slash is asked for as a file first, since it may work only once. */
 export async function run(job: Job): Promise<Ending> {
   const { record } = job;
-  if (!record.choices.folder || record.detail.kind !== "file" || record.part || record.post) return runKind(job);
+  if (!record.choices.folder || record.detail.kind !== "file" || record.part || record.post)
+    return runKind(job);
   try {
     if (!new URL(record.url).pathname.endsWith("/")) return await runKind(job);
   } catch (error) {
-    if (!(error instanceof SluiceError && /^(?:folder|web-page)$/.test(error.code)) || record.part) throw error;
+    if (!(error instanceof SluiceError && /^(?:folder|web-page)$/.test(error.code)) || record.part)
+      throw error;
     job.activity = undefined;
   }
   const walked = await tryAsFolder(job);

@@ -1,5 +1,6 @@
 import type { Socket } from "node:net";
 import { SluiceError, messageOf } from "../../../shared/problems";
+import { isWeb } from "../../../shared/schemes";
 import { bareHost, loginOf, portOf } from "./address";
 import { proxyWantsLogin, wrongKindOfProxy } from "./errors";
 import { serviceOf } from "./service";
@@ -31,6 +32,6 @@ export async function socksTunnel(socket: Socket, proxy: URL, origin: URL): Prom
   socket.on("data", keep);
   await new Promise(setImmediate);
   socket.off("data", keep);
-  // FTP and SSH servers speak first, and their greeting may have come with the proxy's answer.
-  if (early.length > 0) socket.pause().unshift(Buffer.concat(early));
+  // FTP and SSH servers speak first, so what they send must be kept until it is read.
+  if (!isWeb(origin)) socket.pause().unshift(Buffer.concat(early));
 }

@@ -88,6 +88,12 @@ export async function relocatePart(
 export async function pruneFolders(disk: Disk, records: readonly DownloadRecord[]): Promise<void> {
   const dirs = new Set<string>();
   for (const { group, root, dir } of records)
-    for (let at = dir; group?.kind === "folder" && at.length > root.length && at.startsWith(root); at = dirname(at)) dirs.add(at);
-  for (const dir of [...dirs].sort((a, b) => b.length - a.length)) await disk.rmdir(dir).catch(ignore);
+    for (
+      let at = dir;
+      group?.kind === "folder" && at.length > root.length && at.startsWith(root);
+      at = dirname(at)
+    )
+      dirs.add(at);
+  for (const dir of [...dirs].sort((a, b) => b.length - a.length))
+    await disk.rmdir(dir).catch(ignore);
 }

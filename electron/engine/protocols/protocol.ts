@@ -37,6 +37,8 @@ export interface Link {
   url: string;
   /** The link that `headers` were given for; another for a mirror. */
   home: URL;
+  /** The link of the Metalink that named it, if a server's did. */
+  listedBy?: string;
   headers: readonly Header[];
   /** By origin. */
   logins: Readonly<Record<string, Login>>;

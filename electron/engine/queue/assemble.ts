@@ -32,7 +32,12 @@ export function assemble(
   stored: SettingsPatch,
   others: OtherStores,
   closing: AbortSignal,
-): { queue: Queue; removals: Removals; listings: Listings; drop: (entries: readonly Entry[]) => Promise<void> } {
+): {
+  queue: Queue;
+  removals: Removals;
+  listings: Listings;
+  drop: (entries: readonly Entry[]) => Promise<void>;
+} {
   const {
     disk = realDisk,
     overrides = {},

@@ -82,7 +82,13 @@ export async function editGroup(
     await drop(
       queue.registry
         .membersOf(first.group.id)
-        .filter(({ record: { listedAs, state, chunks } }) => listedAs !== null && state.kind !== "done" && chunks.length === 0 && !isWanted(listedAs)),
+        .filter(
+          ({ record: { listedAs, state, chunks } }) =>
+            listedAs !== null &&
+            state.kind !== "done" &&
+            chunks.length === 0 &&
+            !isWanted(listedAs),
+        ),
     );
   }
   const { proxy, connections, speedLimit, startAt, noNetrc, skipExisting } = common;

@@ -85,7 +85,8 @@ export class FolderMembers implements Members {
         `${dir} leads out of the download folder through a symbolic link.`,
       );
     await prepareFolder(disk, { ...walk, dir }).catch((error: unknown) => {
-      if (/^E(?:NOTDIR|EXIST)$/.test(errorCode(error))) throw new SluiceError("folders-unlisted", `A file is in the way of ${dir}.`);
+      if (/^E(?:NOTDIR|EXIST)$/.test(errorCode(error)))
+        throw new SluiceError("folders-unlisted", `A file is in the way of ${dir}.`);
       throw diskError(error, dir);
     });
     const secrets = secretsFor(walk, files[0]?.url ?? walk.url, session);

@@ -80,7 +80,10 @@ export class Removals {
     });
     await store.durable();
     const deleted = entries.filter(({ record }) => record.removal?.deleteData);
-    await pruneFolders(this.queue.services.disk, deleted.map(({ record }) => record));
+    await pruneFolders(
+      this.queue.services.disk,
+      deleted.map(({ record }) => record),
+    );
     if (failures.length > 0) throw failures[0];
   }
 

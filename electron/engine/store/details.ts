@@ -84,7 +84,9 @@ const videoSchema = z.object({
 });
 
 /** What a folder's listing says of a file. The size may be rounded, unless there is a date. */
-const listedSchema = z.object({ size: z.nullable(z.number()), modified: z.nullable(z.number()),
+const listedSchema = z.object({
+  size: z.nullable(z.number()),
+  modified: z.nullable(z.number()),
   /** Another file of the folder may lie under its name, or a numbered form of it. */
   hasNamesake: z.optional(z.boolean()),
 });

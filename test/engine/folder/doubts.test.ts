@@ -36,9 +36,17 @@ test.each<[string, path: string, Answer]>([
 test.each<[notice: string, path: string, Answer]>([
   ["pages that were not read", "d/", (x) => x.page(index("b", "?page=2"))],
   ["seems to be cut short", "d/", (x) => unframed(x, `<pre>${index("b")}`)],
-  ["has a page in place of", "d/", (x) => x.page('<html><a href="b">b</a>', { "last-modified": new Date(0).toUTCString() })],
+  [
+    "has a page in place of",
+    "d/",
+    (x) => x.page('<html><a href="b">b</a>', { "last-modified": new Date(0).toUTCString() }),
+  ],
   ["MD5SUMS could not be read", "MD5SUMS", (x) => (x.headers.range ? x.reply(200) : x.reply(500))],
-  ["a.md5sums.txt names no file", "x.a.md5sums.txt", (x) => x.reply(200, {}, `${"0".repeat(32)}  b`)],
+  [
+    "a.md5sums.txt names no file",
+    "x.a.md5sums.txt",
+    (x) => x.reply(200, {}, `${"0".repeat(32)}  b`),
+  ],
 ])("the user is told: %s", async (expected, path, answer) => {
   const { rig, notice } = await walkOf({ [path]: answer });
   expect(notice).toContain(expected);
@@ -47,12 +55,16 @@ test.each<[notice: string, path: string, Answer]>([
 
 test("a listing that was cut short is read again", async () => {
   let tries = 0;
-  const { rig, notice } = await walkOf({ "d/": (x) => unframed(x, `<pre>${tries++ ? `${index("b", "c")}</pre>` : index("b")}`) });
+  const { rig, notice } = await walkOf({
+    "d/": (x) => unframed(x, `<pre>${tries++ ? `${index("b", "c")}</pre>` : index("b")}`),
+  });
   expect([notice, filesAt(rig.dir)]).toEqual([null, ["pub/a", "pub/d/b", "pub/d/c"]]);
 });
 
 test("checksums that name the builder's folders still count", async () => {
-  const { rig } = await walkOf({ SHA256SUMS: (x) => x.reply(200, {}, `${sha256(Buffer.from("?"))}  dist/a`) });
+  const { rig } = await walkOf({
+    SHA256SUMS: (x) => x.reply(200, {}, `${sha256(Buffer.from("?"))}  dist/a`),
+  });
   expect(named(rig, "a").state).toMatchObject({ problem: { code: "checksum-mismatch" } });
 });
 
@@ -75,7 +87,9 @@ test("a file where a folder should go stops only that folder", async () => {
   const { url, rig } = await site({ "d/a": "1", "e/b": "2" });
   mkdirSync(join(rig.dir, "pub"));
   writeFileSync(join(rig.dir, "pub/d"), "mine");
-  expect((await walk(rig, url)).state).toMatchObject({ problem: { message: expect.stringContaining("in the way") } });
+  expect((await walk(rig, url)).state).toMatchObject({
+    problem: { message: expect.stringContaining("in the way") },
+  });
   expect(filesAt(rig.dir)).toEqual(["pub/d", "pub/e/b"]);
 });
 

@@ -27,4 +27,3 @@ export const named = (rig: Rig, name: string) =>
   rig.engine.list().find((download) => download.name === name)!;
 export const index = (...hrefs: string[]) =>
   `<title>Index of /</title>${hrefs.map((href) => `<a href="${href}">${href}</a>`).join("")}`;
-

@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { proxyFromEnvironment } from "../../../electron/engine/net/proxy";
 import { MiB } from "../../../shared/units";
-import { Rig, scratch, serving, until } from "../../support/engine";
+import { Rig, scratch, serving } from "../../support/engine";
 import { startNginx } from "../../support/nginx";
-import { Seeded, startOrigin } from "../../support/origin";
+import { Seeded } from "../../support/origin";
 import { PROXIES, unusedPort } from "../../support/proxies";
 
 const FILE = new Seeded("file", 3 * MiB);

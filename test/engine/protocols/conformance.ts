@@ -7,7 +7,7 @@ import type { ByteRange } from "../../../shared/ranges";
 import { MiB } from "../../../shared/units";
 import { Rig, sha256, until } from "../../support/engine";
 import { Seeded } from "../../support/origin";
-import { clientOf, read, useHome } from "../../support/protocols";
+import { clientOf, read, stubHome } from "../../support/protocols";
 
 /** A real server of some protocol, on loopback, that serves the files in `root`. */
 export interface Subject {
@@ -29,7 +29,7 @@ export function conformance(name: string, start: () => Promise<Subject>) {
     // The first test starts it, because only a test can be skipped for want of the server.
     beforeEach(async () => {
       subject ??= await start();
-      useHome(subject.home);
+      stubHome(subject.home);
     });
     afterAll(() => subject?.stop());
 

@@ -1,16 +1,18 @@
+import { once } from "node:events";
 import { mkdirSync, symlinkSync, truncateSync, utimesSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
+import { type Socket, connect, createServer } from "node:net";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, onTestFinished, test } from "vitest";
 import type { Folder } from "../../../electron/engine/protocols/protocol";
 import { blankSite } from "../../../shared/sites";
 import { GiB, MiB } from "../../../shared/units";
-import { Rig, scratch } from "../../support/engine";
+import { Rig, scratch, sha256 } from "../../support/engine";
 import { metalinkOf } from "../../support/metalink";
 import { Seeded, bytesOf } from "../../support/origin";
-import { clientOf, read, useHome } from "../../support/protocols";
+import { clientOf, read, stubHome } from "../../support/protocols";
 import { PROXIES } from "../../support/proxies";
-import { scriptedFtp } from "../../support/scripted-ftp";
+import { type Turn, scriptedFtp } from "../../support/scripted-ftp";
 import { startSshd } from "../../support/sshd";
 import { startVsftpd } from "../../support/vsftpd";
 import { httpProxy, listen, plainServer } from "../../support/wire";
@@ -27,7 +29,7 @@ async function start(scheme: "ftp" | "ftpes" | "sftp") {
   writeFileSync(join(root, "f.bin"), FILE.slice());
   const server = await (scheme === "sftp" ? startSshd({ root }) : startVsftpd({ root, scheme }));
   onTestFinished(() => server.stop());
-  useHome("home" in server ? server.home : undefined);
+  stubHome("home" in server ? server.home : undefined);
   return { root, url: server.url, caFile: "caFile" in server ? server.caFile : undefined };
 }
 
@@ -138,21 +140,41 @@ describe("a proxy", () => {
     expect([sockets.length, new Set(proxy.targets).size]).toEqual([1, 2]);
   });
 
-  test.each([
-    ["http", ["HTTP/1.1 200 OK\r\n\r\n"]],
-    ["socks5", ["\x05\x00", "\x05\x00\x00\x01\x00\x00\x00\x00\x00\x00"]],
-  ])("of the kind %s may pass the greeting on with its own answer", async (kind, answers) => {
-    const replies = [...answers.slice(0, -1), `${answers.at(-1)}421 Full\r\n`];
-    const { host } = await listen(
-      createServer((socket) =>
-        socket.on("data", () => socket.write(replies.shift() ?? "", "latin1")),
-      ),
+  /** A proxy that has the whole of a file before the server has said that it is coming. */
+  async function hasty(kind: string, port: number, file: Buffer, isJoined: boolean) {
+    const passed = Buffer.from(
+      kind === "http" ? "HTTP/1.1 200 OK\r\n\r\n" : "\x05\0\0\x01\0\0\0\0\0\0",
     );
-    expect(
-      await clientOf({ proxy: `${kind}://${host}` })
-        .locate("ftp://127.0.0.1:1/a")
-        .ask(),
-    ).toMatchObject({ detail: "(FTP 421: Full)" });
+    let connections = 0;
+    const serve = async (socket: Socket) => {
+      const isData = connections++ > 0;
+      await once(socket, "data");
+      if (kind === "socks5") {
+        socket.write("\x05\0");
+        await once(socket, "data");
+      }
+      if (isData && isJoined) return socket.end(Buffer.concat([passed, file]));
+      if (isData) return socket.write(passed, () => setTimeout(() => socket.end(file), 10));
+      const onward = connect(port, "127.0.0.1").on("error", () => {});
+      const [greeting] = await once(onward, "data");
+      socket.write(Buffer.concat([passed, greeting]));
+      return socket.pipe(onward).pipe(socket);
+    };
+    return listen(createServer({ noDelay: true }, serve));
+  }
+
+  test.each(["http", "socks5"])("of the kind %s loses nothing that comes early", async (kind) => {
+    const RETR = ({ say }: Turn) => sleep(50).then(() => say("150 Soon\r\n226 Done"));
+    const { url, port } = await scriptedFtp({ on: { SIZE: "502 No", RETR } });
+    for (const size of [0, 5, 20_000]) {
+      for (const isJoined of [true, false]) {
+        const { host } = await hasty(kind, port, FILE.slice(0, size), isJoined);
+        const body = await clientOf({ proxy: `${kind}://${host}` })
+          .locate(`${url}/a`)
+          .open();
+        expect(sha256(await read(body))).toBe(sha256(FILE.slice(0, size)));
+      }
+    }
   });
 });
 
@@ -173,7 +195,7 @@ describe("from one protocol to another", () => {
   });
 
   test("a redirect leads to FTP without any password of the web site's", async () => {
-    writeFileSync(join(useHome(), ".netrc"), "machine 127.0.0.1 login ann password netrc\n");
+    writeFileSync(join(stubHome(), ".netrc"), "machine 127.0.0.1 login ann password netrc\n");
     const ftp = await scriptedFtp({ files: { "f.bin": FILE.slice() } });
     const web = await redirectingTo(`${ftp.url}/f.bin`);
     const rig = await Rig.start({
@@ -184,7 +206,7 @@ describe("from one protocol to another", () => {
   });
 
   test("a fetched Metalink leads to FTP, and no server leads to SFTP", async () => {
-    useHome();
+    writeFileSync(join(stubHome(), ".netrc"), "machine 127.0.0.1 login ann password netrc\n");
     const ftp = await scriptedFtp({ files: { a: "hello" } });
     const ssh = await listen(createServer());
     const sftp = `sftp://${ssh.host}/a`;
@@ -195,6 +217,7 @@ describe("from one protocol to another", () => {
     const web = await plainServer(({ url = "" }, response) => response.end(documents[url]));
     const rig = await Rig.start();
     await rig.delivers(await rig.add(`http://${web.host}/both.meta4`), HELLO);
+    expect(ftp.commands("USER")).toEqual(["USER anonymous"]);
     expect((await rig.problem(await rig.add(`http://${web.host}/sftp.meta4`))).code).toBe(
       "bad-metalink",
     );

@@ -8,7 +8,7 @@ import { blankSite } from "../../../shared/sites";
 import { KiB, MiB } from "../../../shared/units";
 import { Rig, scratch, until } from "../../support/engine";
 import { Seeded } from "../../support/origin";
-import { clientOf, read, useHome } from "../../support/protocols";
+import { clientOf, read, stubHome } from "../../support/protocols";
 import { type Script, type Turn, scriptedFtp } from "../../support/scripted-ftp";
 import { type VsftpdOptions, startVsftpd } from "../../support/vsftpd";
 import { listen } from "../../support/wire";
@@ -184,7 +184,7 @@ describe("signing in", () => {
     ["machine 127.0.0.1", ["USER ann"]],
     ["default", ["USER anonymous", "USER ann"]],
   ])(".netrc's %s", async (entry, users) => {
-    writeFileSync(join(useHome(), ".netrc"), `${entry} login ann password secret\n`);
+    writeFileSync(join(stubHome(), ".netrc"), `${entry} login ann password secret\n`);
     const { url, commands } = await scriptedFtp({ files, password: "secret" });
     const rig = await Rig.start();
     await rig.delivers(await rig.add(`${url}/a.txt`), HELLO);

@@ -7,7 +7,7 @@ import { type Site, blankSite, parseFingerprint } from "../../../shared/sites";
 import { KiB, MiB } from "../../../shared/units";
 import { Rig, scratch, sha256, until } from "../../support/engine";
 import { Seeded } from "../../support/origin";
-import { clientOf, read, useHome } from "../../support/protocols";
+import { clientOf, read, stubHome } from "../../support/protocols";
 import { type SftpScript, scriptedSftp } from "../../support/scripted-sftp";
 import { type SshKey, makeSshKey, startSshd } from "../../support/sshd";
 
@@ -19,7 +19,7 @@ async function sshd(settings?: string[]) {
   writeFileSync(join(root, "a.txt"), "hello");
   const server = await startSshd({ root, settings });
   onTestFinished(() => server.stop());
-  useHome(server.home);
+  stubHome(server.home);
   const text = (site: Partial<Site> = {}) =>
     clientOf({ sites: [{ ...blankSite(server.origin), ...site }] })
       .locate(`${server.url}/a.txt`)
@@ -104,7 +104,7 @@ describe("keys", () => {
   test("an agent signs, and one that has gone is passed over", async () => {
     const { text, home, userKey } = await sshd();
     const socket = join(home, "agent");
-    useHome(home, socket);
+    stubHome(home, socket);
     expect(await text()).toBe("hello");
     const agent = spawn("ssh-agent", ["-D", "-a", socket], { stdio: "ignore" });
     onTestFinished(() => void agent.kill());
@@ -117,7 +117,7 @@ describe("keys", () => {
 
 describe("a scripted server", () => {
   async function scripted(script: Partial<SftpScript>, password = "secret") {
-    useHome();
+    stubHome();
     const server = await scriptedSftp({ file: Buffer.from("hello"), ...script });
     const sites = [{ ...blankSite(`sftp://${server.host}`), ...pinOf(server.hostKey) }];
     const link = `sftp://ann:${password}@${server.host}/f`;

@@ -147,14 +147,17 @@ export function readIndexPage(html: string, address: string): IndexPage {
   const isFolderLink = new URL(address).pathname.endsWith("/");
   const hasIndexLinks = isFolderLink && (others === 0 || byName > 3 * others);
   const hasForm = INDEX_TITLE.test(title) || (hasIndexLinks && (isBare || isSortable));
-  const isPaged = anchors.some(({ href }) => PAGE_LINK.test(href) && URL.parse(href, from)?.pathname === base.pathname);
+  const isPaged = anchors.some(
+    ({ href }) => PAGE_LINK.test(href) && URL.parse(href, from)?.pathname === base.pathname,
+  );
   const evidence = hasForm ? "form" : hasIndexLinks && byName > 0 ? "links" : "none";
   return { evidence, isPaged, base: base.href, children: [...children.values()] };
 }
 
 /** Whether a page opens more lists than it closes. */
 export const isUnclosed = (html: string): boolean =>
-  (html.match(/<(?:pre|table|ul)\b/gi)?.length ?? 0) > (html.match(/<\/(?:pre|table|ul)\b/gi)?.length ?? 0);
+  (html.match(/<(?:pre|table|ul)\b/gi)?.length ?? 0) >
+  (html.match(/<\/(?:pre|table|ul)\b/gi)?.length ?? 0);
 
 const jsonIndexSchema = z.array(
   z.object({
@@ -166,7 +169,10 @@ const jsonIndexSchema = z.array(
 );
 
 /** What nginx sends with `autoindex_format json`. Undefined for any other JSON. */
-export function readJsonIndex(bytes: Buffer, address: string): Pick<IndexPage, "base" | "children"> | undefined {
+export function readJsonIndex(
+  bytes: Buffer,
+  address: string,
+): Pick<IndexPage, "base" | "children"> | undefined {
   let entries: z.infer<typeof jsonIndexSchema>;
   try {
     // Names are sent as the bytes that they are on the disk, which need not be UTF-8.
@@ -176,7 +182,10 @@ export function readJsonIndex(bytes: Buffer, address: string): Pick<IndexPage, "
   }
   const base = baseOf(address);
   const children = entries.flatMap(({ name, type, mtime, size = null }) => {
-    const escaped = name.replace(/[^\w.~-]/g, (byte) => `%${Buffer.from(byte, "latin1").toString("hex")}`);
+    const escaped = name.replace(
+      /[^\w.~-]/g,
+      (byte) => `%${Buffer.from(byte, "latin1").toString("hex")}`,
+    );
     const href = type === "directory" ? `${escaped}/` : escaped;
     const child = type !== "other" && childOf({ href, label: "", facts: "" }, base.href, base);
     const modified = Date.parse(mtime) || null;

@@ -16,7 +16,9 @@ export function namesakesAmong(names: readonly string[]): Set<string> {
   const first = new Map<string, string>();
   const namesakes = new Set<string>();
   for (const name of names) {
-    const key = safeFileName(name).replace(/ \(\d+\)/g, "").toLowerCase();
+    const key = safeFileName(name)
+      .replace(/ \(\d+\)/g, "")
+      .toLowerCase();
     const other = first.get(key);
     if (other === undefined) first.set(key, name);
     else namesakes.add(other).add(name);

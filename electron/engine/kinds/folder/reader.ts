@@ -85,7 +85,10 @@ export class FolderReader {
     if (!first?.mayBeCut) return first;
     const second = await this.#list(url);
     if (!second?.mayBeCut || second.children.length === first.children.length) return second;
-    throw new SluiceError("bad-reply", `${new URL(url).host} sent only part of a folder's listing.`);
+    throw new SluiceError(
+      "bad-reply",
+      `${new URL(url).host} sent only part of a folder's listing.`,
+    );
   }
 
   #list(url: string): Promise<Contents | null> {

@@ -99,7 +99,10 @@ class Harvest {
     const known: [FoundFile, DownloadRecord][] = [];
     for (const child of files) {
       const path = pathIn(folder.path, child.name);
-      const listed = { ...listedOf(child), ...(namesakes.has(child.name) && { hasNamesake: true }) };
+      const listed = {
+        ...listedOf(child),
+        ...(namesakes.has(child.name) && { hasNamesake: true }),
+      };
       const file = { path, url: child.url, listed, checksum: sums.of(path) };
       const record = this.#members.meet(path);
       if (record) known.push([file, record]);
@@ -132,7 +135,8 @@ class Harvest {
     const { job } = this;
     // A command is run again to have all its files. In the app, one was moved or edited on purpose.
     const { tag, stamp, dir, name } = record;
-    if (tag && stamp && (await ownership(job.disk, join(dir, name), stamp)) !== "ours") return "changed";
+    if (tag && stamp && (await ownership(job.disk, join(dir, name), stamp)) !== "ours")
+      return "changed";
     if (!job.record.choices.skipExisting) return "same";
     const { checksum, finalSize, detail } = record;
     if (

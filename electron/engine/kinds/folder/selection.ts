@@ -45,7 +45,8 @@ export class Selection {
 
   /** As `takesFile`, for one whose folders have not been judged yet. */
   reachesFile(path: string): boolean {
-    const isEntered = (folder: string): boolean => folder === "" || (this.entersFolder(folder) && isEntered(parentOf(folder)));
+    const isEntered = (folder: string): boolean =>
+      folder === "" || (this.entersFolder(folder) && isEntered(parentOf(folder)));
     return isEntered(parentOf(path)) && this.takesFile(path);
   }
 

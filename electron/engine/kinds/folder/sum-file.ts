@@ -9,7 +9,10 @@ import {
 
 const ALGORITHM = String.raw`md5|sha-?(?:1|224|256|384|512)|sha3-(?:224|256|384|512)|b2|blake2b`;
 /** `a.iso.sha256`, `a.iso.md5sum`, `a.iso.sha1.txt`, `a.iso.DIGESTS`. */
-const BESIDE = new RegExp(String.raw`^(.+)\.(?:(${ALGORITHM})(?:sums?)?|checksums?|digests?)(?:\.txt)?$`, "i");
+const BESIDE = new RegExp(
+  String.raw`^(.+)\.(?:(${ALGORITHM})(?:sums?)?|checksums?|digests?)(?:\.txt)?$`,
+  "i",
+);
 /** `SHA256SUMS`, `md5sum.txt`, `SHASUMS256.txt`, `app_1.0_checksums.txt`, `Fedora-CHECKSUM`, `CHECKSUM.SHA256-FreeBSD`. */
 const LIST = new RegExp(
   String.raw`(?:^|[._-])(?:(${ALGORITHM})[_-]?(?:check)?sums?|checksums?|shasums?\d*)(?:\.txt|\.asc)?$|^(${ALGORITHM})(?:\.txt)?$|^checksum\.(?:${ALGORITHM})-(?!.*\.(?:sig|gpg)$)`,

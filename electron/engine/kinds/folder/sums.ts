@@ -101,17 +101,22 @@ export class TreeSums {
       sums = readSumFile(toText(await this.reader.bytesOf(file.url)), algorithm);
       if (sums.size === 0) this.remark(`${file.path} holds no checksum that Sluice can read.`);
     } catch (error) {
-      if (!(error instanceof SluiceError) || (mayPass(error) && error.code !== "server-error")) throw error;
+      if (!(error instanceof SluiceError) || (mayPass(error) && error.code !== "server-error"))
+        throw error;
       this.remark(
         `${file.path} could not be read, so its checksums were not applied. ${messageOf(error)}`,
       );
     }
     // One beside its file often has no name in it, or the path on the machine that built it.
     const [[path = "", only] = []] = sums.size === 1 ? sums : [];
-    if (only && stem && siblings.has(stem) && !siblings.has(path)) return tableOf(file, [[stem, only]]);
-    const isAbout = (paths: Iterable<string>): boolean => [...paths].some((listed) => siblings.has(listed.split("/", 1)[0] ?? ""));
+    if (only && stem && siblings.has(stem) && !siblings.has(path))
+      return tableOf(file, [[stem, only]]);
+    const isAbout = (paths: Iterable<string>): boolean =>
+      [...paths].some((listed) => siblings.has(listed.split("/", 1)[0] ?? ""));
     if (siblings.size === 0 || sums.size === 0 || isAbout(sums.keys())) return tableOf(file, sums);
-    const byName = new Map([...sums].map(([listed, sum]) => [listed.slice(listed.lastIndexOf("/") + 1), sum]));
+    const byName = new Map(
+      [...sums].map(([listed, sum]) => [listed.slice(listed.lastIndexOf("/") + 1), sum]),
+    );
     if (byName.size === sums.size && isAbout(byName.keys())) return tableOf(file, byName);
     this.remark(`${file.path} names no file of its folder, so it was not applied.`);
     return tableOf(file, []);

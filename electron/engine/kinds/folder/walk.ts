@@ -132,7 +132,10 @@ export class Walk {
         ? `${contents.realPath}/`.startsWith(realPath.replace(/\/?$/, "/"))
         : pathBelow(new URL(base), new URL(contents.base)) !== undefined;
     if (!isInside && contents.isPage)
-      throw new SluiceError("web-page", "It leads to a web page elsewhere, perhaps for signing in.");
+      throw new SluiceError(
+        "web-page",
+        "It leads to a web page elsewhere, perhaps for signing in.",
+      );
     if (!isInside) return "it leads out of the folder";
     const isAbove = pathBelow(new URL(contents.base), new URL(folder.url))?.length;
     return isAbove || (await isLoop(this.reader, folder, contents))
@@ -167,11 +170,16 @@ export class Walk {
     }
   }
 
-  #childrenOf({ path, url }: PendingFolder, { children, isPage, isPaged, mayBeCut }: Contents): Child[] {
+  #childrenOf(
+    { path, url }: PendingFolder,
+    { children, isPage, isPaged, mayBeCut }: Contents,
+  ): Child[] {
     // No protocol can be trusted to keep a server's names from being paths.
     const named = children.filter(({ name }) => !/^\.{0,2}$|\//.test(name));
     if (isPaged || mayBeCut)
-      this.remark(`The listing of ${path || "the folder"} ${isPaged ? "goes on to pages that were not read" : "seems to be cut short"}, so files may be missing.`);
+      this.remark(
+        `The listing of ${path || "the folder"} ${isPaged ? "goes on to pages that were not read" : "seems to be cut short"}, so files may be missing.`,
+      );
     if (!isPage) return named;
     this.remark(
       `${path || "The folder"} has a page in place of a listing, so only what that links to was found.`,

@@ -7,7 +7,11 @@ import type { Errand } from "./errand";
 export function loginFor({ link, url }: Errand, credentials: Credentials): SavedLogin | undefined {
   const given = loginOf(url) ?? link.logins[originOf(url)];
   if (given?.password) return { ...given, isForHost: true };
-  const saved = credentials.loginFor(url, link.home, link.usesNetrc);
+  const saved = credentials.loginFor(
+    url,
+    URL.parse(link.listedBy ?? "") ?? link.home,
+    link.usesNetrc,
+  );
   // As in curl, a name without a password picks that name's saved one.
   return given
     ? { ...(given.username === saved?.username ? saved : given), isForHost: true }

@@ -34,6 +34,7 @@ export class Session implements Connection {
     { resolve(answer: Answer): void; reject(error: Error): void }
   >();
   readonly #incoming: Pieces;
+  readonly #outgoing: Buffer[] = [];
   #packetLength: number | undefined;
   #lastId = 0;
   #heardAt = 0;
@@ -70,7 +71,7 @@ export class Session implements Connection {
     if (this.#error) return;
     this.#error = error;
     this.hangUp();
-    for (const { reject } of this.#pending.values()) reject(error);
+    for (const request of this.#pending.values()) request.reject(error);
     this.#pending.clear();
   }
 
@@ -160,9 +161,15 @@ export class Session implements Connection {
       if (this.#error) return reject(this.#error);
       if (this.#pending.size === 0) this.#heardAt = performance.now();
       this.#pending.set(id, { resolve, reject });
-      this.channel.write(encode(type, [id, ...fields]));
+      if (this.#outgoing.push(encode(type, [id, ...fields])) === 1) setImmediate(this.#flush);
     });
   }
+
+  /** Each write costs an SSH packet and wakes the server, so requests that are made together go together. */
+  readonly #flush = (): void => {
+    const packets = this.#outgoing.splice(0);
+    if (!this.#error) this.channel.write(Buffer.concat(packets));
+  };
 
   #receive(bytes: Buffer): void {
     const incoming = this.#incoming;

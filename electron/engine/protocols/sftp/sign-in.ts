@@ -34,7 +34,7 @@ function readKey(path: string, password = ""): ParsedKey | string {
 
 /** The ways to sign in (RFC 4252), each of which is tried once. */
 export class SignIn {
-  readonly #username: string;
+  readonly username: string;
   readonly #password: string;
   readonly #keys: AnyAuthMethod[];
   readonly #tried = new Set<"key" | "password">();
@@ -45,7 +45,7 @@ export class SignIn {
     private readonly url: URL,
     { login, identity }: User,
   ) {
-    const username = (this.#username = login?.username || orElse(() => userInfo().username, ""));
+    const username = (this.username = login?.username || orElse(() => userInfo().username, ""));
     this.#password = login?.password ?? "";
     if (identity) {
       const { keyFile, keyPassword } = identity;
@@ -63,17 +63,13 @@ export class SignIn {
       if (typeof key !== "string") this.#keys.push({ type: "publickey", username, key });
   }
 
-  get username(): string {
-    return this.#username;
-  }
-
   get hasBegun(): boolean {
     return this.#hasBegun;
   }
 
   /** The next try among the methods that the server offers. A password goes first: keys could use up the tries. */
   next(offered: readonly string[] | null): AnyAuthMethod | false {
-    const [username, password] = [this.#username, this.#password];
+    const [username, password] = [this.username, this.#password];
     if (!this.#hasBegun) {
       this.#hasBegun = true;
       return { type: "none", username };
@@ -100,7 +96,7 @@ export class SignIn {
     );
     const says =
       tried.length > 0
-        ? `did not accept ${tried.join(" or ")} for ${this.#username}`
+        ? `did not accept ${tried.join(" or ")} for ${this.username}`
         : "asks you to sign in";
     return wantsLogin(this.url, wantsKey ? `${says}. It takes only SSH keys` : says);
   }
@@ -110,7 +106,7 @@ export class SignIn {
     const answers = [this.#password];
     return {
       type: "keyboard-interactive",
-      username: this.#username,
+      username: this.username,
       prompt: (_name, _instructions, _language, questions, finish) =>
         finish(questions.map(({ echo }) => (echo ? "" : (answers.pop() ?? "")))),
     };

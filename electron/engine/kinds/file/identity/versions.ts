@@ -83,7 +83,8 @@ async function notePage(job: Job, body: Fetched): Promise<void> {
   const { isPosted, facts } = body;
   const { readIndexPage } = await import("../../folder/index-page");
   const { onPage, folder } = job.record.choices;
-  const isIndex = !isPosted && readIndexPage(await peekText(body), facts.url.href).evidence !== "none";
+  const isIndex =
+    !isPosted && readIndexPage(await peekText(body), facts.url.href).evidence !== "none";
   if ((folder && !isPosted) || (isIndex && onPage === "ask"))
     throw new SluiceError("folder", "This link is a folder.");
   // A POST's page could not be fetched again once its user has answered.

@@ -118,11 +118,7 @@ const SIGN_IN =
   /(?:^|[/._-])(?:log[_-]?[io]n|sign[_-]?in|servicelogin|sso|saml2?|auth(?:orize|enticate)?|sessions?\/new|openid-connect)(?:$|[/._;-])/i;
 
 /** Whether a request for `asked` was sent off to sign in. Some such pages build their form by script. */
-export function isSignInDetour(
-  asked: URL,
-  reached: URL,
-  page: Page,
-): boolean {
+export function isSignInDetour(asked: URL, reached: URL, page: Page): boolean {
   const place = ({ pathname }: URL): string => pathname.replace(/\/(?:index\.\w+)?$/, "");
   const isSignIn = ({ hostname, pathname }: URL): boolean => SIGN_IN.test(hostname + pathname);
   if (isSignIn(reached) && !isSignIn(asked)) return true;
