@@ -24,7 +24,7 @@ const PAGE = Buffer.from(
   '<!doctype html><meta http-equiv="refresh" content="0; url=f.bin"><form><input type="password">',
 );
 
-async function start(scheme: "ftp" | "ftpes" | "sftp") {
+async function start(scheme: "ftp" | "ftpes" | "ftps" | "sftp") {
   const root = scratch();
   writeFileSync(join(root, "f.bin"), FILE.slice());
   const server = await (scheme === "sftp" ? startSshd({ root }) : startVsftpd({ root, scheme }));
@@ -114,7 +114,9 @@ describe.each(["ftp", "ftpes", "sftp"] as const)("%s", (scheme) => {
     const [member] = await rig.engine.addMembers({ url: `${url}/a.zip` }, ["f.bin"]);
     await rig.delivers(member!.id, FILE);
   });
+});
 
+describe.each(["ftp", "ftpes", "ftps", "sftp"] as const)("%s", (scheme) => {
   test.each(Object.entries(PROXIES))(
     "goes through a real %s proxy, or not at all",
     async (kind, startProxy) => {

@@ -24,6 +24,8 @@ export class Control {
     private readonly url: URL,
   ) {
     socket.on("readable", this.#read).once("close", this.#onClose);
+    // A socket that was paused behind a proxy starts again only when it is read.
+    this.#read();
     if (socket.destroyed) this.#onClose();
   }
 
