@@ -199,6 +199,8 @@ export const formSent = (cause: string): Problem => ({
   message: `${cause} Its form must be sent again.`,
 });
 
+export const folderFound = (): SluiceError => new SluiceError("folder", "This link is a folder.");
+
 export function unplaced(host: string): Refusal {
   const message = `${host} does not say which part of the file it sends.`;
   return { kind: "refusal", reason: "unplaced", host, problem: { code: "bad-reply", message } };

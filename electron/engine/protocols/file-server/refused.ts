@@ -1,6 +1,6 @@
 import { type Problem, SluiceError, toProblem } from "../../../../shared/problems";
 import { originOf } from "../../../../shared/schemes";
-import type { Refusal, RefusalReason } from "../protocol";
+import { type Refusal, type RefusalReason, folderFound } from "../protocol";
 
 /** A `Refusal` on its way up from the middle of a dialogue. */
 export class Refused extends SluiceError {
@@ -31,8 +31,7 @@ export const denied = saying("gone", "link-refused", (host) => `${host} refused 
 export const busy = saying("busy", "server-busy", (host) => `${host} is busy`);
 export const failed = saying("unavailable", "server-error", (host) => `${host} reported an error`);
 
-export const isFolder = (): Refused =>
-  new Refused("folder", { code: "folder", message: "This link is a folder." });
+export const isFolder = (): Refused => new Refused("folder", toProblem(folderFound()));
 
 export const wantsLogin = (url: URL, says: string): Refused =>
   new Refused("sign-in", {

@@ -2,7 +2,7 @@ import { INDEX_NOTICE } from "../../../../../shared/folder";
 import { formatBytes } from "../../../../../shared/format";
 import { SluiceError } from "../../../../../shared/problems";
 import { sortByCategory } from "../../../parts/folder";
-import type { Body, Facts } from "../../../protocols/protocol";
+import { type Body, type Facts, folderFound } from "../../../protocols/protocol";
 import { nextVersion, refuteProgress } from "../../../store/record";
 import type { Job } from "../../job";
 import type { FileDownload } from "../download";
@@ -80,8 +80,6 @@ export async function begin(download: FileDownload, source: Source, body: Fetche
   download.audit.begin([]);
   follow(download, source, body, true);
 }
-
-const folderFound = (): SluiceError => new SluiceError("folder", "This link is a folder.");
 
 async function notePage(job: Job, body: Fetched): Promise<void> {
   const { isPosted, facts } = body;
