@@ -11,6 +11,7 @@ import { measureScale } from "./app/scale";
 import { measureAppSpeed } from "./app/speed";
 import { CLIENTS, type ClientName } from "./clients";
 import { COURSES } from "./courses";
+import { raceFtp, raceSftp } from "./file-servers";
 import { measureLimits } from "./limits";
 import { measureMemory } from "./memory";
 import { raceAll } from "./race";
@@ -22,6 +23,8 @@ const STUDIES: Record<string, (workDir: string, runs: number) => Promise<Section
   limits: measureLimits,
   memory: measureMemory,
   tree: raceTree,
+  ftp: raceFtp,
+  sftp: raceSftp,
   video: raceVideo,
   "video-memory": measureVideoMemory,
   app: measureAppSpeed,

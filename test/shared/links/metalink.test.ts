@@ -42,10 +42,10 @@ test.each([
   );
 });
 
-test("a file that is offered only over FTP never goes missing unseen", () => {
+test("a file that is offered only over rsync never goes missing unseen", () => {
   const xml = meta4.replace(
     "</metalink>",
-    '<file name="b.iso"><url>ftp://example.com/b</url></file>$&',
+    '<file name="b.iso"><url>rsync://example.com/b</url></file>$&',
   );
   expect(() => parseMetalink(xml)).toThrow(/b\.iso/);
   expect(readLinks(xml)).toEqual({
