@@ -104,6 +104,8 @@ export interface Engine {
   ids(kinds: readonly StateKind[], limit?: number): DownloadId[];
   /** Those that are done, in the order in which they finished. */
   finishedIds(): DownloadId[];
+  /** Those that are no file, but the walk of a folder. */
+  walkIds(): DownloadId[];
   count(kinds: readonly StateKind[]): number;
   get(id: DownloadId): Download | undefined;
   details(id: DownloadId): DownloadDetails;

@@ -10,8 +10,8 @@ import { openContent } from "./queue/content";
 import type { Queue } from "./queue/context";
 import { pause, resume, startNow, startOver, wake } from "./queue/control";
 import { edit } from "./queue/edit";
-import { checkForNew, editGroup, isWalk } from "./queue/edit-group";
-import { Entry } from "./queue/entry";
+import { checkForNew, editGroup } from "./queue/edit-group";
+import { Entry, isWalk } from "./queue/entry";
 import { addFromPage, listPageLinks } from "./queue/page-links";
 import { relink } from "./queue/relink";
 import type { Removals } from "./queue/removals";
@@ -110,6 +110,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     list: () => registry.all.map(viewOf),
     ids: (kinds, limit) => idsOf(registry.inStates(kinds, limit)),
     finishedIds: () => idsOf(registry.inStates(["done"]).sort((a, b) => doneAt(a) - doneAt(b))),
+    walkIds: () => idsOf([...registry.tally.walks]),
     count: (kinds) => registry.tally.count(kinds),
     get(id) {
       const entry = registry.get(id);

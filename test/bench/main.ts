@@ -11,6 +11,7 @@ import { measureScale } from "./app/scale";
 import { measureAppSpeed } from "./app/speed";
 import { CLIENTS, type ClientName } from "./clients";
 import { COURSES } from "./courses";
+import { raceFtp, raceSftp } from "./file-servers";
 import { measureLimits } from "./limits";
 import { measureLongList } from "./long-list";
 import { measureMemory } from "./memory";
@@ -26,6 +27,8 @@ const STUDIES: Record<string, (workDir: string, runs: number) => Promise<Section
   "long-list": measureLongList,
   rpc: measureRpc,
   tree: raceTree,
+  ftp: raceFtp,
+  sftp: raceSftp,
   video: raceVideo,
   "video-memory": measureVideoMemory,
   app: measureAppSpeed,

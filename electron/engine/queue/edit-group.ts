@@ -11,14 +11,12 @@ import { forgetProgress } from "../store/record";
 import type { Queue } from "./context";
 import { resume, tryAgain, whileStopped } from "./control";
 import { edit, editInPlace, editRequest } from "./edit";
-import type { Entry } from "./entry";
+import { type Entry, isWalk } from "./entry";
 import { createFolder } from "./preferences";
 import { hasProblem } from "./states";
 
 /** Edits that run together share their syncs. */
 const WIDTH = 256;
-
-export const isWalk = ({ record }: Entry): boolean => record.detail.kind === "folder";
 
 /** Walks folders again, for what is new or has changed. */
 export async function checkForNew(queue: Queue, entries: readonly Entry[]): Promise<void> {

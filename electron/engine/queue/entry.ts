@@ -70,3 +70,5 @@ export class Entry {
     return result;
   }
 }
+
+export const isWalk = ({ record }: Entry): boolean => record.detail.kind === "folder";

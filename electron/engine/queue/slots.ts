@@ -3,7 +3,7 @@ import { untilAborted } from "../concurrency";
 import { describe } from "../kinds";
 import { isSmall } from "../kinds/kind";
 import type { Widths } from "../net/widths";
-import type { Entry } from "./entry";
+import { type Entry, isWalk } from "./entry";
 import type { Lane, Line } from "./line";
 
 /**
@@ -17,8 +17,6 @@ interface Seat {
   hasSlot: boolean;
   isLarge: boolean;
 }
-
-const isWalk = ({ record }: Entry): boolean => describe(record.detail).walk !== undefined;
 
 /** The active downloads: which of them hold a slot, and which run beside those, being small. */
 export class Slots {

@@ -1,6 +1,6 @@
 import type { StateKind } from "../../../shared/model";
 import { type DownloadRecord, placeOf } from "../store/record";
-import type { Entry } from "./entry";
+import { type Entry, isWalk } from "./entry";
 import { isRunning } from "./states";
 
 /** What is often asked of the list, kept up to date so that nobody has to go through all of it. */
@@ -9,6 +9,8 @@ export class Tally {
   readonly running = new Set<Entry>();
   /** Those that hold bytes of an unfinished file. */
   readonly withBytes = new Set<Entry>();
+  /** The walks of folders. */
+  readonly walks = new Set<Entry>();
   readonly #counts = new Map<StateKind, number>();
   /** Made on first use. It may also hold entries that have since been renamed or removed. */
   #savedByPath: Map<string, Entry[]> | undefined;
@@ -34,6 +36,8 @@ export class Tally {
     const kind = isListed ? entry.shownState.kind : undefined;
     if (isListed && entry.record.chunks.length > 0) this.withBytes.add(entry);
     else this.withBytes.delete(entry);
+    if (isListed && isWalk(entry)) this.walks.add(entry);
+    else this.walks.delete(entry);
     if (isListed) this.#noteName(entry);
     if (kind === countedAs) return;
     entry.countedAs = kind;

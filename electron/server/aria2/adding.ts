@@ -2,6 +2,7 @@ import type { DownloadId } from "../../../shared/model";
 import { fieldsFromAria2 } from "../../../shared/links/aria2-options";
 import { parseMetalink } from "../../../shared/links/metalink";
 import { type AddRequest, type Batch, linkFault } from "../../../shared/request";
+import { PROTOCOL_NAMES } from "../../../shared/schemes";
 import type { Settings } from "../../../shared/settings";
 import { containerNamed } from "../../../shared/video";
 import { ignore } from "../../engine/system-error";
@@ -44,7 +45,7 @@ const addUri: Method = async (session, [uris, options, position]) => {
   const links = texts(uris, "uris").map((link) => link.trim());
   const [url, ...mirrors] = new Set(links.filter((link) => linkFault(link) === undefined));
   if (!url) throw refused((links[0] && linkFault(links[0])) || "No URI to download.");
-  const fields = fieldsFromAria2(struct(options ?? {}, "options"), 1 + mirrors.length);
+  const fields = fieldsFromAria2(struct(options ?? {}, "options"), 1 + mirrors.length, url);
   // Whoever names a media file does not want a manifest in it.
   const video = containerNamed(fields.name ?? "") && {};
   const [id] = await handOff(session, [{ ...fields, url, mirrors, video }], position);
@@ -59,7 +60,7 @@ const addMetalink: Method = (session, [metalink, ...rest]) => {
   const common = { ...struct(options ?? {}, "options"), out: null, checksum: null };
   const requests = files.map((file) => ({
     ...file,
-    ...fieldsFromAria2(common, 1 + (file.mirrors?.length ?? 0)),
+    ...fieldsFromAria2(common, 1 + (file.mirrors?.length ?? 0), file.url),
   }));
   return handOff(
     session,
@@ -73,6 +74,6 @@ export const ADDING: Methods = {
   "aria2.addUri": addUri,
   "aria2.addMetalink": addMetalink,
   "aria2.addTorrent": () => {
-    throw refused("Torrents are unsupported: Sluice downloads over HTTP and HTTPS.");
+    throw refused(`Torrents are unsupported: Sluice downloads over ${PROTOCOL_NAMES}.`);
   },
 };

@@ -6,7 +6,7 @@ import { filesOf, statusOf, urisOf } from "./status";
 
 /** Clients switch features on by aria2's version, so this is that of the interface spoken. */
 const VERSION = {
-  enabledFeatures: ["GZip", "HTTPS", "Message Digest", "Metalink"],
+  enabledFeatures: ["GZip", "HTTPS", "Message Digest", "Metalink", "SFTP"],
   version: "1.36.0",
 };
 
@@ -28,7 +28,7 @@ const paged =
 
 /** Oldest first. Only a finished download records when it stopped; the rest count as latest. */
 const stopped = (session: Session): DownloadId[] =>
-  session.engine.finishedIds().concat(session.ids(["error", "removed"]));
+  session.filesAmong(session.engine.finishedIds()).concat(session.ids(["error", "removed"]));
 
 const getServers: Method = (session, [gid]) => {
   const { download, status } = session.find(gid);

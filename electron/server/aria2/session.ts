@@ -87,15 +87,25 @@ export class Session {
     ];
   }
 
-  /** In queue order, then the removed. There may be no more than `limit` of the former. */
-  ids(statuses: readonly Status[], limit?: number): DownloadId[] {
-    const listed = this.engine.ids(kindsOf(statuses), limit);
+  /** In queue order, then the removed. With a `limit`, those after so many may be left out. */
+  ids(statuses: readonly Status[], limit = Infinity): DownloadId[] {
+    const { engine } = this;
+    const listed = this.filesAmong(engine.ids(kindsOf(statuses), limit + engine.walkIds().length));
     return statuses.includes("removed") ? [...listed, ...this.#removed.keys()] : listed;
   }
 
   count(statuses: readonly Status[]): number {
     const removed = statuses.includes("removed") ? this.#removed.size : 0;
-    return this.engine.count(kindsOf(statuses)) + removed;
+    const walks = this.tasks(this.engine.walkIds()).filter(({ status }) =>
+      statuses.includes(status),
+    );
+    return this.engine.count(kindsOf(statuses)) - walks.length + removed;
+  }
+
+  /** A folder's walk is no download to a client. */
+  filesAmong(ids: readonly DownloadId[]): DownloadId[] {
+    const walks = new Set(this.engine.walkIds());
+    return ids.filter((id) => !walks.has(id));
   }
 
   tasks(ids: readonly DownloadId[]): Task[] {

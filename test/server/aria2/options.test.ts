@@ -52,7 +52,7 @@ test("a hand-off brings its cookies, referer, user agent, login, folder and name
 test("several links are mirrors, and a wrong checksum is an error", async () => {
   const { url } = await startOrigin({ "a.bin": FILE });
   const { call, reaches, engine } = await startSluice();
-  const mirrored = await call("addUri", [`${url}/dead`, "ftp://127.0.0.1/a.bin", `${url}/a.bin`]);
+  const mirrored = await call("addUri", [`${url}/dead`, "rsync://127.0.0.1/a.bin", `${url}/a.bin`]);
   await reaches(mirrored, "complete");
   expect(engine.list()).toHaveLength(1);
 
