@@ -1,13 +1,15 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { startCli } from "../support/cli";
 import { scratch, sha256, until } from "../support/engine";
 import { needs } from "../support/needs";
 import { freePort, startNginx } from "../support/nginx";
+import { startSshd } from "../support/sshd";
 import { AWKWARD_TREE, LONG_AGO, filesAt, plant, treeAt } from "../support/tree";
+import { startVsftpd } from "../support/vsftpd";
 import { place } from "./place";
 
 async function site(tree: Record<string, string | Buffer>, directives = "") {
@@ -145,18 +147,73 @@ test("a tree arrives identical from Python's server", async () => {
   }
 });
 
-test("a tree arrives identical across SIGKILL", async () => {
-  const many = Object.fromEntries(
-    Array.from({ length: 60 }, (_, n) => [`d${n % 7}/e${n % 3}/${n}`, Buffer.alloc(n * 9000, n)]),
-  );
-  const { pub, url } = await site({ ...AWKWARD_TREE, ...many });
-  const { start, get, dir } = place();
-  for (const lines of [1, 10, 30]) {
-    const { child, output, ended } = start([url, "-r", "--limit-rate", "8M"]);
-    await until(() => output.stdout.split("\n").length > lines);
-    child.kill("SIGKILL");
-    await ended;
-  }
-  expect(await get(url, "-r")).toMatchObject({ code: 0 });
-  expect(treeAt(join(dir, "pub"))).toEqual(treeAt(pub));
-});
+const SERVERS = {
+  nginx: (root: string) => startNginx({ root, directives: "autoindex on;" }),
+  vsftpd: (root: string) => startVsftpd({ root }),
+  OpenSSH: (root: string) => startSshd({ root }),
+};
+
+async function served(name: keyof typeof SERVERS, tree: Record<string, string | Buffer>) {
+  const root = scratch();
+  plant(join(root, "pub"), tree);
+  const server = await SERVERS[name](root);
+  onTestFinished(() => server.stop());
+  const { start, dir } = place();
+  const env = "home" in server ? { HOME: server.home } : undefined;
+  return { root, dir, start: (...flags: string[]) => start([`${server.url}/pub`, ...flags], env) };
+}
+
+test.each(["nginx", "vsftpd", "OpenSSH"] as const)(
+  "a tree arrives identical from %s across SIGKILL, and is then known again",
+  async (name) => {
+    const many = Array.from({ length: 60 }, (_, n) => [
+      `d${n % 7}/e${n % 3}/${n}`,
+      Buffer.alloc(n * 9000, n),
+    ]);
+    const { root, dir, start } = await served(name, {
+      ...AWKWARD_TREE,
+      ...Object.fromEntries(many),
+    });
+    for (const lines of [1, 10, 30]) {
+      const { child, output, ended } = start("-r", "--limit-rate", "8M");
+      await until(() => output.stdout.split("\n").length > lines);
+      child.kill("SIGKILL");
+      await ended;
+    }
+    expect(await start("-r").ended).toMatchObject({ code: 0 });
+    expect(treeAt(dir)).toEqual(treeAt(root));
+    expect((await start("-r", "--skip-existing").ended).stderr).toContain(
+      `${filesAt(root).length} files were there already`,
+    );
+    expect(treeAt(dir)).toEqual(treeAt(root));
+  },
+);
+
+test.each(["vsftpd", "OpenSSH"] as const)(
+  "on %s, links are followed inside the tree, and neither round nor out",
+  async (name) => {
+    const { root, dir, start } = await served(name, {
+      "v1/a": "1",
+      ".rc": "2",
+      "../private/key": "3",
+    });
+    const links = {
+      latest: "v1",
+      "v1/up": "..",
+      out: "../private",
+      same: "v1/a",
+      broken: "nowhere",
+    };
+    for (const [path, target] of Object.entries(links))
+      symlinkSync(target, join(root, "pub", path));
+    expect(await start().ended).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("--recursive"),
+    });
+    expect(await start("-r").ended).toMatchObject({
+      code: 0,
+      stderr: expect.stringContaining("out was left out"),
+    });
+    expect(filesAt(join(dir, "pub"))).toEqual([".rc", "latest/a", "same", "v1/a"]);
+  },
+);
