@@ -4,6 +4,7 @@ import { ArchiveDialog } from "./archive/ArchiveDialog";
 import { ShortcutsDialog } from "./commands/ShortcutsDialog";
 import { EditDialog } from "./edit/EditDialog";
 import { RenameDialog, StartOverDialog } from "./edit/prompts";
+import { FolderDialog } from "./folder/FolderDialog";
 import { PlayerDialog } from "./player/PlayerDialog";
 import { CertificateDialog } from "./problems/CertificateDialog";
 import { NewLinkDialog } from "./problems/NewLinkDialog";
@@ -23,6 +24,8 @@ function draw(dialog: DialogRequest): ReactNode {
       return <AddDialog given={dialog.given} text={dialog.text} />;
     case "archive":
       return <ArchiveDialog request={dialog.request} onAdded={dialog.onAdded} />;
+    case "folder":
+      return <FolderDialog details={dialog.details} />;
     case "video":
       return <VideoDialog subject={dialog.subject} />;
     case "gap":

@@ -1,3 +1,4 @@
+import { BATCH_FROM, batchNamed } from "./batch";
 import type { FoundLinks } from "./ipc";
 import { readLinks } from "./links";
 import { messageOf } from "./problems";
@@ -15,12 +16,15 @@ export async function gatherLinks(files: readonly NamedFile[]): Promise<FoundLin
     try {
       const found = readLinks(await read(), { fileName });
       const isEmpty = found.requests.length + found.skipped.length === 0;
+      if (found.requests.length >= BATCH_FROM) found.batch ??= batchNamed(fileName || "Links");
       all.push(isEmpty ? skip("It holds no links.") : found);
     } catch (error) {
       all.push(skip(messageOf(error)));
     }
   }
+  const batch = all.length === 1 ? all[0]?.batch : undefined;
   return {
+    ...(batch && { batch }),
     requests: all.flatMap(({ requests }) => requests),
     skipped: all.flatMap(({ skipped }) => skipped),
   };

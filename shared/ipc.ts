@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import type { TreeBatch } from "./folder";
 import type {
   ArchiveEntry,
   Download,
@@ -13,6 +14,8 @@ import {
   type AddRequest,
   addRequestSchema,
   addRequestsSchema,
+  type Batch,
+  batchSchema,
   checksumSchema,
   downloadEditSchema,
 } from "./request";
@@ -36,6 +39,7 @@ export const CALLS = {
   /** The page is listening: send it a snapshot, and every change from then on. */
   ready: nothing,
   add: addRequestsSchema,
+  addBatch: z.object({ requests: addRequestsSchema, batch: batchSchema }),
   pause: ids,
   resume: ids,
   pauseAll: nothing,
@@ -54,7 +58,12 @@ export const CALLS = {
   addMembers: z.object({ request: addRequestSchema, paths: z.array(z.string()) }),
   listVideo: z.union([id, addRequestSchema]),
   listPage: id,
-  addFromPage: z.object({ id, urls: z.array(z.string()) }),
+  addFromPage: z.object({ id, urls: z.array(z.string()), batch: z.optional(batchSchema) }),
+  /** Begins to list a folder. The next two calls take the number that this one returns. */
+  startListing: id,
+  nextBatch: z.int(),
+  stopListing: z.int(),
+  checkForNew: ids,
   updateSettings: settingsPatchSchema,
   wake: nothing,
   open: id,
@@ -75,6 +84,7 @@ export const CALLS = {
 /** What calls return; the others return nothing. Null means that the user cancelled. */
 interface Results {
   add: DownloadId[];
+  addBatch: DownloadId[];
   details: DownloadDetails;
   verify: Verification;
   listArchive: ArchiveEntry[];
@@ -82,6 +92,9 @@ interface Results {
   listVideo: VideoOffer;
   listPage: PageLink[];
   addFromPage: DownloadId[];
+  startListing: number;
+  /** Null after the last. */
+  nextBatch: TreeBatch | null;
   updateSettings: Settings;
   streamUrl: string;
   /** Empty unless the clipboard holds a link from elsewhere, and nothing more. */
@@ -127,6 +140,8 @@ export type Caveats = Partial<Record<keyof Settings | "secrets", string>>;
 export interface FoundLinks {
   requests: AddRequest[];
   skipped: { text: string; reason: string }[];
+  /** They came as one thing, such as a pattern or a Metalink. */
+  batch?: Batch;
 }
 
 /** What the application menu asks of the page. */

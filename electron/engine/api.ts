@@ -137,7 +137,7 @@ export interface Engine {
   /** The links on the page that a download has turned out to be. */
   listPage(id: DownloadId): Promise<PageLink[]>;
   /** Puts downloads of some of those links in the page's place. */
-  addFromPage(id: DownloadId, urls: readonly string[]): Promise<Download[]>;
+  addFromPage(id: DownloadId, urls: readonly string[], batch?: Batch): Promise<Download[]>;
   /** Reads a Metalink again, and makes the downloads with the request's tag into those that it lists now. */
   refreshMetalink(request: AddRequest): Promise<void>;
 

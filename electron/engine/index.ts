@@ -136,9 +136,9 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     async *listFolder(source, signal) {
       yield* listFolder(services, recordOf(source), AbortSignal.any([signal, closing.signal]));
     },
-    async addFromPage(id, urls) {
+    async addFromPage(id, urls, batch) {
       const page = registry.require(id);
-      const added = await addFromPage(queue, page, urls);
+      const added = await addFromPage(queue, page, urls, batch);
       await removals.remove([page], { deleteData: false });
       return added;
     },

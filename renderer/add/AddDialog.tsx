@@ -10,7 +10,6 @@ import { isZip } from "../commands/commands";
 import { ChecksumField, MirrorsField, TransferFields } from "../edit/option-fields";
 import { BLANK_OPTIONS, changesIn, PER_FILE_BLANKS } from "../edit/options";
 import { count } from "../format";
-import { call } from "../ipc";
 import { useSettings } from "../store/desktop";
 import { openDialog } from "../store/dialogs";
 import { useQueue } from "../store/queue";
@@ -24,6 +23,7 @@ import { Picker } from "../ui/Picker";
 import { useForm } from "../ui/use-form";
 import { usePicks } from "../ui/use-picks";
 import { useTask } from "../ui/use-task";
+import { addLinks } from "./add-links";
 import { candidatesOf, withOptions } from "./candidates";
 import { Remarks, Skipped } from "./Findings";
 import { type Saving, SavingFields } from "./SavingFields";
@@ -64,7 +64,10 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
   async function add(submitter: string | null): Promise<void> {
     const pause = (request: AddRequest): AddRequest => ({ ...request, paused: true });
     const requests = chosenRequests();
-    const ids = await call("add", submitter === "paused" ? requests.map(pause) : requests);
+    const ids = await addLinks(
+      submitter === "paused" ? requests.map(pause) : requests,
+      links.batch,
+    );
     // Whoever has passed over the button for a video's choices is not asked again.
     if (isManifest) reveal(ids);
     else showAdded(ids);

@@ -1,6 +1,6 @@
 import type { DownloadId } from "../../shared/model";
 import { SECOND } from "../../shared/units";
-import { runFirst } from "../commands/commands";
+import { runFirst } from "../commands/command";
 import { defaultCommands } from "../commands/remedies";
 import { asksQuestion } from "../problems/problem-of";
 import { isDialogOpen } from "../store/dialogs";

@@ -3,10 +3,10 @@ import { nameFromUrl } from "../../shared/file-name";
 import type { FoundLinks } from "../../shared/ipc";
 import { SECOND } from "../../shared/units";
 import { count } from "../format";
-import { call } from "../ipc";
 import { openDialog } from "../store/dialogs";
 import { attempt, showToast } from "../store/messages";
 import { useQueue } from "../store/queue";
+import { addLinks } from "./add-links";
 import { showAdded } from "./show-added";
 
 /** More than this open the picker. */
@@ -24,7 +24,7 @@ function needsALook({ requests, skipped }: FoundLinks): boolean {
 /** A few plain links start at once; anything else is shown first. */
 export async function takeLinks(found: FoundLinks): Promise<void> {
   if (needsALook(found)) openDialog({ kind: "add", given: found });
-  else if (found.requests.length > 0) showAdded(await call("add", found.requests));
+  else if (found.requests.length > 0) showAdded(await addLinks(found.requests, found.batch));
   else showToast({ text: "There is no link in that. Links start with http:// or https://." });
 }
 

@@ -1,4 +1,4 @@
-import type { ReactNode } from "react";
+import { type ReactNode, useEffect } from "react";
 import { nameFromUrl } from "../../shared/file-name";
 import type { ArchiveEntry } from "../../shared/model";
 import type { AddRequest } from "../../shared/request";
@@ -6,38 +6,30 @@ import { downloadArchive } from "../commands/actions";
 import { bytes, count } from "../format";
 import { call } from "../ipc";
 import { reveal } from "../store/selection";
+import { TreePicker } from "../tree/TreePicker";
+import { useTree } from "../tree/use-tree";
 import { Button } from "../ui/Button";
 import { FormDialog } from "../ui/Dialog";
 import { ErrorText } from "../ui/ErrorText";
-import { Picker } from "../ui/Picker";
 import { useAnswer } from "../ui/use-answer";
-import { type PickerItem, usePicks } from "../ui/use-picks";
 
-type Member = PickerItem & ArchiveEntry;
+const listArchive = (request: AddRequest): Promise<ArchiveEntry[]> => call("listArchive", request);
 
-const NONE: Member[] = [];
-
-const byName = new Intl.Collator(undefined, { numeric: true });
-
-const toMember = (entry: ArchiveEntry): Member => ({
-  ...entry,
-  name: entry.path,
-  detail: bytes(entry.size),
-  flag: entry.problem?.message,
-  isDisabled: entry.problem !== null,
-});
-
-async function listMembers(request: AddRequest): Promise<Member[]> {
-  const entries = await call("listArchive", request);
-  return entries.map(toMember).sort((a, b) => byName.compare(a.name, b.name));
-}
-
-function outlook(members: Member[] | undefined, chosen: Member[]): string {
-  if (!members) return "Reading the list of files…";
-  if (members.length === 0) return "The archive is empty.";
-  if (chosen.length === 0) return "Only the files that you tick are transferred.";
-  const transfer = chosen.reduce((sum, { compressedSize }) => sum + compressedSize, 0);
-  return `About ${bytes(transfer)} will be transferred.`;
+function outlook(
+  entries: ArchiveEntry[] | undefined,
+  paths: string[],
+  isFiltered: boolean,
+): string {
+  if (!entries) return "Reading the list of files…";
+  if (entries.length === 0) return "The archive is empty.";
+  if (paths.length === 0) return "Only the files that you tick are transferred.";
+  const chosen = new Set(paths);
+  const transfer = entries.reduce(
+    (sum, { path, compressedSize }) => sum + (chosen.has(path) ? compressedSize : 0),
+    0,
+  );
+  const scope = isFiltered ? ", for the ticked files that match the filter" : "";
+  return `About ${bytes(transfer)} will be transferred${scope}.`;
 }
 
 interface ArchiveDialogProps {
@@ -46,14 +38,19 @@ interface ArchiveDialogProps {
 }
 
 export function ArchiveDialog({ request, onAdded }: ArchiveDialogProps): ReactNode {
-  const { value: members, error } = useAnswer(listMembers, request);
-  const picks = usePicks(members ?? NONE, () => false);
-  const { chosen } = picks;
+  const { value: entries, error } = useAnswer(listArchive, request);
+  const state = useTree([["", false]]);
+  const { tree, redraw } = state;
+  const paths = tree.chosen().map(({ path }) => path);
+  useEffect(() => {
+    for (const { path, size, problem } of entries ?? [])
+      tree.add({ path, size, isFolder: false, flag: problem?.message });
+    redraw();
+  }, [entries, tree, redraw]);
 
   async function add(submitter: string | null): Promise<void> {
     // A name, a size and hashes describe the archive, not what is in it.
     const { name: _name, checksum: _checksum, pieces: _pieces, size: _size, ...source } = request;
-    const paths = chosen.map(({ path }) => path);
     if (submitter === "whole") await downloadArchive(request);
     else reveal(await call("addMembers", { request: source, paths }));
     onAdded?.();
@@ -63,8 +60,8 @@ export function ArchiveDialog({ request, onAdded }: ArchiveDialogProps): ReactNo
     <FormDialog
       title={`Contents of ${nameFromUrl(request.url)}`}
       size="large"
-      submitLabel={chosen.length > 0 ? `Download ${count(chosen.length, "file")}` : "Download"}
-      canSubmit={chosen.length > 0}
+      submitLabel={paths.length > 0 ? `Download ${count(paths.length, "file")}` : "Download"}
+      canSubmit={paths.length > 0}
       onSubmit={add}
       extras={
         <Button type="submit" value="whole">
@@ -73,11 +70,9 @@ export function ArchiveDialog({ request, onAdded }: ArchiveDialogProps): ReactNo
       }
     >
       <ErrorText>{error ?? null}</ErrorText>
-      {members && members.length > 0 && (
-        <Picker label="Files in the archive" picks={picks} autoFocus />
-      )}
+      {tree.files > 0 && <TreePicker label="Files in the archive" state={state} />}
       <p className="hint" role="status">
-        {!error && outlook(members, chosen)}
+        {!error && outlook(entries, paths, tree.isFiltered)}
       </p>
     </FormDialog>
   );

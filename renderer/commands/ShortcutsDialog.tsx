@@ -16,6 +16,8 @@ const SHORTCUTS = [
   ["Context menu", "Shift+F10"],
   ["Open, or mend a problem", "Enter"],
   ["Pause or resume", "Space"],
+  ["Open a group", "→"],
+  ["Close a group", "←"],
   ["Move up", "Alt+↑"],
   ["Move down", "Alt+↓"],
   ["Rename", "F2"],

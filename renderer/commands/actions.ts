@@ -5,6 +5,7 @@ import { SECOND } from "../../shared/units";
 import { count } from "../format";
 import { call } from "../ipc";
 import { openDialog } from "../store/dialogs";
+import { folderBelow, foldersWithin } from "../store/group-totals";
 import { attempt, dismissToast, showToast, useMessages } from "../store/messages";
 import { useQueue } from "../store/queue";
 import { reveal } from "../store/selection";
@@ -14,12 +15,18 @@ export const idsOf = (downloads: readonly Download[]): DownloadId[] =>
 
 const UNDO = "Undo";
 
-export async function remove(downloads: readonly Download[], deleteData: boolean): Promise<void> {
+/** `ids` names `downloads`, in part or wholly by their groups. */
+export async function remove(
+  downloads: readonly Download[],
+  ids: string[],
+  deleteData: boolean,
+): Promise<void> {
   const [first] = downloads;
   if (!first) return;
-  const ids = idsOf(downloads);
   await call("remove", { ids, deleteData });
-  const subject = downloads.length === 1 ? first.name : count(downloads.length, "download");
+  const name = first.walk || first.id === ids[0] ? first.name : first.group?.name;
+  const files = downloads.filter(({ walk }) => !walk).length;
+  const subject = ids.length === 1 ? name : count(files, "download");
   const undo = (): void => attempt(call("undoRemove", ids).then(() => reveal(ids)));
   const text = `${deleteData ? "Deleted" : "Removed"} ${subject}`;
   // The offer ends a little before the engine's does, so that a last-moment click still counts.
@@ -51,10 +58,35 @@ export async function play(download: Download): Promise<void> {
   openDialog({ kind: "player", download, source });
 }
 
+/** A group that has a link of its own gives that. */
+export function copyLinks(downloads: readonly Download[], ids: readonly string[]): Promise<void> {
+  const named = new Set(ids);
+  const linkOf = ({ url, group }: Download): string =>
+    (group && named.has(group.id) && group.url) || url;
+  const links = [...new Set(downloads.map(linkOf))];
+  return copy(links.join("\n"), links.length > 1 ? "Links" : "Link");
+}
+
+/** Edits share their wait for the disk, so a long list goes in lots. */
+const EDITS_AT_ONCE = 16;
+
+/** Several files of a group keep their folders, or those of one name would meet. */
 export async function changeFolder(downloads: readonly Download[]): Promise<void> {
-  const dir = await call("chooseFolder", downloads[0]?.dir ?? "");
-  if (dir === null) return;
-  for (const { id } of downloads) await call("edit", { id, changes: { dir } });
+  const { groups } = useQueue.getState();
+  const chosen = await call("chooseFolder", downloads[0]?.dir ?? "");
+  if (chosen === null) return;
+  const edits = downloads.map((download) => {
+    const totals = downloads.length > 1 && !download.walk && groups.get(download.group?.id ?? "");
+    const folders = totals ? [totals.walk?.name, foldersWithin(download, totals)] : [];
+    const dir = folderBelow(chosen, folders.filter(Boolean).join("/"));
+    return { id: download.id, changes: { dir } };
+  });
+  for (let start = 0; start < edits.length; start += EDITS_AT_ONCE)
+    await Promise.all(edits.slice(start, start + EDITS_AT_ONCE).map((edit) => call("edit", edit)));
+}
+
+export async function chooseFromFolder({ id }: Download): Promise<void> {
+  openDialog({ kind: "folder", details: await call("details", id) });
 }
 
 export const savePage = ({ id }: Download): Promise<void> =>
@@ -78,7 +110,7 @@ export async function replaceWithArchive(member: Download): Promise<void> {
   await call("remove", { ids: [member.id], deleteData: true });
 }
 
-export async function exportList(downloads: readonly Download[]): Promise<void> {
-  const name = await call("exportLinks", idsOf(downloads));
-  if (name !== null) showToast({ text: `Exported ${count(downloads.length, "link")} to ${name}` });
+export async function exportList(ids: string[], files: number): Promise<void> {
+  const name = await call("exportLinks", ids);
+  if (name !== null) showToast({ text: `Exported ${count(files, "link")} to ${name}` });
 }

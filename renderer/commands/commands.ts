@@ -6,17 +6,19 @@ import {
   CircleStop,
   ExternalLink,
   FileCode,
+  FileDown,
   FolderInput,
   FolderOpen,
   FolderSearch,
   Info,
   Link,
   Link2,
+  ListChecks,
   ListX,
-  type LucideIcon,
   MonitorCog,
   Pause,
   Play,
+  RefreshCw,
   RotateCcw,
   ScissorsLineDashed,
   SlidersHorizontal,
@@ -25,44 +27,37 @@ import {
   Zap,
 } from "lucide-react";
 import { extensionOf } from "../../shared/categories";
-import type { Download, StateKind } from "../../shared/model";
+import type { Download, Group, StateKind } from "../../shared/model";
+import { checkForNew } from "../folder/check-for-new";
 import { call } from "../ipc";
 import { asksQuestion, problemOf } from "../problems/problem-of";
 import { openDialog } from "../store/dialogs";
-import { attempt } from "../store/messages";
 import { usePreferences } from "../store/preferences";
 import { kindOf } from "../ui/file-icons";
 import { stopRecording } from "../video/actions";
 import { isRecording } from "../video/recording";
 import {
   changeFolder,
-  copy,
+  chooseFromFolder,
+  copyLinks,
   copyStreamLink,
-  idsOf,
+  exportList,
   play,
   remove,
   requestLike,
   savePage,
 } from "./actions";
+import type { Command } from "./command";
 import { moveToBottom, moveToTop } from "./reorder";
-
-/** Something to do to downloads. Rows, the context menu and the keyboard share these. */
-export interface Command {
-  label: string;
-  icon: LucideIcon;
-  shortcut?: string;
-  /** Offered only when one download is selected. */
-  single?: boolean;
-  appliesTo: (download: Download) => boolean;
-  run: (first: Download, all: Download[]) => Promise<unknown> | void;
-}
 
 const isIn =
   (...kinds: StateKind[]) =>
   ({ state }: Download): boolean =>
     kinds.includes(state.kind);
+const ANY_GROUP: Group["kind"][] = ["folder", "archive", "metalink", "batch"];
 const always = (): boolean => true;
 const isUnfinished = ({ state }: Download): boolean => state.kind !== "done";
+const isUntroubled = (download: Download): boolean => problemOf(download) === undefined;
 const isOnDisk = (download: Download): boolean => !isUnfinished(download) && !download.missing;
 
 function isPlayable({ name, contentType, missing, member, video, state }: Download): boolean {
@@ -81,6 +76,7 @@ function canRetry(download: Download): boolean {
 
 function canSavePage(download: Download): boolean {
   const code = problemOf(download)?.code;
+  if (code === "folder") return download.url.startsWith("http");
   return code === "page-or-links" || (code === "web-page" && download.doneBytes === 0);
 }
 
@@ -99,6 +95,7 @@ export const COMMANDS = {
     label: "Show in folder",
     icon: FolderOpen,
     single: true,
+    groups: ANY_GROUP,
     appliesTo: always,
     run: ({ id }) => call("showInFolder", id),
   },
@@ -107,12 +104,27 @@ export const COMMANDS = {
     label: "Browse contents…",
     icon: FolderSearch,
     single: true,
+    groups: ["archive"],
     appliesTo: (download) =>
       !download.isPost &&
       (download.member !== null ||
         isZip(download.name) ||
         download.contentType === "application/zip"),
     run: async (download) => openDialog({ kind: "archive", request: await requestLike(download) }),
+  },
+  chooseFiles: {
+    label: "Choose files…",
+    icon: ListChecks,
+    single: true,
+    groups: ["folder"],
+    appliesTo: ({ walk }) => walk !== null,
+    run: chooseFromFolder,
+  },
+  checkForNew: {
+    label: "Check for new files",
+    icon: RefreshCw,
+    appliesTo: ({ walk, state }) => walk !== null && state.kind === "done",
+    run: (_, all) => checkForNew(all),
   },
   chooseQuality: {
     label: "Choose quality…",
@@ -132,20 +144,23 @@ export const COMMANDS = {
     icon: Pause,
     shortcut: "Space",
     appliesTo: isIn("queued", "active", "waiting"),
-    run: (_, all) => call("pause", idsOf(all)),
+    spares: always,
+    run: (_first, _all, ids) => call("pause", ids),
   },
   resume: {
     label: "Resume",
     icon: Play,
     shortcut: "Space",
     appliesTo: isIn("paused"),
-    run: (_, all) => call("resume", idsOf(all)),
+    spares: isUntroubled,
+    run: (_first, _all, ids) => call("resume", ids),
   },
   retry: {
     label: "Try again",
     icon: RotateCcw,
     appliesTo: canRetry,
-    run: (_, all) => call("resume", idsOf(all)),
+    spares: isIn("done", "queued", "active", "finishing"),
+    run: (_first, _all, ids) => call("resume", ids),
   },
   newLink: {
     label: "Paste new link…",
@@ -172,28 +187,38 @@ export const COMMANDS = {
     label: "Start now",
     icon: Zap,
     appliesTo: isIn("queued", "paused"),
-    run: (_, all) => call("startNow", idsOf(all)),
+    spares: isUntroubled,
+    run: (_first, _all, ids) => call("startNow", ids),
   },
   moveToTop: {
     label: "Move to top",
     icon: ArrowUpToLine,
     shortcut: "Alt+Home",
     appliesTo: isUnfinished,
-    run: (_, all) => moveToTop(all),
+    spares: always,
+    run: (_first, _all, ids) => moveToTop(ids),
   },
   moveToBottom: {
     label: "Move to bottom",
     icon: ArrowDownToLine,
     shortcut: "Alt+End",
     appliesTo: isUnfinished,
-    run: (_, all) => moveToBottom(all),
+    spares: always,
+    run: (_first, _all, ids) => moveToBottom(ids),
   },
   copyLink: {
     label: "Copy link",
     icon: Link,
     shortcut: "Mod+C",
     appliesTo: always,
-    run: (_, all) => copy(all.map(({ url }) => url).join("\n"), all.length > 1 ? "Links" : "Link"),
+    run: (_, all, ids) => copyLinks(all, ids),
+  },
+  export: {
+    label: "Export links…",
+    icon: FileDown,
+    appliesTo: ({ walk }) => walk === null,
+    spares: always,
+    run: (_, all, ids) => exportList(ids, all.length),
   },
   copyStreamLink: {
     label: "Copy stream link",
@@ -229,14 +254,15 @@ export const COMMANDS = {
     icon: Info,
     shortcut: "Mod+I",
     single: true,
+    groups: ANY_GROUP,
     appliesTo: always,
     run: () => void usePreferences.setState({ inspecting: true }),
   },
   downloadAgain: {
     label: "Download again",
     icon: RotateCcw,
-    appliesTo: isIn("done"),
-    run: (_, all) => call("startOver", idsOf(all)),
+    appliesTo: ({ state, walk }) => state.kind === "done" && walk === null,
+    run: (_first, _all, ids) => call("startOver", ids),
   },
   startOver: {
     label: "Start over…",
@@ -249,23 +275,14 @@ export const COMMANDS = {
     icon: ListX,
     shortcut: "Delete",
     appliesTo: always,
-    run: (_, all) => remove(all, false),
+    run: (_, all, ids) => remove(all, ids, false),
   },
   delete: {
     label: "Delete with file",
+    groupLabel: "Delete with files",
     icon: Trash2,
     shortcut: "Shift+Delete",
     appliesTo: always,
-    run: (_, all) => remove(all, true),
+    run: (_, all, ids) => remove(all, ids, true),
   },
 } satisfies Record<string, Command>;
-
-export const isOffered = (command: Command, downloads: readonly Download[]): boolean =>
-  (!command.single || downloads.length === 1) && downloads.some(command.appliesTo);
-
-/** Runs the first of `commands` that is offered, on those of `downloads` that it applies to. */
-export function runFirst(commands: readonly Command[], downloads: readonly Download[]): void {
-  const command = commands.find((candidate) => isOffered(candidate, downloads));
-  const all = command ? downloads.filter(command.appliesTo) : [];
-  if (command && all[0]) attempt(Promise.resolve(command.run(all[0], all)));
-}

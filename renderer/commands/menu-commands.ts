@@ -3,9 +3,11 @@ import { call } from "../ipc";
 import { type DialogRequest, openDialog, useDialogs } from "../store/dialogs";
 import { attempt } from "../store/messages";
 import { toggleInspector } from "../store/preferences";
-import { downloadsOf, useQueue } from "../store/queue";
-import { useView } from "../store/view";
-import { exportList, idsOf, remove } from "./actions";
+import { isFinished } from "../store/group-totals";
+import { useQueue } from "../store/queue";
+import { filesIn, idsIn } from "../store/rows";
+import { topRows } from "../store/view";
+import { exportList, remove } from "./actions";
 
 export const SEARCH_ID = "search";
 
@@ -19,11 +21,17 @@ export const MENU_COMMANDS: Record<MenuCommand, () => void> = {
   add: () => attempt(call("copiedLink").then((text) => openOnce({ kind: "add", text }))),
   settings: () => openOnce({ kind: "settings", page: "general" }),
   shortcuts: () => openOnce({ kind: "shortcuts" }),
-  export: () => attempt(exportList(downloadsOf(idsOf(useView.getState().rows)))),
+  export: () => attempt(exportList(idsIn(topRows()), filesIn(topRows()))),
   find: () => document.getElementById(SEARCH_ID)?.focus(),
   inspector: toggleInspector,
   "clear-finished"() {
-    const finished = useQueue.getState().listed.filter(({ state }) => state.kind === "done");
-    attempt(remove(finished, false));
+    const { listed, groups } = useQueue.getState();
+    // A group that goes on keeps its finished files, which are its progress.
+    const finished = listed.filter(({ state, group }) => {
+      const totals = group && groups.get(group.id);
+      return totals ? isFinished(totals) : state.kind === "done";
+    });
+    const ids = new Set(finished.map(({ id, group }) => group?.id ?? id));
+    attempt(remove(finished, [...ids], false));
   },
 };

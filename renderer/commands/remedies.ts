@@ -3,8 +3,9 @@ import { type Problem, recoveryFor, type Remedy } from "../../shared/problems";
 import { call } from "../ipc";
 import { problemOf } from "../problems/problem-of";
 import { openDialog } from "../store/dialogs";
-import { changeFolder, replaceWithArchive } from "./actions";
-import { type Command, COMMANDS } from "./commands";
+import { changeFolder, chooseFromFolder, replaceWithArchive } from "./actions";
+import type { Command } from "./command";
+import { COMMANDS } from "./commands";
 
 type Mend = (download: Download, problem: Problem, all: Download[]) => Promise<unknown> | void;
 
@@ -32,7 +33,7 @@ const REMEDIES: Record<Remedy, Command> = {
     openDialog({ kind: "site", site: origin ?? new URL(url).origin, reason: message });
   }),
   "choose-from-page": remedy("Choose files", (download) => openDialog({ kind: "page", download })),
-  "choose-from-folder": COMMANDS.retry,
+  "choose-from-folder": remedy("Choose files", chooseFromFolder),
   "trust-host": COMMANDS.retry,
   "take-over": remedy("Decide", (download, problem) =>
     openDialog({ kind: "take-over", download, problem }),
@@ -51,7 +52,7 @@ const REMEDIES: Record<Remedy, Command> = {
 
 /** The one action that mends what is wrong with a download, if anything is. */
 export function remedyFor(download: Download): Command | undefined {
-  if (download.missing) return COMMANDS.downloadAgain;
+  if (download.missing && !download.walk) return COMMANDS.downloadAgain;
   const problem = problemOf(download);
   if (!problem) return undefined;
   const { code, origin, fingerprint, message: reason } = problem;

@@ -2,29 +2,76 @@ import type { Download } from "../../shared/model";
 import { call } from "../ipc";
 import { showsQueueOrder, usePreferences } from "../store/preferences";
 import { useQueue } from "../store/queue";
-import { useView } from "../store/view";
-import { idsOf } from "./actions";
+import { idsIn, isGroup, type ListRow } from "../store/rows";
+import { parentOf, useView } from "../store/view";
 
-const without = (list: readonly Download[], moved: readonly Download[]): Download[] => {
-  const ids = new Set(idsOf(moved));
-  return list.filter(({ id, state }) => state.kind !== "done" && !ids.has(id));
-};
+const isUnfinished = ({ state }: ListRow): boolean => state.kind !== "done";
 
-const moveBefore = (moved: readonly Download[], next: Download | undefined): Promise<void> =>
-  call("move", { ids: idsOf(moved), before: next?.id ?? null });
-
-export function moveToTop(moved: readonly Download[]): Promise<void> {
-  const others = without(useQueue.getState().listed, moved);
-  return moveBefore(moved, others.toSorted((a, b) => a.position - b.position)[0]);
+/** The first download in the queue after the position `from` that is not being moved. */
+function firstAfter(from: number, ids: readonly string[]): Download | undefined {
+  const moved = new Set(ids);
+  let first: Download | undefined;
+  for (const download of useQueue.getState().listed) {
+    const { id, group, position } = download;
+    if (position <= from || moved.has(id) || moved.has(group?.id ?? "")) continue;
+    if (!first || position < first.position) first = download;
+  }
+  return first;
 }
 
-export const moveToBottom = (moved: readonly Download[]): Promise<void> =>
-  moveBefore(moved, undefined);
+export const moveToTop = (ids: string[]): Promise<void> =>
+  call("move", { ids, before: firstAfter(-Infinity, ids)?.id ?? null });
 
-/** Puts downloads into the gap above the row at `index`. */
-export async function moveToGap(downloads: readonly Download[], index: number): Promise<void> {
-  const moved = downloads.filter(({ state }) => state.kind !== "done");
-  if (moved.length === 0 || !showsQueueOrder(usePreferences.getState())) return;
-  const below = useView.getState().rows.slice(Math.max(0, index));
-  await moveBefore(moved, without(below, moved)[0]);
+export const moveToBottom = (ids: string[]): Promise<void> => call("move", { ids, before: null });
+
+interface Level {
+  isInGroup: boolean;
+  /** The unfinished rows that the moved ones can go before, and where they are in the list. */
+  peers: { row: ListRow; index: number }[];
+  /** The gap after the last of them. */
+  end: number;
+}
+
+/** Files of one group move within it. Anything else moves among groups, and never into one. */
+function levelOf(moved: readonly ListRow[]): Level {
+  const [home, another] = new Set(moved.map(parentOf));
+  const parent = another === undefined && moved.every(parentOf) ? home : undefined;
+  const level: Level = { isInGroup: parent !== undefined, peers: [], end: 0 };
+  for (const [index, row] of useView.getState().rows.entries()) {
+    if (parentOf(row) !== parent || !isUnfinished(row)) continue;
+    level.peers.push({ row, index });
+    level.end = index + 1 + (isGroup(row) && row.isOpen ? row.members.length : 0);
+  }
+  return level;
+}
+
+/** Returns a function from any gap between rows to the next one that `moved` can go into. */
+export function gapFinder(moved: readonly ListRow[]): (gap: number) => number {
+  const { peers, end } = levelOf(moved);
+  return (gap) => peers.find(({ index }) => index >= gap)?.index ?? end;
+}
+
+/** Puts rows into the gap above the row at `gap`. */
+export async function moveToGap(rows: readonly ListRow[], gap: number): Promise<void> {
+  const moved = new Set(rows.filter(isUnfinished).map(({ id }) => id));
+  if (moved.size === 0 || !showsQueueOrder(usePreferences.getState())) return;
+  const ids = idsIn(rows.filter(isUnfinished));
+  const { peers, isInGroup } = levelOf(rows);
+  const staying = peers.filter(({ row }) => !moved.has(row.id));
+  const next = staying.find(({ index }) => index >= gap)?.row;
+  if (next || !isInGroup) return call("move", { ids, before: next?.id ?? null });
+  const last = staying.at(-1)?.row;
+  if (last) await call("move", { ids, before: firstAfter(last.position, ids)?.id ?? null });
+}
+
+/** Moves rows past their neighbour, which may be a whole group. */
+export async function moveByStep(rows: readonly ListRow[], step: -1 | 1): Promise<void> {
+  const { peers, end } = levelOf(rows);
+  const edge = step < 0 ? rows[0] : rows.findLast(isUnfinished);
+  const place = peers.findIndex(({ row }) => row.id === edge?.id);
+  if (place < 0) return;
+  await moveToGap(
+    rows,
+    step < 0 ? (peers[place - 1]?.index ?? 0) : (peers[place + 2]?.index ?? end),
+  );
 }

@@ -4,10 +4,9 @@ import type { Download, DownloadDetails } from "../../shared/model";
 import { bytes, count, number, percent, speed } from "../format";
 import { Countdown } from "../list/Countdown";
 import { useDescription } from "../list/use-description";
-import { useSpeeds } from "../store/speeds";
-import { SpeedGraph } from "../ui/SpeedGraph";
 import { cellShares } from "./cells";
 import { Fact } from "./Fact";
+import { Speed } from "./Speed";
 
 const CELLS = 48 * 6;
 
@@ -45,19 +44,6 @@ function ChunkMap({ download, details }: Props): ReactNode {
   );
 }
 
-function Speed({ download }: Pick<Props, "download">): ReactNode {
-  const samples = useSpeeds(({ byId }) => byId.get(download.id)) ?? [];
-  return (
-    <figure>
-      <figcaption>
-        <span>Speed</span>
-        {samples.length > 0 && `peak ${speed(Math.max(...samples))}`}
-      </figcaption>
-      <SpeedGraph samples={samples} />
-    </figure>
-  );
-}
-
 function sizeOf({ size, video, state }: Download): string | null {
   if (size === null) return null;
   if (video && state.kind !== "done") return `About ${bytes(size)}`;
@@ -71,7 +57,7 @@ export function Overview({ download, details }: Props): ReactNode {
     <>
       <div className="figures" data-state={state.kind}>
         {!video && <ChunkMap download={download} details={details} />}
-        <Speed download={download} />
+        <Speed id={download.id} />
       </div>
       <dl className="facts">
         <Fact label="Status">

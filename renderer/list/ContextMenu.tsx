@@ -1,13 +1,15 @@
 import { Fragment, type ReactNode, useRef } from "react";
 import { Menu, Popover, Separator } from "react-aria-components";
 import { create } from "zustand";
-import type { Download, DownloadId } from "../../shared/model";
-import { type Command, COMMANDS, isOffered, runFirst } from "../commands/commands";
-import { select, selectedDownloads, useSelection } from "../store/selection";
+import type { DownloadId } from "../../shared/model";
+import { type Command, isOffered, runFirst } from "../commands/command";
+import { COMMANDS } from "../commands/commands";
+import { isGroup, type ListRow } from "../store/rows";
+import { select, selectedRows, useSelection } from "../store/selection";
 import { Item } from "../ui/Menu";
 
-const GROUPS: (keyof typeof COMMANDS)[][] = [
-  ["open", "play", "browse", "showInFolder", "inspect"],
+const SECTIONS: (keyof typeof COMMANDS)[][] = [
+  ["open", "play", "browse", "chooseFiles", "checkForNew", "showInFolder", "inspect"],
   [
     "stopRecording",
     "pause",
@@ -19,7 +21,16 @@ const GROUPS: (keyof typeof COMMANDS)[][] = [
     "moveToTop",
     "moveToBottom",
   ],
-  ["copyLink", "copyStreamLink", "chooseQuality", "rename", "changeFolder", "newLink", "edit"],
+  [
+    "copyLink",
+    "copyStreamLink",
+    "export",
+    "chooseQuality",
+    "rename",
+    "changeFolder",
+    "newLink",
+    "edit",
+  ],
   ["downloadAgain", "startOver", "remove", "delete"],
 ];
 
@@ -27,7 +38,7 @@ interface Opening {
   left: number;
   top: number;
   /** As they were on opening, so that items do not shift under the pointer. */
-  downloads: Download[];
+  rows: ListRow[];
 }
 
 const useOpening = create<Opening | null>(() => null);
@@ -36,16 +47,20 @@ const close = (): void => useOpening.setState(null, true);
 /** Opens for the selection when the row is part of it, and otherwise for that row alone. */
 export function openContextMenu(id: DownloadId, left: number, top: number): void {
   if (!useSelection.getState().selected.has(id)) select(id);
-  useOpening.setState({ left, top, downloads: selectedDownloads() }, true);
+  useOpening.setState({ left, top, rows: selectedRows() }, true);
 }
 
 export function ContextMenu(): ReactNode {
   const opening = useOpening();
   const anchor = useRef<HTMLDivElement>(null);
   if (!opening) return null;
-  const { left, top, downloads } = opening;
-  const groups = GROUPS.map((names) =>
-    names.map((name): Command => COMMANDS[name]).filter((command) => isOffered(command, downloads)),
+  const { left, top, rows } = opening;
+  const hasGroup = rows.some(isGroup);
+  // One link is copied, not exported.
+  const isWorthOffering = (command: Command): boolean =>
+    (command !== COMMANDS.export || hasGroup || rows.length > 1) && isOffered(command, rows);
+  const groups = SECTIONS.map((names) =>
+    names.map((name): Command => COMMANDS[name]).filter(isWorthOffering),
   ).filter((group) => group.length > 0);
 
   return (
@@ -67,10 +82,10 @@ export function ContextMenu(): ReactNode {
               {group.map((command) => (
                 <Item
                   key={command.label}
-                  label={command.label}
+                  label={(hasGroup && command.groupLabel) || command.label}
                   icon={command.icon}
                   shortcut={command.shortcut}
-                  onAction={() => runFirst([command], downloads)}
+                  onAction={() => runFirst([command], rows)}
                 />
               ))}
             </Fragment>

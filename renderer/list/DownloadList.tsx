@@ -1,6 +1,8 @@
 import { type ReactNode, useEffect, useRef } from "react";
+import { GroupHead } from "../groups/GroupHead";
+import { isGroup } from "../store/rows";
 import { indexOfRow, selectNone, useSelection } from "../store/selection";
-import { useView } from "../store/view";
+import { parentOf, useView } from "../store/view";
 import { useVirtualRows } from "../ui/use-virtual-rows";
 import { ContextMenu } from "./ContextMenu";
 import { onListKey } from "./keyboard";
@@ -24,7 +26,7 @@ export function DownloadList(): ReactNode {
   const first = items[0]?.index ?? 0;
   const onScreen = rows.slice(first, first + items.length);
   const active = onScreen.find(({ id }) => id === cursor);
-  useFileCheck(onScreen);
+  useFileCheck(onScreen.flatMap((row) => (isGroup(row) ? [] : row)));
 
   useEffect(() => {
     scroller.current?.scrollTo({ top: 0 });
@@ -41,7 +43,7 @@ export function DownloadList(): ReactNode {
       <div
         ref={scroller}
         className={byKeyboard ? "list by-keyboard" : "list"}
-        role="grid"
+        role="treegrid"
         aria-label="Downloads"
         aria-multiselectable
         aria-rowcount={rows.length}
@@ -53,9 +55,13 @@ export function DownloadList(): ReactNode {
         {...dropHandlers}
       >
         <div role="rowgroup" style={{ height: virtual.getTotalSize() }}>
-          {onScreen.map(({ id }, offset) => (
-            <Row key={id} id={id} index={first + offset} />
-          ))}
+          {onScreen.map((row, offset) =>
+            isGroup(row) ? (
+              <GroupHead key={row.id} row={row} index={first + offset} />
+            ) : (
+              <Row key={row.id} id={row.id} index={first + offset} groupId={parentOf(row)?.id} />
+            ),
+          )}
           {gap !== null && <div className="drop-line" style={{ top: gap * ROW_HEIGHT }} />}
         </div>
       </div>

@@ -2,32 +2,32 @@ import "./Row.css";
 import {
   Check,
   Clock,
-  Ellipsis,
   FileQuestion,
   MessageCircleQuestion,
   type LucideIcon,
   Radio,
   TriangleAlert,
 } from "lucide-react";
-import { createElement, memo, type MouseEvent, type ReactNode } from "react";
+import { createElement, memo, type ReactNode } from "react";
 import type { Download, DownloadId } from "../../shared/model";
 import { useLinkDrop } from "../add/drop-on-row";
-import { type Command, COMMANDS, runFirst } from "../commands/commands";
+import { type Command, runFirst } from "../commands/command";
+import { COMMANDS } from "../commands/commands";
 import { defaultCommands, remedyFor } from "../commands/remedies";
 import { asksQuestion } from "../problems/problem-of";
-import { useDownload } from "../store/queue";
-import { select, useSelection } from "../store/selection";
+import { foldersWithin } from "../store/group-totals";
+import { useDownload, useQueue } from "../store/queue";
+import { useSelection } from "../store/selection";
 import { Button, IconButton } from "../ui/Button";
 import { fileIcon } from "../ui/file-icons";
 import { FileName } from "../ui/FileName";
 import { QualityButton } from "../video/QualityButton";
 import { isRecording } from "../video/recording";
 import { ChunkBar } from "./ChunkBar";
-import { openContextMenu } from "./ContextMenu";
 import { Countdown } from "./Countdown";
-import { startRowDrag } from "./row-drag";
-import { ROW_HEIGHT, rowElementId } from "./row-layout";
+import { MoreButton } from "./MoreButton";
 import { useDescription } from "./use-description";
+import { useRowProps } from "./use-row-props";
 
 const PAUSE_WARNING = "Pause, which leaves a gap in the recording";
 
@@ -52,11 +52,7 @@ function Controls({ download, tabIndex }: { download: Download; tabIndex: number
   const remedy = remedyFor(download);
   const run = (command: Command) => () => runFirst([command], [download]);
   return (
-    <div
-      role="gridcell"
-      className="row-controls"
-      onDoubleClick={(event) => event.stopPropagation()}
-    >
+    <div role="gridcell" className="row-controls">
       {COMMANDS.savePage.appliesTo(download) && !asksQuestion(download) && (
         <Button look="quiet" tabIndex={tabIndex} onClick={run(COMMANDS.savePage)}>
           {COMMANDS.savePage.label}
@@ -90,21 +86,19 @@ function Controls({ download, tabIndex }: { download: Download; tabIndex: number
           onClick={run(command)}
         />
       ))}
-      <IconButton
-        label="More"
-        icon={Ellipsis}
-        aria-haspopup="menu"
-        tabIndex={tabIndex}
-        onClick={({ currentTarget }) => {
-          const { left, bottom } = currentTarget.getBoundingClientRect();
-          openContextMenu(download.id, left, bottom);
-        }}
-      />
+      <MoreButton id={download.id} tabIndex={tabIndex} />
     </div>
   );
 }
 
-function Summary({ download, tabIndex }: { download: Download; tabIndex: number }): ReactNode {
+interface SummaryProps {
+  download: Download;
+  /** Where it lies within its group. */
+  folders: string;
+  tabIndex: number;
+}
+
+function Summary({ download, folders, tabIndex }: SummaryProps): ReactNode {
   const { state, name, notice } = download;
   const isChecking = useLinkDrop(({ checking }) => checking.includes(download.id));
   const status = useDescription(download);
@@ -113,6 +107,11 @@ function Summary({ download, tabIndex }: { download: Download; tabIndex: number 
   return (
     <div role="gridcell" className="row-summary">
       <div className="row-line">
+        {folders && (
+          <span className="row-folders" title={folders}>
+            <bdi className="clip">{folders}</bdi>/
+          </span>
+        )}
         <FileName name={name} className="row-name" />
         {COMMANDS.chooseQuality.appliesTo(download) && (
           <QualityButton download={download} tabIndex={tabIndex} />
@@ -136,43 +135,41 @@ function Summary({ download, tabIndex }: { download: Download; tabIndex: number 
   );
 }
 
-function selectByClick(id: DownloadId, { target, shiftKey, ctrlKey, metaKey }: MouseEvent): void {
-  if (target instanceof Element && target.closest("button")) return;
-  select(id, shiftKey ? "range" : ctrlKey || metaKey ? "toggle" : "only");
+interface RowProps {
+  id: DownloadId;
+  index: number;
+  /** The group whose row it is shown under. */
+  groupId: string | undefined;
 }
 
-export const Row = memo(function Row({ id, index }: { id: DownloadId; index: number }): ReactNode {
+export const Row = memo(function Row({ id, index, groupId = "" }: RowProps): ReactNode {
   const download = useDownload(id);
-  const isSelected = useSelection(({ selected }) => selected.has(id));
-  const isCursor = useSelection(({ cursor }) => cursor === id);
+  const folders = useQueue(({ groups }) => {
+    const totals = groups.get(groupId);
+    return download && totals ? foldersWithin(download, totals) : "";
+  });
+  const isIncluded = useSelection(({ selected }) => selected.has(groupId));
   const takesDrop = useLinkDrop(({ over }) => over === id);
+  const [rowProps, tabIndex] = useRowProps(id, index, () => {
+    if (download) runFirst(defaultCommands(download), [download]);
+  });
   if (!download) return null;
   return (
     <div
       role="row"
-      id={rowElementId(id)}
-      className={isCursor ? "row cursor" : "row"}
-      style={{ top: index * ROW_HEIGHT, height: ROW_HEIGHT }}
-      aria-rowindex={index + 1}
-      aria-selected={isSelected}
+      {...rowProps}
+      aria-level={groupId ? 2 : 1}
       data-state={download.missing ? "missing" : download.state.kind}
       data-id={id}
       data-asks={asksQuestion(download) || undefined}
+      data-included={isIncluded || undefined}
       data-takes-drop={takesDrop || undefined}
-      draggable
-      onDragStart={(event) => startRowDrag(download, event)}
-      onClick={(event) => selectByClick(id, event)}
-      onDoubleClick={() => runFirst(defaultCommands(download), [download])}
-      onContextMenu={(event) => {
-        event.preventDefault();
-        openContextMenu(id, event.clientX, event.clientY);
-      }}
     >
       <div className="row-icon" aria-hidden>
         {createElement(iconOf(download))}
       </div>
-      <Summary download={download} tabIndex={isCursor ? 0 : -1} />
-      <Controls download={download} tabIndex={isCursor ? 0 : -1} />
+      <Summary download={download} folders={folders} tabIndex={tabIndex} />
+      <Controls download={download} tabIndex={tabIndex} />
     </div>
   );
 });

@@ -27,7 +27,7 @@ function kept({ doneBytes }: Download): string {
   return doneBytes > 0 ? `The ${bytes(doneBytes)} so far are kept.` : "";
 }
 
-const facts = (...parts: string[]): string => parts.filter(Boolean).join(" · ");
+export const facts = (...parts: string[]): string => parts.filter(Boolean).join(" · ");
 const sentences = (...parts: string[]): string => parts.filter(Boolean).join(" ");
 
 /** Between segments a recording has no speed, and nothing is wrong. */

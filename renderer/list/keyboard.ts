@@ -1,19 +1,21 @@
 import type { KeyboardEvent } from "react";
-import type { Download } from "../../shared/model";
-import { type Command, COMMANDS, runFirst } from "../commands/commands";
+import { type Command, runFirst } from "../commands/command";
+import { COMMANDS } from "../commands/commands";
 import { defaultCommands } from "../commands/remedies";
-import { moveToGap } from "../commands/reorder";
+import { moveByStep } from "../commands/reorder";
+import { activateGroup } from "../groups/actions";
 import { attempt } from "../store/messages";
+import { isGroup, type ListRow } from "../store/rows";
 import {
   indexOfRow,
   scrollTo,
   select,
   selectAll,
-  selectedDownloads,
+  selectedRows,
   selectNone,
   useSelection,
 } from "../store/selection";
-import { useView } from "../store/view";
+import { parentOf, setOpen, useView } from "../store/view";
 import { chordOf } from "../ui/keys";
 import { openContextMenu } from "./ContextMenu";
 import { ROW_HEIGHT, rowElementId } from "./row-layout";
@@ -39,12 +41,24 @@ function moveCursor(event: KeyboardEvent): boolean {
   return true;
 }
 
-function moveRows(downloads: Download[], step: -1 | 1): void {
-  const edge = step < 0 ? downloads[0] : downloads.at(-1);
-  if (edge) attempt(moveToGap(downloads, indexOfRow(edge.id) + (step < 0 ? -1 : 2)));
+/** Right opens a group and then enters it; Left leaves one and then closes it. */
+function stepSideways(isInward: boolean): void {
+  const row = useView.getState().rows[indexOfRow(useSelection.getState().cursor)];
+  if (!row) return;
+  if (isGroup(row) && row.isOpen !== isInward) return setOpen(row.id, isInward);
+  const next = isInward ? isGroup(row) && row.members[0] : parentOf(row);
+  if (!next) return;
+  select(next.id);
+  scrollTo(next.id);
 }
 
-function actionFor(chord: string): ((downloads: Download[]) => void) | undefined {
+function activate(rows: ListRow[]): void {
+  const [first] = rows;
+  if (first && isGroup(first)) activateGroup(first.id);
+  else if (first) runFirst(defaultCommands(first), rows);
+}
+
+function actionFor(chord: string): ((rows: ListRow[]) => void) | undefined {
   const { cursor } = useSelection.getState();
   switch (chord) {
     case "Mod+A":
@@ -54,11 +68,15 @@ function actionFor(chord: string): ((downloads: Download[]) => void) | undefined
     case "Mod+Space":
       return () => cursor && select(cursor, "toggle");
     case "Alt+ArrowUp":
-      return (downloads) => moveRows(downloads, -1);
+      return (rows) => attempt(moveByStep(rows, -1));
     case "Alt+ArrowDown":
-      return (downloads) => moveRows(downloads, 1);
+      return (rows) => attempt(moveByStep(rows, 1));
+    case "ArrowRight":
+      return () => stepSideways(true);
+    case "ArrowLeft":
+      return () => stepSideways(false);
     case "Enter":
-      return (downloads) => downloads[0] && runFirst(defaultCommands(downloads[0]), downloads);
+      return activate;
     case "ContextMenu":
     case "Shift+F10":
       return () => {
@@ -71,7 +89,7 @@ function actionFor(chord: string): ((downloads: Download[]) => void) | undefined
       return undefined;
   }
   const commands = Object.values<Command>(COMMANDS).filter(({ shortcut }) => shortcut === chord);
-  return commands.length > 0 ? (downloads) => runFirst(commands, downloads) : undefined;
+  return commands.length > 0 ? (rows) => runFirst(commands, rows) : undefined;
 }
 
 export function onListKey(event: KeyboardEvent<HTMLElement>): void {
@@ -82,5 +100,5 @@ export function onListKey(event: KeyboardEvent<HTMLElement>): void {
   if (!action && !moveCursor(event)) return;
   event.preventDefault();
   event.currentTarget.focus();
-  action?.(selectedDownloads());
+  action?.(selectedRows());
 }

@@ -1,18 +1,18 @@
 import { type DragEvent, type HTMLAttributes, useState } from "react";
-import type { Download } from "../../shared/model";
-import { idsOf } from "../commands/actions";
-import { moveToGap } from "../commands/reorder";
+import { gapFinder, moveToGap } from "../commands/reorder";
 import { isMac } from "../format";
 import { call } from "../ipc";
 import { attempt } from "../store/messages";
 import { showsQueueOrder, usePreferences } from "../store/preferences";
-import { select, selectedDownloads, useSelection } from "../store/selection";
+import { idsIn } from "../store/rows";
+import { indexOfRow, select, selectedRows, useSelection } from "../store/selection";
 import { useView } from "../store/view";
 import { ROW_HEIGHT } from "./row-layout";
 
 const ROWS_TYPE = "application/x-sluice-rows";
 
 let draggingOut = false;
+let nearestGap = (gap: number): number => gap;
 
 /** The system reports our own file as any other when it passes over the window. */
 export const isDraggingOut = (): boolean => draggingOut;
@@ -27,14 +27,15 @@ function afterDragOut(): void {
 }
 
 /** A finished file is dragged out to the desktop; anything else, to another place in the queue. */
-export function startRowDrag(download: Download, event: DragEvent): void {
-  if (!useSelection.getState().selected.has(download.id)) select(download.id);
-  if (download.state.kind === "done") {
+export function startRowDrag(id: string, event: DragEvent): void {
+  if (!useSelection.getState().selected.has(id)) select(id);
+  if (useView.getState().rows[indexOfRow(id)]?.state.kind === "done") {
     event.preventDefault();
     draggingOut = true;
-    attempt(call("dragOut", idsOf(selectedDownloads())).finally(afterDragOut));
+    attempt(call("dragOut", idsIn(selectedRows())).finally(afterDragOut));
   } else if (showsQueueOrder(usePreferences.getState())) {
-    event.dataTransfer.setData(ROWS_TYPE, download.id);
+    nearestGap = gapFinder(selectedRows());
+    event.dataTransfer.setData(ROWS_TYPE, id);
     event.dataTransfer.effectAllowed = "move";
   } else {
     event.preventDefault();
@@ -43,9 +44,7 @@ export function startRowDrag(download: Download, event: DragEvent): void {
 
 function gapAt({ currentTarget: list, clientY }: DragEvent): number {
   const offset = clientY - list.getBoundingClientRect().top + list.scrollTop;
-  const { rows } = useView.getState();
-  const firstDone = rows.findIndex(({ state }) => state.kind === "done");
-  return Math.min(Math.round(offset / ROW_HEIGHT), firstDone < 0 ? rows.length : firstDone);
+  return nearestGap(Math.round(offset / ROW_HEIGHT));
 }
 
 /** The list's side of a reordering drag: its handlers, and the gap that the rows would drop into. */
@@ -59,7 +58,7 @@ export function useRowDrop(): [gap: number | null, handlers: HTMLAttributes<HTML
       setGap(gapAt(event));
     },
     onDrop(event) {
-      if (carriesRows(event)) attempt(moveToGap(selectedDownloads(), gapAt(event)));
+      if (carriesRows(event)) attempt(moveToGap(selectedRows(), gapAt(event)));
       setGap(null);
     },
     onDragLeave: () => setGap(null),

@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { batchFor } from "../../shared/batch";
 import type { Download, DownloadId, PageLink } from "../../shared/model";
 import { savePage } from "../commands/actions";
 import { count, shortLink } from "../format";
@@ -38,7 +39,7 @@ export function PageDialog({ download }: { download: Download }): ReactNode {
 
   async function answer(submitter: string | null): Promise<void> {
     if (isBare || submitter === "page") await savePage(download);
-    else reveal(await call("addFromPage", { id, urls }));
+    else reveal(await call("addFromPage", { id, urls, batch: batchFor(picks.chosen) }));
   }
 
   return (

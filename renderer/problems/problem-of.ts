@@ -7,5 +7,5 @@ export const problemOf = ({ state }: Download): Problem | undefined =>
 /** Nothing has gone wrong: the download waits for its user to choose. */
 export function asksQuestion(download: Download): boolean {
   const code = problemOf(download)?.code;
-  return code === "page-or-links" || code === "already-begun";
+  return code === "page-or-links" || code === "folder" || code === "already-begun";
 }

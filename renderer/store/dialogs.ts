@@ -16,7 +16,7 @@ export type DialogRequest =
   | { kind: "add"; given?: FoundLinks; text?: string }
   | { kind: "archive"; request: AddRequest; onAdded?: () => void }
   | { kind: "video"; subject: VideoSubject }
-  | { kind: "edit"; details: DownloadDetails }
+  | { kind: "edit" | "folder"; details: DownloadDetails }
   | { kind: "rename" | "page" | "gap"; download: Download }
   | { kind: "new-link"; download: Download; text?: string }
   | { kind: "sign-in" | "take-over"; download: Download; problem: Problem }

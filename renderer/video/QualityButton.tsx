@@ -2,7 +2,8 @@ import "./QualityButton.css";
 import { ChevronDown } from "lucide-react";
 import type { ReactNode } from "react";
 import type { Download } from "../../shared/model";
-import { COMMANDS, runFirst } from "../commands/commands";
+import { runFirst } from "../commands/command";
+import { COMMANDS } from "../commands/commands";
 
 /** Shows a video's quality in its row, and leads to the others. */
 export function QualityButton(props: { download: Download; tabIndex: number }): ReactNode {

@@ -1,7 +1,9 @@
+import { batchOfPattern } from "../batch";
 import { algorithmNamed } from "../checksum";
 import { SluiceError } from "../problems";
 import {
   type AddRequest,
+  type Batch,
   type Checksum,
   addRequestSchema,
   checksumSchema,
@@ -13,6 +15,7 @@ import { excerpt } from "../text";
 import { validate } from "../validate";
 import { UNREADABLE } from "./decode";
 import { MAX_MIRRORS, checkCount, checkSize } from "./limits";
+import { expandPattern } from "./pattern";
 
 export interface Skipped {
   text: string;
@@ -22,6 +25,8 @@ export interface Skipped {
 export interface ReadResult {
   requests: AddRequest[];
   skipped: Skipped[];
+  /** The links came as one thing, such as a pattern. */
+  batch?: Batch;
 }
 
 export type Fields = Omit<AddRequest, "url" | "mirrors">;
@@ -57,6 +62,22 @@ export class Collector {
   readonly #seen = new Set<string>();
   #count = 0;
   #characters = 0;
+  #firstPattern: { text: string; links: number } | undefined;
+
+  /** Set when one pattern has given all the links. */
+  get batch(): Batch | undefined {
+    const pattern = this.#firstPattern;
+    return pattern && this.requests.length <= pattern.links
+      ? batchOfPattern(pattern.text)
+      : undefined;
+  }
+
+  /** The links that a pattern stands for; they are not added yet. */
+  expand(text: string): string[] {
+    const links = expandPattern(text);
+    if (links.length > 1) this.#firstPattern ??= { text, links: links.length };
+    return links;
+  }
 
   /**
    * Adds links that share `fields`; if working those out throws, the links are skipped.

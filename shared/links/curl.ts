@@ -4,7 +4,6 @@ import { parseRate } from "../units";
 import type { Collector, Fields } from "./collector";
 import { type Option, encodedData, formOf } from "./curl-data";
 import { placeOf, relativeParts } from "./paths";
-import { expandPattern } from "./pattern";
 import { NOT_A_LINK, resemblesLink, startsLink } from "./scan";
 import { type Command, isCmd, splitCommand } from "./shell";
 
@@ -127,7 +126,7 @@ function addCommand({ words, complete }: Command, into: Collector): void {
     if (resemblesLink(given) && !startsLink(given)) into.skip(given, NOT_A_LINK);
     if (!startsLink(given)) continue;
     const url = query ? `${given}${given.includes("?") ? "&" : "?"}${query}` : given;
-    const links = literal ? [url] : expandPattern(url);
+    const links = literal ? [url] : into.expand(url);
     const output = outputs.shift();
     into.add(links, () => fieldsOf(options, links.length === 1 ? output : undefined));
   }

@@ -1,3 +1,4 @@
+import { batchNamed } from "../batch";
 import { extensionOf } from "../categories";
 import { Collector, type ReadResult } from "./collector";
 import { checkInputSize, linesOf, toText } from "./decode";
@@ -62,8 +63,13 @@ export function readLinks(input: string | Uint8Array, options: ReadOptions = {})
     readBinaryPlist(input, into);
   } else {
     const text = toText(input);
-    if (isMetalink(text, options.fileName)) return readMetalink(text);
+    if (isMetalink(text, options.fileName)) {
+      const name = options.fileName?.replace(/\.(?:meta4|metalink)$/i, "") || "Metalink";
+      const listed = readMetalink(text);
+      return listed.requests.length > 1 ? { ...listed, batch: batchNamed(name) } : listed;
+    }
     readText(text, options, into);
   }
-  return { requests: into.requests, skipped: into.skipped };
+  const { requests, skipped, batch } = into;
+  return { requests, skipped, ...(batch && { batch }) };
 }

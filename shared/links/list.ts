@@ -5,7 +5,6 @@ import type { Collector, Fields } from "./collector";
 import { readCurl } from "./curl";
 import { checkCount } from "./limits";
 import { relativeParts } from "./paths";
-import { expandPattern } from "./pattern";
 import { NOT_A_LINK, linksIn, resemblesLink, startsLink } from "./scan";
 
 const OPTION = /^([a-z][a-z\d-]{1,40})\s*=\s*(.*)$/i;
@@ -44,10 +43,10 @@ function fieldsOf({ options, headers }: Entry, sources: number, into: Collector)
   return fields;
 }
 
-function expandEach(links: string[]): string[][] {
+function expandEach(links: string[], into: Collector): string[][] {
   let count = 0;
   return links.map((link) => {
-    const expanded = expandPattern(link);
+    const expanded = into.expand(link);
     checkCount((count += expanded.length));
     return expanded;
   });
@@ -57,7 +56,7 @@ function addEntry(entry: Entry, into: Collector): void {
   const { line, links, options } = entry;
   const literal = options.get("parameterized-uri") === "false";
   const groups = !literal
-    ? expandEach(links)
+    ? expandEach(links, into)
     : (/\s/.test(line) ? links : [line]).map((link) => [link]);
   const sources = groups.length > 1 ? groups.filter(([link = ""]) => !linkFault(link)) : [];
   const [first, ...others] = sources;

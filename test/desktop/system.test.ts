@@ -1,5 +1,9 @@
 import { expect, test } from "vitest";
-import { announceEnded } from "../../electron/desktop/system/announcements";
+import {
+  announceEnded,
+  endingOf,
+  endingOfGroup,
+} from "../../electron/desktop/system/announcements";
 import { autostartEntry } from "../../electron/desktop/system/autostart";
 import { mayRunCode } from "../../electron/desktop/system/executable";
 import { proxyFromRule } from "../../electron/desktop/system/proxy-rule";
@@ -31,10 +35,27 @@ test("what needs the user leads a notification", () => {
   const done = download({ name: "a", state: { kind: "done", at: 0 } });
   const problem = { code: "not-found", message: "It is gone." } as const;
   const stuck = download({ name: "b", state: { kind: "needs-you", problem } });
-  expect(announceEnded([done])).toEqual({ title: "Download finished", body: "a" });
-  expect(announceEnded([stuck])).toEqual({ title: "b needs you", body: "It is gone." });
-  expect(announceEnded([done, stuck])).toEqual({
+  expect(announceEnded([endingOf(done)])).toEqual({ title: "Download finished", body: "a" });
+  expect(announceEnded([endingOf(stuck)])).toEqual({ title: "b needs you", body: "It is gone." });
+  expect(announceEnded([done, stuck].map(endingOf))).toEqual({
     title: "1 download needs you, 1 finished",
     body: "b",
   });
+});
+
+test("a group is announced as one, and not while the rest of it is paused", () => {
+  const group = { id: "g", kind: "folder", url: "https://a.test/pub/", name: "pub" } as const;
+  const done = download({ group, state: { kind: "done", at: 1 } });
+  const walk = { ...done, walk: { listedFolders: 1, freshFiles: 2 } };
+  const problem = { code: "not-found", message: "It is gone." } as const;
+  const stuck = download({ group, state: { kind: "needs-you", problem } });
+  expect(announceEnded([endingOfGroup([walk, done, done])!])).toEqual({
+    title: "pub finished",
+    body: "2 files",
+  });
+  expect(announceEnded([endingOfGroup([walk, done, stuck])!])).toEqual({
+    title: "pub needs you",
+    body: "1 of 2 files could not be downloaded.",
+  });
+  expect(endingOfGroup([done, download({ group, state: { kind: "paused" } })])).toBeUndefined();
 });

@@ -65,7 +65,7 @@ test("everything in the list works by keyboard", async ({ sluice, site }) => {
   };
   const file = site.put("c", KiB);
   await addPaused(sluice, site, "a", "b", "c");
-  await expect(sluice.page.getByRole("grid")).toBeFocused();
+  await expect(sluice.page.getByRole("treegrid")).toBeFocused();
 
   await press("End", "Alt+ArrowUp");
   await expect(sluice.names()).toHaveText(["a", "c", "b"]);
@@ -75,7 +75,7 @@ test("everything in the list works by keyboard", async ({ sluice, site }) => {
   await press("F2");
   await expect(sluice.field("Name")).toBeFocused();
   await sluice.page.keyboard.type("renamed\n");
-  await expect(sluice.page.getByRole("grid")).toBeFocused();
+  await expect(sluice.page.getByRole("treegrid")).toBeFocused();
   await press("Space");
   await expectFile(sluice, "renamed", file.sha256);
 
@@ -83,7 +83,7 @@ test("everything in the list works by keyboard", async ({ sluice, site }) => {
   await expect(sluice.page.getByRole("menu")).toBeFocused();
   await press("End", "Enter");
   await expect(sluice.names()).toHaveText(["b", "renamed"]);
-  await expect(sluice.page.getByRole("grid")).toBeFocused();
+  await expect(sluice.page.getByRole("treegrid")).toBeFocused();
   await press("ControlOrMeta+A", "Delete");
   await expect(sluice.toasts()).toContainText("Removed 2 downloads");
   await press("ControlOrMeta+Z");
@@ -96,7 +96,7 @@ test("the focus stays in the list as a row's controls come and go", async ({ slu
   await sluice.button("Resume").press("Enter");
   await expect(sluice.button("Pause")).toBeFocused();
   await expectFile(sluice, "a.bin", file.sha256);
-  await expect(sluice.page.getByRole("grid")).toBeFocused();
+  await expect(sluice.page.getByRole("treegrid")).toBeFocused();
 });
 
 test("Start now passes the limit; Pause all and Resume all reach every row", async ({

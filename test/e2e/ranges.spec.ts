@@ -61,9 +61,9 @@ test("one file is taken out of a remote archive", async ({ sluice, site }) => {
   await sluice.field("Links").fill(site.link("bundle.zip"));
   await sluice.button("Browse contents").click();
   await expect(
-    sluice.page.getByRole("checkbox", { name: /secret\.txt.*encrypted/ }),
+    sluice.page.getByRole("treeitem", { name: /secret\.txt.*encrypted/ }),
   ).toBeDisabled();
-  await sluice.page.getByRole("checkbox", { name: /manual\.pdf/ }).check();
+  await sluice.page.getByRole("treeitem", { name: /manual\.pdf/ }).check();
   await sluice.button("Download 1 file").click();
 
   await expect(sluice.dialog()).toHaveCount(0);

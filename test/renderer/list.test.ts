@@ -20,10 +20,12 @@ const arranged = (criteria: Partial<Criteria>) =>
     sort: "queue",
     reversed: false,
     categories: DEFAULT_CATEGORIES,
+    groups: new Map(),
+    isOpen: () => true,
     ...criteria,
   });
 const order = (criteria: Partial<Criteria>) =>
-  arranged(criteria).rows.map((row) => LIST.indexOf(row));
+  arranged(criteria).rows.map((row) => LIST.findIndex((listed) => listed === row));
 
 test("the queue comes first, then what has finished, the latest on top", () => {
   expect(order({})).toEqual([3, 1, 2, 0]);

@@ -9,6 +9,9 @@ export class ActivityTracker {
   readonly #running = new Map<DownloadId, Download>();
   readonly #inLine = new Set<DownloadId>();
   readonly #paused = new Set<DownloadId>();
+  /** The group of each pending download that has one, and how many each group has. */
+  readonly #groupOf = new Map<DownloadId, string>();
+  readonly #pendingIn = new Map<string, number>();
   readonly #listeners: ((activity: Activity) => void)[] = [];
 
   constructor(engine: Engine) {
@@ -26,14 +29,22 @@ export class ActivityTracker {
     listener(this.current);
   }
 
+  /** Whether any of a group's downloads is running, or going to. */
+  goesOn(groupId: string): boolean {
+    return this.#pendingIn.has(groupId);
+  }
+
   #apply({ changed, removed }: QueueDelta): Activity {
     for (const id of removed) this.#forget(id);
     for (const download of changed) {
-      const { id, state } = download;
+      const { id, state, group } = download;
       this.#forget(id);
       if (state.kind === "active" || state.kind === "finishing") this.#running.set(id, download);
       else if (state.kind === "queued" || state.kind === "waiting") this.#inLine.add(id);
       else if (state.kind === "paused") this.#paused.add(id);
+      if (!group || !(this.#running.has(id) || this.#inLine.has(id))) continue;
+      this.#groupOf.set(id, group.id);
+      this.#pendingIn.set(group.id, (this.#pendingIn.get(group.id) ?? 0) + 1);
     }
     let done = 0;
     let total = 0;
@@ -55,5 +66,11 @@ export class ActivityTracker {
     this.#running.delete(id);
     this.#inLine.delete(id);
     this.#paused.delete(id);
+    const groupId = this.#groupOf.get(id);
+    if (groupId === undefined) return;
+    this.#groupOf.delete(id);
+    const left = (this.#pendingIn.get(groupId) ?? 0) - 1;
+    if (left > 0) this.#pendingIn.set(groupId, left);
+    else this.#pendingIn.delete(groupId);
   }
 }

@@ -1,6 +1,7 @@
 import { createReadStream } from "node:fs";
 import { basename } from "node:path";
 import { buffer } from "node:stream/consumers";
+import { batchFor } from "../../../shared/batch";
 import { duplicateFinder } from "../../../shared/duplicates";
 import { gatherLinks } from "../../../shared/gather-links";
 import { MAX_INPUT_BYTES, readLinks } from "../../../shared/links";
@@ -41,7 +42,7 @@ export class Intake {
     const findDuplicate = duplicateFinder(this.#engine.list());
     const repeated = requests.filter(findDuplicate);
     const fresh = requests.filter((request) => !findDuplicate(request));
-    const added = await this.#engine.add(fresh.map(attended));
+    const added = await this.#engine.add(fresh.map(attended), batchFor(fresh));
     if (added.length > 0) this.#front.send({ type: "added", ids: added.map(({ id }) => id) });
     if (repeated.length > 0 || skipped.length > 0 || added.length === 0) {
       this.#front.send({ type: "links", found: { requests: repeated, skipped } });

@@ -61,7 +61,12 @@ export async function showInFolder(engine: Engine, id: DownloadId): Promise<void
 }
 
 export function dragOut(downloads: readonly Download[], window: BrowserWindow): void {
-  const files = downloads.filter(isOnDisk).map(pathOf);
+  // A folder goes as itself, with its files in it.
+  const folders = new Set(downloads.flatMap(({ walk, group }) => (walk && group ? group.id : [])));
+  const files = downloads
+    .filter((download) => download.walk ?? !folders.has(download.group?.id ?? ""))
+    .filter(isOnDisk)
+    .map(pathOf);
   const [file] = files;
   if (file) window.webContents.startDrag({ file, files, icon: icon("icon").resize({ width: 32 }) });
 }

@@ -5,9 +5,17 @@ import type { Download } from "../../../shared/model";
 import { MINUTE, SECOND } from "../../../shared/units";
 import type { Engine } from "../../engine/api";
 import type { ActivityTracker } from "../queue/activity";
+import { groupsIn } from "../queue/named";
 import type { SetCaveat } from "../window/caveats";
 import type { MainWindow } from "../window/main-window";
-import { type Announcement, announceEnded, announceHandOff } from "./announcements";
+import {
+  type Announcement,
+  announceEnded,
+  announceHandOff,
+  type Ending,
+  endingOf,
+  endingOfGroup,
+} from "./announcements";
 import { notificationBody, notificationCaveat } from "./conventions";
 
 /** What happens within this time is told in one notification. */
@@ -21,7 +29,9 @@ export class Notifier {
   readonly #activity: ActivityTracker;
   readonly #window: MainWindow;
   readonly #setCaveat: SetCaveat;
-  readonly #ended: Download[] = [];
+  readonly #ended: Ending[] = [];
+  /** Groups in which something has ended. Each is told of once, when it has come to rest. */
+  readonly #groups = new Set<string>();
   readonly #handedOff: Download[] = [];
   #endedToldAt = 0;
   #hasFailed = false;
@@ -37,7 +47,8 @@ export class Notifier {
     engine.onTransition((download) => {
       if (!["done", "failed", "needs-you"].includes(download.state.kind)) return;
       if (window.isInFront) return;
-      this.#ended.push(download);
+      if (download.group) this.#groups.add(download.group.id);
+      else this.#ended.push(endingOf(download));
       this.#flushSoon();
     });
   }
@@ -62,6 +73,7 @@ export class Notifier {
   #flush(): void {
     this.#timer = undefined;
     this.#tell(this.#handedOff.splice(0), announceHandOff);
+    this.#takeRestingGroups();
     if (this.#ended.length === 0) return;
     const batchGoesOn = this.#activity.current.pending > 0;
     if (batchGoesOn && Date.now() - this.#endedToldAt < BATCH_MS) return this.#flushSoon();
@@ -69,10 +81,26 @@ export class Notifier {
     this.#tell(this.#ended.splice(0), announceEnded);
   }
 
-  #tell(downloads: Download[], announce: (downloads: Download[]) => Announcement): void {
-    if (downloads.length === 0) return;
-    const ids = downloads.map(({ id }) => id);
-    this.#show(announce(downloads), () => this.#window.send({ type: "reveal", ids }));
+  #takeRestingGroups(): void {
+    const resting = [...this.#groups].filter((id) => !this.#activity.goesOn(id));
+    for (const id of resting) this.#groups.delete(id);
+    if (this.#groups.size > 0) this.#flushSoon();
+    // Whoever is looking has seen it end.
+    if (resting.length === 0 || this.#window.isInFront) return;
+    const groups = groupsIn(this.#engine);
+    for (const id of resting) {
+      const ending = endingOfGroup(groups.get(id) ?? []);
+      if (ending) this.#ended.push(ending);
+    }
+  }
+
+  #tell<Item extends { id: string }>(
+    items: Item[],
+    announce: (items: Item[]) => Announcement,
+  ): void {
+    if (items.length === 0) return;
+    const ids = items.map(({ id }) => id);
+    this.#show(announce(items), () => this.#window.send({ type: "reveal", ids }));
   }
 
   #show({ title, body }: Announcement, onClick: () => void): void {

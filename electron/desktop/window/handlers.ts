@@ -4,12 +4,14 @@ import { pauseAll, resumeAll } from "../queue/all";
 import { attended } from "../queue/attended";
 import type { FinaleTimer } from "../queue/finale";
 import type { Intake } from "../queue/intake";
+import { downloadsNamed } from "../queue/named";
 import type { LocalServers } from "../queue/servers";
 import { copiedLink, copyText } from "../system/clipboard";
 import { dragOut, openFile, showInFolder } from "../system/files";
 import { chooseFile, chooseFolder, exportList, importFiles } from "../system/pickers";
 import { askConsent } from "../system/power";
 import type { Handlers } from "./ipc";
+import { FolderListings } from "./listings";
 import type { MainWindow } from "./main-window";
 
 interface Parts {
@@ -25,10 +27,15 @@ const idsOf = (downloads: Download[]): DownloadId[] => downloads.map(({ id }) =>
 
 export function createHandlers(parts: Parts): Handlers {
   const { engine, window, intake, servers, finale } = parts;
-  const known = (ids: DownloadId[]): Download[] => ids.flatMap((id) => engine.get(id) ?? []);
+  const listings = new FolderListings(engine);
   return {
-    ready: parts.sendSnapshot,
+    ready() {
+      // A page that was reloaded has forgotten its listings.
+      listings.stopAll();
+      parts.sendSnapshot();
+    },
     add: async (requests) => idsOf(await engine.add(requests.map(attended))),
+    addBatch: async ({ requests, batch }) => idsOf(await engine.add(requests.map(attended), batch)),
     pause: (ids) => engine.pause(ids),
     resume: (ids) => engine.resume(ids),
     pauseAll: () => pauseAll(engine),
@@ -48,19 +55,27 @@ export function createHandlers(parts: Parts): Handlers {
       idsOf(await engine.addMembers(attended(request), paths)),
     listVideo: (source) => engine.listVideo(source),
     listPage: (id) => engine.listPage(id),
-    addFromPage: async ({ id, urls }) => idsOf(await engine.addFromPage(id, urls)),
+    addFromPage: async ({ id, urls, batch }) => idsOf(await engine.addFromPage(id, urls, batch)),
+    startListing: (id) => listings.start(id),
+    nextBatch: (key) => listings.next(key),
+    stopListing: (key) => listings.stop(key),
+    checkForNew: (ids) => engine.checkForNew(ids),
     updateSettings: (patch) => engine.updateSettings(patch),
     wake: () => engine.wake(),
     open: (id) => openFile(engine, id, window.native),
     showInFolder: (id) => showInFolder(engine, id),
-    dragOut: (ids) => dragOut(known(ids), window.native),
+    dragOut: (ids) => dragOut(downloadsNamed(engine, ids), window.native),
     streamUrl: (id) => servers.streamUrl(id),
     copy: copyText,
     copiedLink,
     chooseFolder: (current) => chooseFolder(window.native, current),
     chooseFile: (role) => chooseFile(window.native, role),
     importLinks: () => importFiles(window.native, intake),
-    exportLinks: (ids) => exportList(window.native, known(ids)),
+    exportLinks: (ids) =>
+      exportList(
+        window.native,
+        downloadsNamed(engine, ids).filter(({ walk }) => !walk),
+      ),
     renewSecret: () => servers.renewSecret(),
     setFinalAction: (action) => finale.chooseWith(action, askConsent(action)),
     runFinalActionNow: () => finale.runNow(),

@@ -67,18 +67,19 @@ export async function addRecords(
   return downloads;
 }
 
+/** Makes new records one group, if they are a batch. */
+export function inBatch(records: DownloadRecord[], batch: Batch | undefined): DownloadRecord[] {
+  if (!batch) return records;
+  const group: Group = { ...validate(batchSchema, batch), id: newId(), kind: "batch", url: "" };
+  for (const record of records) record.group = group;
+  return records;
+}
+
 export async function add(
   queue: Queue,
   requests: readonly AddRequest[],
   batch?: Batch,
 ): Promise<Download[]> {
   const records = validate(addRequestsSchema, requests).map((request) => recordFor(queue, request));
-  const group: Group | undefined = batch && {
-    ...validate(batchSchema, batch),
-    id: newId(),
-    kind: "batch",
-    url: "",
-  };
-  if (group) for (const record of records) record.group = group;
-  return addRecords(queue, records);
+  return addRecords(queue, inBatch(records, batch));
 }

@@ -1,11 +1,11 @@
 import { nameFromUrl } from "../../../shared/file-name";
 import type { Download, PageLink } from "../../../shared/model";
 import { SluiceError } from "../../../shared/problems";
-import { addRequestsSchema } from "../../../shared/request";
+import { addRequestsSchema, type Batch } from "../../../shared/request";
 import { validate } from "../../../shared/validate";
 import { listPage } from "../kinds";
 import { isHome } from "../net/address";
-import { addRecords, recordFor } from "./add";
+import { addRecords, inBatch, recordFor } from "./add";
 import type { Queue } from "./context";
 import type { Entry } from "./entry";
 
@@ -22,6 +22,7 @@ export function addFromPage(
   queue: Queue,
   { record: page, pageListing }: Entry,
   urls: readonly string[],
+  batch?: Batch,
 ): Promise<Download[]> {
   if (page.chunks.length > 0 || page.state.kind === "done")
     throw new SluiceError("not-available", "That download is no page that waits for a choice.");
@@ -54,5 +55,5 @@ export function addFromPage(
       proxy,
     });
   });
-  return addRecords(queue, records);
+  return addRecords(queue, inBatch(records, batch));
 }

@@ -54,7 +54,11 @@ async function costsOf(app: App, rows: number) {
   const pastedAt = await paste(app, links(PASTED, "pasted").join("\n"));
   await appearance(page, addPaused);
   await page.locator(addPaused).dispatchEvent("click");
-  await appearance(page, listOf(rows + PASTED));
+  // They arrive as one closed group, which is opened so that all their rows are in the list.
+  const opener = '[aria-expanded="false"] .group-toggle';
+  await appearance(page, opener);
+  await page.locator(opener).dispatchEvent("click");
+  await appearance(page, listOf(rows + 1 + PASTED));
   return { launchMs, frameMs, memoryMiB, pasteMs: performance.now() - pastedAt };
 }
 

@@ -1,0 +1,55 @@
+import type { LucideIcon } from "lucide-react";
+import type { Download, Group } from "../../shared/model";
+import { attempt } from "../store/messages";
+import { downloadsIn, type GroupRow, isGroup, type ListRow } from "../store/rows";
+
+/** Something to do to downloads. Rows, the context menu and the keyboard share these. */
+export interface Command {
+  label: string;
+  /** Where a group calls for other words. */
+  groupLabel?: string;
+  icon: LucideIcon;
+  shortcut?: string;
+  /** Offered only when one row is selected. */
+  single?: boolean;
+  /** A `single` command is offered for these groups too, and gets the download that leads them. */
+  groups?: readonly Group["kind"][];
+  appliesTo: (download: Download) => boolean;
+  /** Downloads that it does not apply to, but that come to no harm if their group's id is sent. */
+  spares?: (download: Download) => boolean;
+  /** `ids` names `all` to the engine. */
+  run: (first: Download, all: Download[], ids: string[]) => Promise<unknown> | void;
+}
+
+/** The walk, or else the file that lies highest. */
+const leadOf = ({ walk, members }: GroupRow): Download | undefined =>
+  walk ?? members.reduce((a, b) => (a && a.dir.length <= b.dir.length ? a : b), members[0]);
+
+function reach({ single, groups }: Command, row: ListRow): Download[] {
+  if (!single || !isGroup(row)) return downloadsIn([row]);
+  const lead = groups?.includes(row.group.kind) && leadOf(row);
+  return lead ? [lead] : [];
+}
+
+export const isOffered = (command: Command, rows: readonly ListRow[]): boolean =>
+  (!command.single || rows.length === 1) &&
+  rows.some((row) => reach(command, row).some(command.appliesTo));
+
+/** A group's id also covers the files that its walk has found since the window last heard. */
+export function idsFor(command: Command, rows: readonly ListRow[]): string[] {
+  const { appliesTo, spares } = command;
+  return rows.flatMap((row) => {
+    const reached = reach(command, row);
+    const ids = reached.filter(appliesTo).map(({ id }) => id);
+    if (!isGroup(row) || !row.isWhole || ids.length === 0) return ids;
+    return reached.every((download) => appliesTo(download) || spares?.(download)) ? row.id : ids;
+  });
+}
+
+/** Runs the first of `commands` that is offered, on the downloads in `rows` that it applies to. */
+export function runFirst(commands: readonly Command[], rows: readonly ListRow[]): void {
+  const command = commands.find((candidate) => isOffered(candidate, rows));
+  if (!command) return;
+  const all = rows.flatMap((row) => reach(command, row)).filter(command.appliesTo);
+  if (all[0]) attempt(Promise.resolve(command.run(all[0], all, idsFor(command, rows))));
+}

@@ -1,0 +1,40 @@
+import type { Download, Group } from "../../shared/model";
+
+/** A group in the list. Its downloads are as old as `listed`. */
+export interface GroupRow {
+  id: string;
+  group: Group;
+  /** The files that pass the filter and the search. */
+  members: Download[];
+  /** Null too when the filter leaves it out. */
+  walk: Download | null;
+  /** Nothing of it is hidden, so its id may stand for it. */
+  isWhole: boolean;
+  isOpen: boolean;
+  // It is sorted by these, as a download is.
+  name: string;
+  size: number | null;
+  position: number;
+  createdAt: number;
+  state: { kind: "done"; at: number } | { kind: "queued" };
+}
+
+/** The files of an open group follow its row. */
+export type ListRow = Download | GroupRow;
+
+export const isGroup = (row: ListRow): row is GroupRow => "members" in row;
+
+/** The downloads that a command on these rows reaches. */
+export const downloadsIn = (rows: readonly ListRow[]): Download[] =>
+  rows.flatMap((row) =>
+    !isGroup(row) ? row : row.walk ? [row.walk, ...row.members] : row.members,
+  );
+
+/** What to tell the engine, for a command that takes rows whatever their state. */
+export const idsIn = (rows: readonly ListRow[]): string[] =>
+  rows.flatMap((row) =>
+    isGroup(row) && !row.isWhole ? downloadsIn([row]).map(({ id }) => id) : row.id,
+  );
+
+export const filesIn = (rows: readonly ListRow[]): number =>
+  rows.reduce((sum, row) => sum + (isGroup(row) ? row.members.length : 1), 0);
