@@ -3,6 +3,7 @@ import { AddDialog } from "./add/AddDialog";
 import { ArchiveDialog } from "./archive/ArchiveDialog";
 import { ShortcutsDialog } from "./commands/ShortcutsDialog";
 import { EditDialog } from "./edit/EditDialog";
+import { EditGroupDialog } from "./edit/EditGroupDialog";
 import { RenameDialog, StartOverDialog } from "./edit/prompts";
 import { FolderDialog } from "./folder/FolderDialog";
 import { PlayerDialog } from "./player/PlayerDialog";
@@ -32,6 +33,8 @@ function draw(dialog: DialogRequest): ReactNode {
       return <GapDialog download={dialog.download} />;
     case "edit":
       return <EditDialog details={dialog.details} />;
+    case "edit-group":
+      return <EditGroupDialog group={dialog.group} details={dialog.details} />;
     case "rename":
       return <RenameDialog download={dialog.download} />;
     case "new-link":

@@ -111,7 +111,7 @@ async function shootAdding() {
   execFileSync("zip", ["-q", "survey.zip", ...members], { cwd: first.root });
   await sluice.field("Links").fill(first.link("survey.zip"));
   await sluice.button("Browse contents").click();
-  await sluice.page.getByRole("checkbox", { name: /coast/ }).check();
+  await sluice.page.getByRole("treeitem", { name: /coast/ }).check();
   await shoot("archive");
   await leave();
   await sluice.page.getByText("More options").click();

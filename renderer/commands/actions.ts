@@ -70,19 +70,30 @@ export function copyLinks(downloads: readonly Download[], ids: readonly string[]
 /** Edits share their wait for the disk, so a long list goes in lots. */
 const EDITS_AT_ONCE = 16;
 
-/** Several files of a group keep their folders, or those of one name would meet. */
-export async function changeFolder(downloads: readonly Download[]): Promise<void> {
-  const { groups } = useQueue.getState();
+/** `ids` names `downloads`. Several files of a group keep their folders, as the whole group does. */
+export async function changeFolder(
+  downloads: readonly Download[],
+  ids: readonly string[] = idsOf(downloads),
+): Promise<void> {
+  const { byId, groups } = useQueue.getState();
   const chosen = await call("chooseFolder", downloads[0]?.dir ?? "");
   if (chosen === null) return;
-  const edits = downloads.map((download) => {
-    const totals = downloads.length > 1 && !download.walk && groups.get(download.group?.id ?? "");
-    const folders = totals ? [totals.walk?.name, foldersWithin(download, totals)] : [];
-    const dir = folderBelow(chosen, folders.filter(Boolean).join("/"));
-    return { id: download.id, changes: { dir } };
+  const edits = ids.flatMap((id) => {
+    const download = ids.length > 1 ? byId.get(id) : undefined;
+    // Among some of its files, a walk would take all the others along.
+    if (download?.walk) return [];
+    const totals = groups.get(download?.group?.id ?? "");
+    const folders = download && totals ? [totals.walk?.name, foldersWithin(download, totals)] : [];
+    return { id, changes: { dir: folderBelow(chosen, folders.filter(Boolean).join("/")) } };
   });
   for (let start = 0; start < edits.length; start += EDITS_AT_ONCE)
     await Promise.all(edits.slice(start, start + EDITS_AT_ONCE).map((edit) => call("edit", edit)));
+}
+
+export async function editOptions({ id, group }: Download, [target]: string[]): Promise<void> {
+  const details = await call("details", id);
+  if (group && group.id === target) openDialog({ kind: "edit-group", group, details });
+  else openDialog({ kind: "edit", details });
 }
 
 export async function chooseFromFolder({ id }: Download): Promise<void> {

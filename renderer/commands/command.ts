@@ -21,14 +21,16 @@ export interface Command {
   run: (first: Download, all: Download[], ids: string[]) => Promise<unknown> | void;
 }
 
-/** The walk, or else the file that lies highest. */
-const leadOf = ({ walk, members }: GroupRow): Download | undefined =>
-  walk ?? members.reduce((a, b) => (a && a.dir.length <= b.dir.length ? a : b), members[0]);
+/** The walk, or else the file that lies highest, of those that a command applies to. */
+function leadOf({ appliesTo }: Command, { walk, members }: GroupRow): Download[] {
+  if (walk && appliesTo(walk)) return [walk];
+  const fit = members.filter(appliesTo);
+  return fit.length > 0 ? [fit.reduce((a, b) => (a.dir.length <= b.dir.length ? a : b))] : [];
+}
 
-function reach({ single, groups }: Command, row: ListRow): Download[] {
-  if (!single || !isGroup(row)) return downloadsIn([row]);
-  const lead = groups?.includes(row.group.kind) && leadOf(row);
-  return lead ? [lead] : [];
+function reach(command: Command, row: ListRow): Download[] {
+  if (!command.single || !isGroup(row)) return downloadsIn([row]);
+  return command.groups?.includes(row.group.kind) ? leadOf(command, row) : [];
 }
 
 export const isOffered = (command: Command, rows: readonly ListRow[]): boolean =>
@@ -39,6 +41,7 @@ export const isOffered = (command: Command, rows: readonly ListRow[]): boolean =
 export function idsFor(command: Command, rows: readonly ListRow[]): string[] {
   const { appliesTo, spares } = command;
   return rows.flatMap((row) => {
+    if (command.single) return row.id;
     const reached = reach(command, row);
     const ids = reached.filter(appliesTo).map(({ id }) => id);
     if (!isGroup(row) || !row.isWhole || ids.length === 0) return ids;

@@ -14,6 +14,9 @@ import { ErrorText } from "../ui/ErrorText";
 import { Remark } from "../ui/Remark";
 import { type Listing, useListing } from "./use-listing";
 
+/** More would push the tree out of the dialog. */
+const MOST_REMARKS = 3;
+
 /** Says what the button will fetch, wherever the ticks alone do not. */
 function outlook({ isFiltered }: Tree, { isComplete, error }: Listing): string {
   if (isComplete) {
@@ -33,14 +36,14 @@ export function FolderDialog({ details }: { details: DownloadDetails }): ReactNo
   const state = useTree(choices.folder?.ticks ?? []);
   const listing = useListing(id, state);
   const { tree } = state;
-  const { name, isComplete, remarks, error } = listing;
+  const { name, isComplete, unlisted, remarks, error } = listing;
   const { chosen } = tree.root.sums;
   const isCounted = isComplete || tree.isFiltered;
   const verb = download.walk ? "Choose" : "Download";
 
   async function answer(submitter: string | null): Promise<void> {
     if (submitter === "page") return savePage(download);
-    const folder = { ...choices.folder, ticks: tree.ticks(isComplete) };
+    const folder = { ...choices.folder, ticks: tree.ticks(isComplete && unlisted === 0) };
     await call("edit", { id, changes: { folder } });
     reveal([id]);
   }
@@ -71,9 +74,15 @@ export function FolderDialog({ details }: { details: DownloadDetails }): ReactNo
       />
       <p className="hint" role="status">
         {outlook(tree, listing)}
+        {download.walk && " What has already arrived is kept."}
       </p>
       <ErrorText>{error}</ErrorText>
-      {remarks.length > 0 && <Remark>{remarks.join(" ")}</Remark>}
+      {remarks.length > 0 && (
+        <Remark>
+          {remarks.slice(0, MOST_REMARKS).join(" ")}
+          {remarks.length > MOST_REMARKS && " More has been left out."}
+        </Remark>
+      )}
     </FormDialog>
   );
 }

@@ -11,11 +11,12 @@ const REDRAW_MS = 120;
 export interface Listing {
   name: string | null;
   isComplete: boolean;
+  unlisted: number;
   remarks: readonly string[];
   error: string | null;
 }
 
-const NOT_BEGUN: Listing = { name: null, isComplete: false, remarks: [], error: null };
+const NOT_BEGUN: Listing = { name: null, isComplete: false, unlisted: 0, remarks: [], error: null };
 
 async function fill(
   id: DownloadId,

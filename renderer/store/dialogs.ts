@@ -1,6 +1,6 @@
 import { create } from "zustand";
 import type { FoundLinks } from "../../shared/ipc";
-import type { Download, DownloadDetails } from "../../shared/model";
+import type { Download, DownloadDetails, Group } from "../../shared/model";
 import type { Problem } from "../../shared/problems";
 import type { AddRequest } from "../../shared/request";
 import type { VideoOffer } from "../../shared/video";
@@ -17,6 +17,7 @@ export type DialogRequest =
   | { kind: "archive"; request: AddRequest; onAdded?: () => void }
   | { kind: "video"; subject: VideoSubject }
   | { kind: "edit" | "folder"; details: DownloadDetails }
+  | { kind: "edit-group"; group: Group; details: DownloadDetails }
   | { kind: "rename" | "page" | "gap"; download: Download }
   | { kind: "new-link"; download: Download; text?: string }
   | { kind: "sign-in" | "take-over"; download: Download; problem: Problem }

@@ -13,3 +13,10 @@ export async function audit({ page }: Sluice, screen: string) {
   );
   expect.soft(found, screen).toEqual([]);
 }
+
+export async function auditThemes(sluice: Sluice, screen: string) {
+  for (const theme of ["dark", "light"] as const) {
+    await sluice.setTheme(theme);
+    await audit(sluice, `${screen}, ${theme}`);
+  }
+}
