@@ -13,6 +13,8 @@ const IN_THE_GUIDE = new Set([
   "picker-light",
   "inspector-dark",
   "archive-light",
+  "folder-light",
+  "groups-light",
   "schedule-light",
 ]);
 const [, , everythingTo] = process.argv;
@@ -143,6 +145,34 @@ async function shootProblems() {
   await shoot("failing");
 }
 
+async function shootGroups() {
+  const site = await startSite({ more: () => "autoindex on;" });
+  sites.push(site);
+  await sluice.page.getByRole("treegrid").press("ControlOrMeta+A");
+  await sluice.page.keyboard.press("Delete");
+  await sluice.button("Dismiss").last().click();
+  for (const year of [2024, 2025, 2026])
+    for (let month = 1; month <= 12; month++)
+      site.put(`climate/readings/${year}/${month}.csv`, (2000 + month * 150) * KiB);
+  for (const name of ["README.txt", "maps/coast.png", "maps/rivers.png"])
+    site.put(`climate/${name}`, name.length * 30 * KiB);
+  for (const week of [1, 2, 4]) site.put(`week${week}.mp4`, week * 900 * KiB);
+
+  await sluice.paste(`${site.url}/week[1-4].mp4`);
+  await sluice.button("1 problem").waitFor();
+  await sluice.paste(site.link("slow/climate/"));
+  await sluice.button("Download 39 files").waitFor();
+  await sluice.page.getByRole("treeitem", { name: /^readings/ }).click();
+  await sluice.page.getByRole("treeitem", { name: /^2024/ }).locator(".tree-box").click();
+  await shoot("folder");
+  await sluice.button("Download 27 files").click();
+  await sluice
+    .row("climate")
+    .getByText(/^[5-9] of 27/)
+    .waitFor();
+  await shoot("groups");
+}
+
 try {
   await sluice.start("--force-device-scale-factor=2");
   await sluice.resize(960, 600);
@@ -151,6 +181,7 @@ try {
   await shootAdding();
   await shootSettings();
   await shootProblems();
+  await shootGroups();
 } finally {
   await sluice.dispose();
   await Promise.all(sites.map((site) => site.stop()));

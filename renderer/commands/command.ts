@@ -1,7 +1,7 @@
 import type { LucideIcon } from "lucide-react";
 import type { Download, Group } from "../../shared/model";
 import { attempt } from "../store/messages";
-import { downloadsIn, type GroupRow, isGroup, type ListRow } from "../store/rows";
+import { downloadsOfGroup, type GroupRow, isGroup, type ListRow } from "../store/rows";
 
 /** Something to do to downloads. Rows, the context menu and the keyboard share these. */
 export interface Command {
@@ -29,7 +29,8 @@ function leadOf({ appliesTo }: Command, { walk, members }: GroupRow): Download[]
 }
 
 function reach(command: Command, row: ListRow): Download[] {
-  if (!command.single || !isGroup(row)) return downloadsIn([row]);
+  if (!isGroup(row)) return [row];
+  if (!command.single) return downloadsOfGroup(row);
   return command.groups?.includes(row.group.kind) ? leadOf(command, row) : [];
 }
 

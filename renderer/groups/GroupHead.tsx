@@ -39,7 +39,7 @@ function Summary({ row, totals, tabIndex }: PartProps): ReactNode {
   const description = useGroupDescription(totals);
   const state = stateOf(totals);
   const problems = problemsIn(totals);
-  const hasBar = state !== "done" && state !== "waiting" && !(walk && problemOf(walk));
+  const hasBar = !["done", "waiting", "needs-you"].includes(state) && !(walk && problemOf(walk));
   const waiting = [walk, state === "waiting" ? totals.waiting : null].find(
     (download) => download?.state.kind === "waiting",
   )?.state;

@@ -46,6 +46,13 @@ function pace(totals: GroupTotals, rate: number): string[] {
   return [speed(rate), size === null ? "" : duration((size - totals.doneBytes) / rate)];
 }
 
+function describeStopped(totals: GroupTotals): string {
+  const { done } = totals.states;
+  const stopped = `${count(problemsIn(totals), "file")} could not be downloaded.`;
+  if (done === 0) return stopped;
+  return `${stopped} The other ${done === 1 ? "one is" : `${number(done)} are`} done.`;
+}
+
 /** The line under a group's name. `scheduled` means that the weekly schedule holds the queue. */
 export function describeGroup(totals: GroupTotals, rate: number, scheduled: boolean): string {
   const { walk, waiting, missing, files, finishedAt } = totals;
@@ -70,6 +77,6 @@ export function describeGroup(totals: GroupTotals, rate: number, scheduled: bool
         missing > 0 ? `${number(missing)} missing` : "",
       );
     default:
-      return facts(amount, problemsIn(totals) < files ? "The other files are done" : "Stopped");
+      return describeStopped(totals);
   }
 }

@@ -24,16 +24,14 @@ export type ListRow = Download | GroupRow;
 
 export const isGroup = (row: ListRow): row is GroupRow => "members" in row;
 
-/** The downloads that a command on these rows reaches. */
-export const downloadsIn = (rows: readonly ListRow[]): Download[] =>
-  rows.flatMap((row) =>
-    !isGroup(row) ? row : row.walk ? [row.walk, ...row.members] : row.members,
-  );
+/** The downloads that a command on a group's row reaches. */
+export const downloadsOfGroup = ({ walk, members }: GroupRow): Download[] =>
+  walk ? [walk, ...members] : members;
 
 /** What to tell the engine, for a command that takes rows whatever their state. */
 export const idsIn = (rows: readonly ListRow[]): string[] =>
   rows.flatMap((row) =>
-    isGroup(row) && !row.isWhole ? downloadsIn([row]).map(({ id }) => id) : row.id,
+    isGroup(row) && !row.isWhole ? downloadsOfGroup(row).map(({ id }) => id) : row.id,
   );
 
 export const filesIn = (rows: readonly ListRow[]): number =>
