@@ -56,7 +56,8 @@ test("a pattern is previewed, and can be added paused", async ({ sluice, site })
   await sluice.page.getByRole("checkbox", { name: /^part02\.rar/ }).uncheck();
   await sluice.button("Add paused").click();
   await expect(sluice.filter("Paused")).toHaveText("Paused11");
-  await expect(sluice.names().nth(1)).toHaveText("part03.rar");
+  await expect(sluice.names().first()).toHaveText("part[01-12].rar");
+  await expect(sluice.names().nth(2)).toHaveText("part03.rar");
   expect(site.requests()).toEqual([]);
 });
 
@@ -158,9 +159,10 @@ test("ten thousand links are pasted, scrolled, searched and restored", async ({ 
   await sluice.quit();
   await sluice.start();
 
+  await sluice.button("Show files").click();
   await sluice.page.keyboard.press("End");
   await expect(sluice.row("f9999.bin")).toBeInViewport();
   expect(await sluice.names().count()).toBeLessThan(40);
   await sluice.field("Search").fill("f4242.");
-  await expect(sluice.names()).toHaveText(["f4242.bin"]);
+  await expect(sluice.names()).toHaveText([/^Files from/, "f4242.bin"]);
 });
