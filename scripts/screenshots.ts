@@ -174,7 +174,8 @@ async function shootGroups() {
 }
 
 try {
-  await sluice.start("--force-device-scale-factor=2");
+  sluice.switches.push("--force-device-scale-factor=2");
+  await sluice.start();
   await sluice.resize(960, 600);
   await shoot("empty");
   await shootList(await fillList());

@@ -29,6 +29,8 @@ export class Sluice {
     LANGUAGE: "en_US",
     LC_ALL: "en_US.UTF-8",
   };
+  /** For Chromium. Among the arguments of `start` they would be taken for files. */
+  readonly switches: string[] = [];
   app!: ElectronApplication;
   page!: Page;
   #exited: Promise<unknown> = Promise.resolve();
@@ -41,7 +43,7 @@ export class Sluice {
   async start(...args: string[]) {
     this.app = await _electron.launch({
       executablePath: await electronPath(),
-      args: commandFor(args),
+      args: [...this.switches, ...commandFor(args)],
       // Playwright turns the sandbox off unless it is asked not to.
       chromiumSandbox: !isRoot(),
       env: this.env,
