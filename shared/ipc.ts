@@ -30,7 +30,7 @@ const finalActionSchema = z.enum(["nothing", "quit", "sleep", "shut-down"]);
 /** What happens when the queue is done. */
 export type FinalAction = z.infer<typeof finalActionSchema>;
 
-const fileRoleSchema = z.enum(["authorities", "certificate", "key", "cookies", "netrc"]);
+const fileRoleSchema = z.enum(["authorities", "certificate", "key", "ssh-key", "cookies", "netrc"]);
 /** What a file that the settings name is for. */
 export type FileRole = z.infer<typeof fileRoleSchema>;
 

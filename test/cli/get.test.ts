@@ -91,7 +91,7 @@ test("gives a JSON line for each download, exits with 1 if one failed, and then 
 
 test.each([
   [[], /at least one link/],
-  [["ftp://a.example/f"], /ftp: links are unsupported/],
+  [["rsync://a.example/f"], /rsync: links are unsupported/],
   [["nonsense"], /not a link/],
   [["http://127.0.0.1:1/", "--nope"], /unknown option/],
   [["http://127.0.0.1:1/", "--connections", "0"], /from 1 to 64/],

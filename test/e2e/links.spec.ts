@@ -70,7 +70,7 @@ test("a dragged selection opens a picker that filters and explains", async ({ sl
   const links = [
     ...files.map(({ url }) => url),
     "magnet:?xt=urn:btih:abc",
-    "ftp://127.0.0.1/x.zip",
+    "rsync://127.0.0.1/x.zip",
   ];
   await sluice.drop({ "text/html": links.map((url) => `<a href="${url}">file</a>`).join(" ") });
   await expect(sluice.dialog()).toContainText("5 of 6 selected");
@@ -79,7 +79,7 @@ test("a dragged selection opens a picker that filters and explains", async ({ sl
   ).not.toBeChecked();
   await sluice.page.getByText("2 skipped").click();
   await expect(sluice.page.getByRole("list", { name: "Skipped" })).toContainText(
-    /magnet:.*unsupported.*ftp:/,
+    /magnet:.*unsupported.*rsync:/,
   );
 
   await sluice.field("Filter").fill("PDF");

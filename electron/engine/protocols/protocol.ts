@@ -37,6 +37,8 @@ export interface Link {
   url: string;
   /** The link that `headers` were given for; another for a mirror. */
   home: URL;
+  /** The link of the Metalink that named it, if a server's did. */
+  listedBy?: string;
   headers: readonly Header[];
   /** By origin. */
   logins: Readonly<Record<string, Login>>;
@@ -196,6 +198,8 @@ export const formSent = (cause: string): Problem => ({
   code: "form-sent",
   message: `${cause} Its form must be sent again.`,
 });
+
+export const folderFound = (): SluiceError => new SluiceError("folder", "This link is a folder.");
 
 export function unplaced(host: string): Refusal {
   const message = `${host} does not say which part of the file it sends.`;

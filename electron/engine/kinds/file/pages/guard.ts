@@ -1,4 +1,5 @@
 import { totalLength } from "../../../../../shared/ranges";
+import { isWeb } from "../../../../../shared/schemes";
 import type { Body, OpenRequest, RemoteFile } from "../../../protocols/protocol";
 import type { Identity } from "../../../store/details";
 import type { DownloadRecord } from "../../../store/record";
@@ -57,6 +58,8 @@ export class PageGuard {
   }
 
   async isStandIn(body: Body, look: Look, hadRanges: boolean, isGlance: boolean): Promise<boolean> {
+    // Only web servers send a message in a file's place.
+    if (!isWeb(body.facts.url)) return false;
     if (this.#isListedFile(body) && !this.known) return false;
     const { record, link, known } = this;
     if (record.group?.kind === "folder" && isWebPage(body, look) && !this.#isListedFile(body)) {
