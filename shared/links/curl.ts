@@ -5,7 +5,6 @@ import { parseRate } from "../units";
 import type { Collector, Fields } from "./collector";
 import { type Option, encodedData, formOf } from "./curl-data";
 import { placeOf, relativeParts } from "./paths";
-import { expandPattern } from "./pattern";
 import { NOT_A_LINK, resemblesLink, startsLink } from "./scan";
 import { type Command, isCmd, splitCommand } from "./shell";
 
@@ -133,7 +132,7 @@ function addCommand({ words, complete }: Command, into: Collector): void {
     if (!startsLink(given)) continue;
     const link = wantsTls ? given.replace(/^ftp:/i, "ftpes:") : given;
     const url = query ? `${link}${link.includes("?") ? "&" : "?"}${query}` : link;
-    const links = literal ? [url] : expandPattern(url);
+    const links = literal ? [url] : into.expand(url);
     const output = outputs.shift();
     into.add(links, () => fieldsOf(options, links.length === 1 ? output : undefined));
   }
