@@ -1,7 +1,7 @@
 import { createHash, hash } from "node:crypto";
 import type { AddRequest } from "../../shared/request";
 import { canonical } from "../engine/net/address";
-import { fitHeapTo } from "../engine/v8-flags";
+import { fitV8To } from "../engine/v8-flags";
 import type { Asked } from "./requests";
 
 /** A tag of format 1 is the whole text, which takes several times the memory of its hash. */
@@ -36,7 +36,7 @@ export class Wanted {
   readonly #flagged: Asked["flagged"];
 
   constructor({ listed, flagged }: Asked, root: string, globs: readonly string[]) {
-    fitHeapTo(listed.length);
+    fitV8To(listed.length);
     this.#flagged = flagged;
     for (const request of listed)
       this.#listed.set(shortened(tagOf(flagged(request), root, globs)), request);

@@ -2,19 +2,19 @@
 export const takesFlags = ({ node, electron }: Partial<NodeJS.ProcessVersions>): boolean =>
   !electron && /^(20|22|24)\./.test(node ?? "");
 
-/** From here on, the list is most of the heap. */
-const LONG_LIST = 10_000;
-const HEAP_GROWTH_PERCENT = 10;
+/** Flags in the order of the list's length from which each is worth it. */
+const FOR_LISTS: { from: number; flag: string; node?: string }[] = [
+  // Many files make much code a little warm, and optimising all that costs more than it saves. Later V8s have no such flag.
+  { from: 100, flag: "--interrupt-budget=1000000", node: "20." },
+  // V8 lets the heap grow to four times what is in use, so a long list would multiply its own size in garbage.
+  { from: 10_000, flag: "--heap-growing-percent=10" },
+];
 
-let isHeapTight = false;
+let setCount = 0;
 
-/**
- * V8 lets the heap grow to four times what is in use before it collects. That suits a small heap,
- * but a long list would multiply its own size in garbage.
- */
-export function fitHeapTo(listLength: number): void {
-  if (isHeapTight || listLength < LONG_LIST || !takesFlags(process.versions)) return;
-  isHeapTight = true;
-  const { setFlagsFromString } = process.getBuiltinModule("node:v8");
-  setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT}`);
+export function fitV8To(listLength: number): void {
+  for (let next; (next = FOR_LISTS[setCount]) && listLength >= next.from; setCount++) {
+    if (takesFlags(process.versions) && process.versions.node.startsWith(next.node ?? ""))
+      process.getBuiltinModule("node:v8").setFlagsFromString(next.flag);
+  }
 }

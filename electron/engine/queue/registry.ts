@@ -3,7 +3,7 @@ import { SluiceError } from "../../../shared/problems";
 import { Signal } from "../concurrency";
 import { slim } from "../store/slim";
 import type { Store } from "../store/store";
-import { fitHeapTo } from "../v8-flags";
+import { fitV8To } from "../v8-flags";
 import type { Entry } from "./entry";
 import { Feed } from "./feed";
 import { isRunning, mayChange } from "./states";
@@ -84,7 +84,7 @@ export class Registry {
 
   insert(entry: Entry, isNew: boolean): void {
     this.#entries.set(entry.record.id, entry);
-    fitHeapTo(this.#entries.size);
+    fitV8To(this.#entries.size);
     this.#joinGroup(entry);
     this.#lastPosition = Math.max(this.#lastPosition, Math.ceil(entry.record.position));
     const last = this.#ordered?.at(-1);

@@ -5,7 +5,7 @@ import { parseProxy } from "../../../shared/request";
 import { type SettingsPatch, settingsPatchSchema } from "../../../shared/settings";
 import { sitesSchema } from "../../../shared/sites";
 import type { Vault } from "../api";
-import { fitHeapTo } from "../v8-flags";
+import { fitV8To } from "../v8-flags";
 import { withoutLogin } from "../net/address";
 import {
   type DownloadRecord,
@@ -239,7 +239,7 @@ export class Tables {
         record.state = { kind: "needs-you", problem: { code: "sign-in", message } };
       }
       if (!keeps(record)) return;
-      fitHeapTo(records.push(slim(record)));
+      fitV8To(records.push(slim(record)));
       this.#noteSaved(record);
     });
     return records;

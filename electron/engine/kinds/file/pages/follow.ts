@@ -72,7 +72,10 @@ export class PageWalk {
         return undefined;
       });
       if (found?.kind === "body" && step.address === page.manifest)
-        this.record.choices.title ??= page.title;
+        this.record.choices = {
+          ...this.record.choices,
+          title: this.record.choices.title ?? page.title,
+        };
       if (found?.kind === "body") return found;
       if (found && (!step.isGuess || /busy|unavailable|bot-check|sign-in/.test(found.reason)))
         failure ??= found;
