@@ -40,7 +40,7 @@ function draw(dialog: DialogRequest): ReactNode {
     case "new-link":
       return <NewLinkDialog download={dialog.download} text={dialog.text} />;
     case "sign-in":
-      return <SignInDialog download={dialog.download} problem={dialog.problem} />;
+      return <SignInDialog {...dialog} />;
     case "page":
       return <PageDialog download={dialog.download} />;
     case "take-over":

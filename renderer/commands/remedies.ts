@@ -27,9 +27,10 @@ const viewFingerprint: Mend = (_download, { origin, fingerprint, message: reason
 const REMEDIES: Record<Remedy, Command> = {
   retry: COMMANDS.retry,
   "new-link": remedy("Paste new link", (download) => openDialog({ kind: "new-link", download })),
-  "sign-in": remedy("Sign in", (download, problem) =>
-    openDialog({ kind: "sign-in", download, problem }),
-  ),
+  "sign-in": remedy("Sign in", async (download, problem) => {
+    const { username } = await call("details", download.id);
+    openDialog({ kind: "sign-in", download, problem, username });
+  }),
   "change-folder": remedy("Change folder", (_download, _problem, all) => changeFolder(all)),
   "network-settings": remedy("Network settings", () => {
     openDialog({ kind: "settings", page: "network" });

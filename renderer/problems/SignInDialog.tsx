@@ -12,13 +12,22 @@ import { Checkbox } from "../ui/fields";
 import { Remark } from "../ui/Remark";
 import { useForm } from "../ui/use-form";
 
-export function SignInDialog(props: { download: Download; problem: Problem }): ReactNode {
-  const { download, problem } = props;
+interface Props {
+  download: Download;
+  problem: Problem;
+  /** The name that the download has tried. */
+  username: string | null;
+}
+
+export function SignInDialog({ download, problem, username }: Props): ReactNode {
   const link = new URL(download.url);
   const origin = problem.origin ?? originOf(link);
   const { host } = new URL(origin);
   const saved = useSettings().sites.find(({ site }) => site === origin);
-  const [login, bind] = useForm({ username: saved?.username ?? "", password: "" });
+  const [login, bind] = useForm({
+    username: (host === link.host && username) || (saved?.username ?? ""),
+    password: "",
+  });
   // A saved login that led here was refused, and is best replaced.
   const [remembers, setRemembers] = useState(Boolean(saved?.username || saved?.password));
 

@@ -20,7 +20,8 @@ export type DialogRequest =
   | { kind: "edit-group"; group: Group; details: DownloadDetails }
   | { kind: "rename" | "page" | "gap"; download: Download }
   | { kind: "new-link"; download: Download; text?: string }
-  | { kind: "sign-in" | "take-over"; download: Download; problem: Problem }
+  | { kind: "sign-in"; download: Download; problem: Problem; username: string | null }
+  | { kind: "take-over"; download: Download; problem: Problem }
   | { kind: "certificate"; origin: string; fingerprint: string; reason: string }
   | { kind: "site"; site?: string; reason?: string }
   | { kind: "start-over"; downloads: Download[] }

@@ -12,14 +12,16 @@ export interface Daemon {
   stop(): Promise<void>;
 }
 
-async function isListening(host: string, port: number): Promise<boolean> {
-  const socket = connect(port, host);
-  return once(socket, "connect")
-    .then(
-      () => true,
-      () => false,
-    )
-    .finally(() => socket.destroy());
+/** Waits for the server to hang up too, or the probe would count against its limit on connections. */
+function isListening(host: string, port: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    let isConnected = false;
+    const socket = connect(port, host, () => ((isConnected = true), socket.end()));
+    socket
+      .on("error", () => {})
+      .on("close", () => setTimeout(resolve, 20, isConnected))
+      .resume();
+  });
 }
 
 /** Starts a server on a free loopback port, in a process group that ends with all its children. */

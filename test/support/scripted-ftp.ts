@@ -11,7 +11,7 @@ export interface Turn {
   logins: number;
   say(reply: string): void;
   /** Sends bytes on the data connection, closes it, and ends with `outcome`, or by hanging up. */
-  send(bytes: Buffer | string, outcome?: string | null): Promise<void>;
+  send(bytes: Buffer | string, outcome?: string | null, opening?: string): Promise<void>;
   /** Opens a port for the next transfer. */
   openPort(): Promise<number>;
   /** What a plain server would do. */
@@ -49,8 +49,12 @@ export async function scriptedFtp({ files = {}, password, dropsBatches, on = {} 
       await once(server, "listening");
       return (server.address() as AddressInfo).port;
     }
-    async function send(bytes: Buffer | string, outcome: string | null = "226 Done") {
-      say("150 Here it comes");
+    async function send(
+      bytes: Buffer | string,
+      outcome: string | null = "226 Done",
+      opening = "150 Here it comes",
+    ) {
+      say(opening);
       offset = 0;
       const socket = await data;
       if (!socket) return;

@@ -74,8 +74,8 @@ export class Credentials {
     if (netrcFile) this.#netrc.read(netrcFile);
   }
 
-  /** One for any host is given to the link's own alone, or a redirect could ask for it. */
-  loginFor(url: URL, link: URL, usesNetrc: boolean): SavedLogin | undefined {
+  /** One for any host is given to the link's own alone, or a redirect could ask for it. As in curl, a `name` picks among a host's entries in `.netrc`. */
+  loginFor(url: URL, link: URL, usesNetrc: boolean, name?: string): SavedLogin | undefined {
     if (link.protocol === "https:" && url.protocol === "http:") return undefined;
     const { sites, netrcFile } = this.settings();
     // What was saved for a web site, or for an encrypted link, does not follow it to FTP.
@@ -89,8 +89,12 @@ export class Credentials {
     );
     const netrc =
       usesNetrc && !isStray ? this.#netrc.readIfPossible(netrcFile || defaultNetrc()) : undefined;
-    const named = (site?.site !== EVERY_SITE && site) || netrc?.get(bareHost(url));
-    const login = named ?? (url.hostname === link.hostname ? (site ?? netrc?.get("")) : undefined);
+    const entries = netrc?.get(bareHost(url));
+    const named =
+      entries?.find(({ username }) => username === name && site?.username !== name) ??
+      ((site?.site !== EVERY_SITE && site) || entries?.[0]);
+    const login =
+      named ?? (url.hostname === link.hostname ? (site ?? netrc?.get("")?.[0]) : undefined);
     return login && { username: login.username, password: login.password, isForHost: !!named };
   }
 

@@ -1,15 +1,16 @@
 import type { Login } from "./address";
 
 /** By host name in lower case; the `default` entry has the empty name. */
-export type Netrc = ReadonlyMap<string, Login>;
+export type Netrc = ReadonlyMap<string, readonly Login[]>;
 
+const MOST_FOR_HOST = 100;
 const WORD = /\s*(?:"((?:\\.|[^"\\\n])*)"(?=\s|$)|(\S+))/y;
 const REST_OF_LINE = /.*/y;
 const REST_OF_MACRO = /[^]*?(?:\n[ \t]*\n|$)/y;
 
-/** Takes quoted values, comments and macros, as wget and curl do. The first entry for a host counts. */
+/** Takes quoted values, comments and macros, as wget and curl do. */
 export function parseNetrc(text: string): Netrc {
-  const logins = new Map<string, Login>();
+  const logins = new Map<string, Login[]>();
   let at = 0;
   const take = (pattern: RegExp): string | undefined => {
     pattern.lastIndex = at;
@@ -22,7 +23,7 @@ export function parseNetrc(text: string): Netrc {
     if (word === "machine" || word === "default") {
       const host = word === "default" ? "" : (take(WORD)?.toLowerCase() ?? "");
       login = { username: "", password: "" };
-      if (!logins.has(host)) logins.set(host, login);
+      logins.set(host, [...(logins.get(host) ?? []).slice(0, MOST_FOR_HOST), login]);
     } else if (word === "login" || word === "user") login.username = take(WORD) ?? "";
     else if (word === "password" || word === "passwd") login.password = take(WORD) ?? "";
     else if (word === "account") take(WORD);
@@ -31,5 +32,10 @@ export function parseNetrc(text: string): Netrc {
   }
   if (logins.size === 0 && /^\s*[^#\s]/m.test(text))
     throw new Error("it has no entry such as: machine HOST login NAME password SECRET");
-  return new Map([...logins].filter(([, { username, password }]) => username || password));
+  return new Map(
+    [...logins].map(([host, all]) => [
+      host,
+      all.filter(({ username, password }) => username || password),
+    ]),
+  );
 }

@@ -158,6 +158,8 @@ export interface Folder {
   /** Its path on the server with symbolic links resolved, if the server tells. */
   realPath: string | null;
   children: Child[];
+  /** Entries that could not be read, or that the protocol cannot ask for. */
+  unread?: string[];
 }
 
 /** One file on a server. It reports and never judges. Trouble on the network is thrown. */

@@ -4,7 +4,7 @@ import { type AddRequest, parseProxy } from "../../../shared/request";
 import { OVER, untilAborted } from "../concurrency";
 import { run } from "../kinds";
 import { withoutLogin } from "../net/address";
-import { HostTrouble } from "../net/errors";
+import { HostFull, HostTrouble } from "../net/errors";
 import { NO_SECRETS, addHistory } from "../store/record";
 import { Job, type Services, RunStats } from "../kinds/job";
 import type { Entry, Hold } from "./entry";
@@ -120,6 +120,7 @@ export class Runner {
   #setBack(entry: Entry, stats: RunStats, error: unknown): void {
     const { registry, services, giveUp } = this.parts;
     stats.failures++;
+    if (error instanceof HostFull) stats.progressAt = Date.now();
     const state = stateAfter(error, stats, giveUp, Date.now());
     if (state.kind === "waiting") stats.readyAt = state.until;
     if ("problem" in state) {

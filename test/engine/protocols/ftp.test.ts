@@ -55,6 +55,11 @@ describe("a sloppy server", () => {
     ["short of SIZE, with a 226", { RETR: ({ send }) => send("hel") }, /only part/],
     ["past SIZE", { RETR: ({ send }) => send("hello there") }, /other bytes/],
     [
+      "with no SIZE, short of its first reply's count",
+      { SIZE: "502 No", RETR: ({ send }) => send("hel", "226 Done", "150 Opening (5 bytes)") },
+      /only part/,
+    ],
+    [
       "with no SIZE and a 426",
       { SIZE: "502 No", RETR: ({ send }) => send("hel", "426 Cut") },
       /broke off.*426/,

@@ -1,8 +1,11 @@
 import { SluiceError } from "../../../../shared/problems";
 import { type ByteRange, totalLength } from "../../../../shared/ranges";
 import { MiB } from "../../../../shared/units";
+import { SECOND } from "../../../../shared/units";
 import type { PartFile } from "../../parts/part-file";
 import { refuteProgress } from "../../store/record";
+import { ignore } from "../../system-error";
+import { PATIENCE_MS } from "./identity/pinned-file";
 import type { FileDownload } from "./download";
 import { MIRRORS_IN_USE } from "./identity/mirrors";
 import { noteChange } from "./identity/versions";
@@ -25,6 +28,17 @@ async function forgetBytesOf(
   }
 }
 
+/** Whether a file on a file server, where asking costs no link, was written to while its one stream ran. */
+async function wasTouched({ lead, detail, job, isSingleStream }: FileDownload): Promise<boolean> {
+  if (!lead?.remote.list || isSingleStream) return false;
+  const now = await lead.remote.stat({ signal: job.signal, patienceMs: PATIENCE_MS }).catch(ignore);
+  job.signal.throwIfAborted();
+  const copied = Date.parse(detail.identity?.date.values[0] ?? "");
+  return (
+    now !== undefined && "modified" in now && Math.abs((now.modified ?? copied) - copied) >= SECOND
+  );
+}
+
 /** Samples a whole file that nothing else vouches for. False when bytes must be fetched again. */
 export async function passesAudit(download: FileDownload, part: PartFile): Promise<boolean> {
   const { job, audit, detail, sources } = download;
@@ -32,7 +46,10 @@ export async function passesAudit(download: FileDownload, part: PartFile): Promi
   await part.flush();
   const hasEchoes = await audit.hasEchoes(part);
   // A stream without ranges has been compared with every stored byte.
-  const isDue = detail.doubted && job.record.resumable && !download.hasHash && audit.hasSeams;
+  const isDue =
+    job.record.resumable &&
+    !download.hasHash &&
+    (audit.hasSeams ? detail.doubted : await wasTouched(download));
   if (!lead || !(hasEchoes || isDue)) return true;
   const finding =
     detail.overruled && isDue

@@ -2,8 +2,16 @@ import { toText } from "../../../../shared/links/decode";
 import { MAX_INPUT_BYTES } from "../../../../shared/links/limits";
 import { SluiceError } from "../../../../shared/problems";
 import { MiB, MINUTE } from "../../../../shared/units";
+import { HostFull } from "../../net/errors";
 import { botCheck, isBotCheckPage } from "../../protocols/bot-check";
-import type { Body, Child, Patience, Refusal, RemoteFile, Session } from "../../protocols/protocol";
+import type {
+  Body,
+  Folder,
+  Patience,
+  Refusal,
+  RemoteFile,
+  Session,
+} from "../../protocols/protocol";
 import type { DownloadRecord } from "../../store/record";
 import { askInTurn, refused } from "../ask";
 import { readDocument } from "../file/document";
@@ -14,11 +22,9 @@ import { linkOf } from "../link";
 import { isUnclosed, readIndexPage, readJsonIndex } from "./index-page";
 
 /** What a folder holds, over any protocol. */
-export interface Contents {
+export interface Contents extends Omit<Folder, "kind"> {
   /** Where it was reached. */
   base: string;
-  realPath: string | null;
-  children: Child[];
   /** The server sent a page of the folder's own, which may not link to all that it holds. */
   isPage: boolean;
   /** It links to a further page of itself. */
@@ -96,8 +102,8 @@ export class FolderReader {
       if (!remote.list) return this.#read(remote, (body) => contentsOfPage(body, new URL(url)));
       const folder = await remote.list(this.#request);
       if (folder?.kind !== "folder") return folder;
-      const { realPath, children } = folder;
-      return { base: url.replace(/\/?$/, "/"), realPath, children, isPage: false };
+      const { realPath, children, unread } = folder;
+      return { base: url.replace(/\/?$/, "/"), realPath, children, unread, isPage: false };
     });
   }
 
@@ -121,8 +127,15 @@ export class FolderReader {
       ...linkOf(this.record, url),
       session: this.session,
     });
-    const result = await askInTurn(this.services, remote, this.signal, () => request(remote));
-    this.session = remote.session ?? this.session;
-    return result;
+    for (;;) {
+      try {
+        const result = await askInTurn(this.services, remote, this.signal, () => request(remote));
+        this.session = remote.session ?? this.session;
+        return result;
+      } catch (error) {
+        // A walk has no slot to give up, so it stays in line for the host's next free connection.
+        if (!(error instanceof HostFull)) throw error;
+      }
+    }
   }
 }

@@ -1,7 +1,7 @@
 import { FOLDER_LIMITS } from "../../../../shared/folder";
 import { SluiceError } from "../../../../shared/problems";
 import { excerpt } from "../../../../shared/text";
-import { HostFull, HostTrouble } from "../../net/errors";
+import { HostTrouble } from "../../net/errors";
 import type { Child } from "../../protocols/protocol";
 import type { PendingFolder, SumFile, WalkState } from "../../store/details";
 import { mayPass } from "../ask";
@@ -105,7 +105,7 @@ export class Walk {
     const isOwn =
       path !== "" &&
       error instanceof SluiceError &&
-      !(error instanceof HostTrouble || error instanceof HostFull) &&
+      !(error instanceof HostTrouble) &&
       !/^(?:too-many-files|disk-|folder-)/.test(error.code);
     if (!isOwn || (mayPass(error) && ++this.#setbacks > MAX_SETBACKS)) throw error;
     this.failures.push({ path, error });
@@ -172,10 +172,14 @@ export class Walk {
 
   #childrenOf(
     { path, url }: PendingFolder,
-    { children, isPage, isPaged, mayBeCut }: Contents,
+    { children, isPage, isPaged, mayBeCut, unread = [] }: Contents,
   ): Child[] {
     // No protocol can be trusted to keep a server's names from being paths.
     const named = children.filter(({ name }) => !/^\.{0,2}$|\//.test(name));
+    for (const line of unread)
+      this.remark(
+        `The listing of ${path || "the folder"} has an entry that cannot be fetched: “${line}”.`,
+      );
     if (isPaged || mayBeCut)
       this.remark(
         `The listing of ${path || "the folder"} ${isPaged ? "goes on to pages that were not read" : "seems to be cut short"}, so files may be missing.`,

@@ -64,15 +64,21 @@ async function readLines(
   }
 }
 
+interface Listing {
+  entries: Entry[];
+  unread: string[];
+}
+
 function parseAll(
   lines: string[],
   parse: (line: string) => Entry | undefined,
   { host }: URL,
-): Entry[] {
+): Listing {
   const parsed = lines.map((line) => parse(line));
   const entries = parsed.filter((entry) => entry !== undefined);
   // A stray line is a server's remark, or the rest of a name with a line break in it.
-  if (2 * entries.length >= lines.length) return entries;
+  if (2 * entries.length >= lines.length)
+    return { entries, unread: lines.filter((_, at) => !parsed[at]) };
   const sample = quoted(lines[parsed.indexOf(undefined)] ?? "");
   throw new SluiceError(
     "link-refused",
@@ -80,7 +86,7 @@ function parseAll(
   );
 }
 
-async function readEntries(session: Session, errand: Errand, offer: Reply): Promise<Entry[]> {
+async function readEntries(session: Session, errand: Errand, offer: Reply): Promise<Listing> {
   // Without -a, most servers leave out names that begin with a dot. A few take it for a name.
   const commands = [...(session.hasMlsd ? ["MLSD"] : []), "LIST -a", "LIST"];
   let refusal = offer;
@@ -131,14 +137,23 @@ export async function list(session: Session, errand: Errand, path: string): Prom
   }
   session.isAway = path !== "";
   const here = folderIn(place);
-  const entries = (await readEntries(session, errand, offer)).filter(
-    ({ name, type }) => type !== "other" && isChildName(name) && !name.includes("\r"),
-  );
+  const listing = await readEntries(session, errand, offer);
+  const named = listing.entries.filter(({ name, type }) => type !== "other" && isChildName(name));
+  const entries = named.filter(({ name }) => !name.includes("\r"));
+  const unread = [
+    ...listing.unread,
+    ...named.map(({ name }) => name).filter((name) => name.includes("\r")),
+  ];
   const listed: Listed[] = entries
     .filter(({ type }) => type !== "link")
     .map(({ type, ...entry }) => ({ ...entry, isFolder: type === "folder" }));
   const links = entries.filter(({ type }) => type === "link");
   while (links.length > 0)
     listed.push(...(await follow(session, errand, links.splice(0, LINKS_AT_ONCE), here)));
-  return { kind: "folder", realPath: here && readable(here), children: childrenOf(errand, listed) };
+  return {
+    kind: "folder",
+    realPath: here && readable(here),
+    children: childrenOf(errand, listed),
+    ...(unread.length > 0 && { unread: unread.map((line) => quoted(line)) }),
+  };
 }

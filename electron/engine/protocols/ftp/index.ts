@@ -4,10 +4,10 @@ import type { Network } from "../../net/network";
 import { Recent } from "../../net/recent";
 import type { Client, Stats } from "../file-server/client";
 import type { Errand } from "../file-server/errand";
-import { loginFor } from "../file-server/logins";
+import { withLogin } from "../file-server/logins";
 import { pathOf } from "../file-server/paths";
 import { type Lease, Pool, type Wish } from "../file-server/pool";
-import { Refused, isRefused } from "../file-server/refused";
+import { Refused } from "../file-server/refused";
 import type { Body, Folder, OpenRequest } from "../protocol";
 import { retrieve, stat } from "./files";
 import { list } from "./folders";
@@ -52,15 +52,8 @@ export class FtpClient implements Client {
     return this.#signedIn(errand, ({ connection }, path) => list(connection, errand, path));
   }
 
-  /** A login that was saved for any host is sent only to one that turns strangers away. */
-  async #signedIn<Result>(errand: Errand, work: Work<Result>): Promise<Result> {
-    const login = loginFor(errand, this.credentials);
-    try {
-      return await this.#as(login?.isForHost ? login : undefined, errand, work);
-    } catch (error) {
-      if (!login || login.isForHost || !isRefused(error, "sign-in")) throw error;
-      return this.#as(login, errand, work);
-    }
+  #signedIn<Result>(errand: Errand, work: Work<Result>): Promise<Result> {
+    return withLogin(errand, this.credentials, (login) => this.#as(login, errand, work));
   }
 
   async #as<Result>(login: Login | undefined, errand: Errand, work: Work<Result>): Promise<Result> {

@@ -47,6 +47,8 @@ export function streamOf(lease: Lease<Session>, errand: Errand, transfer: Transf
   const release = lease.keep();
   const outcome = outcomeOf(session, first);
   outcome.catch(ignore);
+  // Without SIZE, the usual "150 Opening … (1234 bytes)" is all that could show a cut.
+  const announced = Number(/\((\d+) bytes\)/i.exec(first.text)?.[1] ?? 0);
   let received = 0;
   let hasLineEnded = false;
   let isOver = false;
@@ -84,7 +86,7 @@ export function streamOf(lease: Lease<Session>, errand: Errand, transfer: Transf
     const reply = await outcome;
     if (!isDone(reply))
       return new SluiceError("connection-lost", `${host} broke off the file ${detailOf(reply)}.`);
-    return remaining === Infinity
+    return remaining === Infinity && received >= announced
       ? undefined
       : new SluiceError("connection-lost", `${host} sent only part of the file.`);
   };

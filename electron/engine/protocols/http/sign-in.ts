@@ -96,6 +96,11 @@ export class SignIn {
   }
 
   #saved(url: URL): ReturnType<Credentials["loginFor"]> {
-    return this.credentials.loginFor(url, this.link.home, this.link.usesNetrc);
+    return this.credentials.loginFor(
+      url,
+      this.link.home,
+      this.link.usesNetrc,
+      this.#given(url)?.username,
+    );
   }
 }

@@ -1,9 +1,10 @@
 import { MiB } from "../../../../shared/units";
+import type { Login } from "../../net/address";
 import type { Credentials } from "../../net/credentials";
 import type { Network } from "../../net/network";
 import type { Client, Stats } from "../file-server/client";
 import type { Errand } from "../file-server/errand";
-import { loginFor } from "../file-server/logins";
+import { withLogin } from "../file-server/logins";
 import { pathOf } from "../file-server/paths";
 import { type Lease, Pool, type Wish } from "../file-server/pool";
 import type { Body, Folder, OpenRequest } from "../protocol";
@@ -51,15 +52,16 @@ export class SftpClient implements Client {
     work: (lease: Lease<Session>, path: string) => Promise<Result>,
   ): Promise<Result> {
     const route = await this.network.route(errand.url, errand.link.proxy);
-    const login = loginFor(errand, this.credentials);
     const identity = this.credentials.sshKeyFor(errand.url);
-    const wish: Wish<Session> = {
+    const wishFor = (login: Login | undefined): Wish<Session> => ({
       key: JSON.stringify([route.key, login?.username, login?.password, identity?.keyFile]),
       mostConnecting: wantsOwn ? MOST_CONNECTING : 1,
       suits: ({ isStalled }, users, isFull) =>
         !isStalled && (isFull || users < (wantsOwn ? 1 : MOST_USERS)),
       connect: () => connect(errand, route, { login, identity }),
-    };
-    return this.pool.use(errand, wish, (lease) => work(lease, sftpPath(errand)));
+    });
+    return withLogin(errand, this.credentials, (login) =>
+      this.pool.use(errand, wishFor(login), (lease) => work(lease, sftpPath(errand))),
+    );
   }
 }
