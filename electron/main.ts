@@ -1,5 +1,6 @@
 import { app } from "electron";
 import { join } from "node:path";
+import { Browsers } from "./desktop/browser";
 import { claimInstance } from "./desktop/instance";
 import { createLog } from "./desktop/log";
 import { openQueue, refuseToStart } from "./desktop/open-queue";
@@ -49,12 +50,13 @@ async function start(): Promise<void> {
   const notifier = new Notifier(engine, activity, window, setCaveat);
   const intake = new Intake(engine, window);
   const servers = new LocalServers(engine, window, (added) => notifier.handedOff(added));
+  const browsers = new Browsers(engine, window, (added) => notifier.handedOff(added));
   const finale = new FinaleTimer(engine, activity, window, performFinalAction);
   const sendSnapshot = relayQueue(engine, activity, window);
 
-  answerWith(createHandlers({ engine, window, intake, servers, finale, sendSnapshot }));
+  answerWith(createHandlers({ engine, window, intake, servers, browsers, finale, sendSnapshot }));
   installMenu(engine, window, intake, logFile);
-  closeBeforeQuit(window, log, [servers, engine]);
+  closeBeforeQuit(window, log, [servers, browsers, engine]);
   followPower(engine, activity);
   followLoginSetting(engine, window, setCaveat);
   setCaveat("watchClipboard", clipboardCaveat(process.platform, process.env));

@@ -4,6 +4,7 @@ import { offerCopiedLinks, takeLinks } from "./add/take-links";
 import { MENU_COMMANDS } from "./commands/menu-commands";
 import { call, onEvent } from "./ipc";
 import { useDesktop } from "./store/desktop";
+import { openDialog } from "./store/dialogs";
 import { addNotice, attempt } from "./store/messages";
 import { applyDelta, applySnapshot } from "./store/queue";
 import { reveal } from "./store/selection";
@@ -21,6 +22,10 @@ function handle(event: WindowEvent): void {
       return useDesktop.setState({ finale: event.finale });
     case "remote":
       return useDesktop.setState({ remote: event.remote });
+    case "browsers":
+      return useDesktop.setState({ browsers: event.setup });
+    case "pick":
+      return openDialog({ kind: "add", given: event.found });
     case "tray":
       return useDesktop.setState({ hasTray: event.available });
     case "caveats":

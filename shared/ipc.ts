@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import type { BrowserSetup } from "./browser-identity";
 import type {
   ArchiveEntry,
   Download,
@@ -8,6 +9,7 @@ import type {
   QueueDelta,
   Verification,
 } from "./model";
+import { idSchema } from "./model";
 import type { Problem } from "./problems";
 import {
   type AddRequest,
@@ -19,7 +21,7 @@ import {
 import { type Settings, settingsPatchSchema } from "./settings";
 import type { VideoOffer } from "./video";
 
-const id = z.string().check(z.regex(/^[0-9a-f]{16}$/));
+const id = idSchema;
 const ids = z.array(id);
 const nothing = z.void();
 
@@ -68,6 +70,9 @@ export const CALLS = {
   importLinks: nothing,
   exportLinks: ids,
   renewSecret: nothing,
+  findBrowsers: nothing,
+  showExtension: nothing,
+  openPage: id,
   setFinalAction: finalActionSchema,
   runFinalActionNow: nothing,
 };
@@ -149,6 +154,8 @@ export type WindowEvent =
   | { type: "tray"; available: boolean }
   | { type: "caveats"; caveats: Caveats }
   | { type: "links"; found: FoundLinks }
+  | { type: "pick"; found: FoundLinks }
+  | { type: "browsers"; setup: BrowserSetup }
   | { type: "copied-links"; found: FoundLinks }
   | { type: "added"; ids: DownloadId[] }
   | { type: "reveal"; ids: DownloadId[] }

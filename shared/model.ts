@@ -1,11 +1,13 @@
+import * as z from "zod/mini";
 import type { WalkSummary } from "./folder";
-import type { Problem } from "./problems";
+import { type Problem, recoveryFor } from "./problems";
 import type { ByteRange } from "./ranges";
 import type { Checksum, Choices, Header } from "./request";
 import type { VideoSummary } from "./video";
 
 /** Sixteen lower-case hex digits. */
 export type DownloadId = string;
+export const idSchema = z.string().check(z.regex(/^[0-9a-f]{16}$/));
 
 export type FinishingStep = "verifying" | "unpacking" | "joining" | "saving" | "moving";
 
@@ -66,6 +68,8 @@ export interface Download {
   isPost: boolean;
   /** For a video, `size` is an estimate until it is done. */
   video: VideoSummary | null;
+  /** The web page that the link is from. */
+  page: string | null;
   group: Group | null;
   /** It is no file, but the walk that finds its group's files. Their folder is `name` in `dir`. */
   walk: WalkSummary | null;
@@ -146,3 +150,7 @@ export interface PageLink {
 export const UNDO_MS = 10_000;
 
 export const THERE_ALREADY = "It was there already.";
+
+/** Its link has expired or wants a sign-in, which a visit to its page can mend. */
+export const hasLapsed = ({ state }: Download): boolean =>
+  "problem" in state && /^(?:new-link|sign-in)$/.test(recoveryFor(state.problem.code).remedy);

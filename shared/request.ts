@@ -32,10 +32,14 @@ export function parseProxy(text: string): URL | undefined {
   return url?.hostname && PROXY_SCHEMES.has(url.protocol) ? url : undefined;
 }
 
-const linkSchema = z.string().check(
+export const linkSchema = z.string().check(
   z.refine((text) => linkFault(text) === undefined, {
     error: (issue) => linkFault(String(issue.input)),
   }),
+);
+
+export const webLinkSchema = linkSchema.check(
+  z.regex(/^https?:/i, { error: "That is no web page's link." }),
 );
 
 export const proxySchema = z.string().check(
@@ -50,7 +54,7 @@ export const headerValueSchema = z.string().check(
   }),
 );
 
-const headerSchema = z.tuple([
+export const headerSchema = z.tuple([
   z.string().check(
     z.refine((name) => /^[\w!#$%&'*+.^`|~-]+$/.test(name), {
       error: "A header's name may hold only letters, digits and hyphens.",
@@ -137,6 +141,8 @@ const choices = {
   folder: folderChoiceSchema,
   /** Of the page that a video is from, which it is named after. */
   title: z.string(),
+  /** The web page that the link is from, where a fresh one can be had. */
+  page: webLinkSchema,
   /** A video is saved even if some of its segments stay missing. */
   allowGaps: z.boolean(),
   /** A live stream is saved as far as it has come. */

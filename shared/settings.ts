@@ -31,6 +31,8 @@ const settingsSchema = z.object({
   closeToTray: z.boolean(),
   startAtLogin: z.boolean(),
   notifications: z.boolean(),
+  /** Browsers are told how to reach the app, for its extension. */
+  browserHost: z.boolean(),
   remoteEnabled: z.boolean(),
   remotePort: z.int().check(z.gte(1), z.lte(65_535)),
   /** Empty until one is first needed. */
@@ -61,6 +63,7 @@ export const DEFAULT_SETTINGS: Omit<Settings, "downloadDir"> = {
   closeToTray: true,
   startAtLogin: false,
   notifications: true,
+  browserHost: true,
   remoteEnabled: false,
   remotePort: 6800,
   remoteSecret: "",

@@ -1,8 +1,7 @@
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import * as z from "zod/mini";
-
-export const HIDDEN_FLAG = "--hidden";
+import { HIDDEN_FLAG } from "../flags";
 
 export const launchSchema = z.object({
   /** Links, and absolute paths of files that hold links. */

@@ -8,6 +8,7 @@ import {
   FileCode,
   FolderInput,
   FolderOpen,
+  Globe,
   FolderSearch,
   Info,
   Link,
@@ -146,6 +147,13 @@ export const COMMANDS = {
     icon: RotateCcw,
     appliesTo: canRetry,
     run: (_, all) => call("resume", idsOf(all)),
+  },
+  openPage: {
+    label: "Open its page",
+    icon: Globe,
+    single: true,
+    appliesTo: ({ page }) => page !== null,
+    run: ({ id }) => call("openPage", id),
   },
   newLink: {
     label: "Paste new link…",

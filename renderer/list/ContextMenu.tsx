@@ -19,7 +19,16 @@ const GROUPS: (keyof typeof COMMANDS)[][] = [
     "moveToTop",
     "moveToBottom",
   ],
-  ["copyLink", "copyStreamLink", "chooseQuality", "rename", "changeFolder", "newLink", "edit"],
+  [
+    "openPage",
+    "copyLink",
+    "copyStreamLink",
+    "chooseQuality",
+    "rename",
+    "changeFolder",
+    "newLink",
+    "edit",
+  ],
   ["downloadAgain", "startOver", "remove", "delete"],
 ];
 

@@ -10,7 +10,7 @@ import {
   TriangleAlert,
 } from "lucide-react";
 import { createElement, memo, type MouseEvent, type ReactNode } from "react";
-import type { Download, DownloadId } from "../../shared/model";
+import { type Download, type DownloadId, hasLapsed } from "../../shared/model";
 import { useLinkDrop } from "../add/drop-on-row";
 import { type Command, COMMANDS, runFirst } from "../commands/commands";
 import { defaultCommands, remedyFor } from "../commands/remedies";
@@ -30,6 +30,7 @@ import { ROW_HEIGHT, rowElementId } from "./row-layout";
 import { useDescription } from "./use-description";
 
 const PAUSE_WARNING = "Pause, which leaves a gap in the recording";
+const PAGE_HINT = "Click the download there, and this one goes on from where it stopped";
 
 function iconOf(download: Download): LucideIcon {
   const { state, missing, name } = download;
@@ -50,6 +51,7 @@ function quickCommands(download: Download): Command[] {
 
 function Controls({ download, tabIndex }: { download: Download; tabIndex: number }): ReactNode {
   const remedy = remedyFor(download);
+  const offersPage = hasLapsed(download) && COMMANDS.openPage.appliesTo(download);
   const run = (command: Command) => () => runFirst([command], [download]);
   return (
     <div
@@ -62,8 +64,13 @@ function Controls({ download, tabIndex }: { download: Download; tabIndex: number
           {COMMANDS.savePage.label}
         </Button>
       )}
+      {offersPage && (
+        <Button tabIndex={tabIndex} title={PAGE_HINT} onClick={run(COMMANDS.openPage)}>
+          {COMMANDS.openPage.label}
+        </Button>
+      )}
       {remedy && (
-        <Button tabIndex={tabIndex} onClick={run(remedy)}>
+        <Button look={offersPage ? "quiet" : undefined} tabIndex={tabIndex} onClick={run(remedy)}>
           {remedy.label}
         </Button>
       )}

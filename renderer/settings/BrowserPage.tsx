@@ -1,75 +1,124 @@
-import type { ReactNode } from "react";
+import "./BrowserPage.css";
+import { type ReactNode, useEffect } from "react";
+import type { BrowserEntry, BrowserSetup } from "../../shared/browser-identity";
 import { copy } from "../commands/actions";
 import { exactMoment } from "../format";
 import { call } from "../ipc";
 import { useDesktop } from "../store/desktop";
-import { attempt, showToast } from "../store/messages";
+import { attempt } from "../store/messages";
 import { Button } from "../ui/Button";
-import { ErrorText } from "../ui/ErrorText";
-import { readWholeNumber } from "../ui/readers";
-import { Setting, TextSetting, Toggle } from "./controls";
+import { Toggle } from "./controls";
+import { RemoteControl } from "./RemoteControl";
 
-const HIGHEST_PORT = 65_535;
+const ADDRESSES: Partial<Record<BrowserEntry["name"], string>> = {
+  Edge: "edge://extensions",
+  Brave: "brave://extensions",
+  Vivaldi: "vivaldi://extensions",
+  Opera: "opera://extensions",
+};
+const FIREFOX_ADDRESS = "about:debugging#/runtime/this-firefox";
 
-async function regenerate(): Promise<void> {
-  await call("renewSecret");
-  showToast({ text: "The old secret no longer works. Give your extension the new one." });
+function Copyable({ text, what }: { text: string; what: string }): ReactNode {
+  return (
+    <span className="copyable">
+      <code className="clip" title={text}>
+        {text}
+      </code>
+      <Button
+        look="quiet"
+        aria-label={`Copy ${what.toLowerCase()}`}
+        onClick={() => attempt(copy(text, what))}
+      >
+        Copy
+      </Button>
+    </span>
+  );
 }
 
-function Connection(): ReactNode {
-  const { settings, remote } = useDesktop();
-  const { remotePort, remoteSecret } = settings;
-  const address = `http://127.0.0.1:${remotePort}/jsonrpc`;
-  const heard =
-    remote.lastHeard === null
-      ? "No client has been heard from yet."
-      : `A client was last heard from: ${exactMoment(remote.lastHeard)}.`;
+function Steps({ name, folder }: { name: BrowserEntry["name"]; folder: string }): ReactNode {
+  const isFirefox = name === "Firefox" || name === "LibreWolf";
   return (
-    <>
-      <ErrorText>{remote.error}</ErrorText>
-      {remote.listening && (
-        <p className="listening" role="status">
-          Listening. {heard}
-        </p>
-      )}
-      <TextSetting
-        label="Port"
-        inputMode="numeric"
-        value={String(remotePort)}
-        toPatch={(text) => ({ remotePort: readWholeNumber(text, "The port", HIGHEST_PORT) })}
-      />
-      <Setting label="Address">
-        <input className="long" aria-label="Address" readOnly value={address} />
-        <Button aria-label="Copy address" onClick={() => attempt(copy(address, "Address"))}>
-          Copy
-        </Button>
-      </Setting>
-      <Setting label="Secret">
-        <input aria-label="Secret" type="password" readOnly value={remoteSecret} />
-        <Button onClick={() => attempt(regenerate())}>Regenerate</Button>
-        <Button aria-label="Copy secret" onClick={() => attempt(copy(remoteSecret, "Secret"))}>
-          Copy
-        </Button>
-      </Setting>
-    </>
+    <ol className="steps" aria-label={`How to load the extension in ${name}`}>
+      <li>
+        Paste this into {name}’s address bar.
+        <Copyable
+          what="Page address"
+          text={isFirefox ? FIREFOX_ADDRESS : (ADDRESSES[name] ?? "chrome://extensions")}
+        />
+      </li>
+      <li>
+        {isFirefox
+          ? "Choose Load Temporary Add-on."
+          : "Turn on Developer mode, and choose Load unpacked."}
+      </li>
+      <li>
+        {isFirefox
+          ? `Pick manifest.json in this folder. ${name} forgets the add-on when it quits.`
+          : "Pick this folder."}
+        <span className="copyable">
+          <Copyable what="Folder" text={folder} />
+          <Button look="quiet" onClick={() => attempt(call("showExtension"))}>
+            Show
+          </Button>
+        </span>
+      </li>
+    </ol>
+  );
+}
+
+function BrowserList({ browsers, folder }: BrowserSetup): ReactNode {
+  if (browsers.length === 0)
+    return <p className="hint">No browser was found. Open yours once, and come back here.</p>;
+  const next =
+    browsers.every(({ heardAt }) => heardAt === null) && browsers.find(({ obstacle }) => !obstacle);
+  return (
+    <div className="browsers">
+      {browsers.map((browser) => {
+        const { name, obstacle, heardAt } = browser;
+        return (
+          <details
+            key={name}
+            name="browser"
+            open={browser === next}
+            data-connected={heardAt !== null || undefined}
+          >
+            <summary>
+              <strong>{name}</strong>
+              <span
+                title={heardAt === null ? undefined : `Last heard from: ${exactMoment(heardAt)}`}
+              >
+                {heardAt !== null
+                  ? "Connected"
+                  : obstacle
+                    ? "Cannot connect"
+                    : "Extension not loaded"}
+              </span>
+            </summary>
+            {obstacle && heardAt === null ? (
+              <p className="hint">{obstacle}</p>
+            ) : (
+              <Steps name={name} folder={folder} />
+            )}
+          </details>
+        );
+      })}
+    </div>
   );
 }
 
 export function BrowserPage(): ReactNode {
-  const isOn = useDesktop(({ settings }) => settings.remoteEnabled);
+  const isOn = useDesktop(({ settings }) => settings.browserHost);
+  const setup = useDesktop(({ browsers }) => browsers);
+  useEffect(() => attempt(call("findBrowsers")), []);
   return (
     <>
       <Toggle
-        name="remoteEnabled"
+        name="browserHost"
         label="Take downloads from the browser"
-        hint="Extensions made for aria2 hand them over, cookies included."
+        hint="Sluice’s extension hands over what you click, and starts Sluice if need be."
       />
-      {isOn && <Connection />}
-      <ol className="steps" aria-label="How to connect an extension">
-        <li>Install Aria2 Explorer (Chrome, Edge) or Aria2 Integration (Firefox).</li>
-        <li>Turn the switch above on, and paste the address and the secret into its options.</li>
-        <li>Turn on its capturing of downloads. They appear here as you click them.</li>
-      </ol>
+      {isOn && setup && <BrowserList {...setup} />}
+      <RemoteControl />
     </>
   );
 }

@@ -1,4 +1,5 @@
 import { create } from "zustand";
+import type { BrowserSetup } from "../../shared/browser-identity";
 import type { Caveats, Finale, RemoteStatus } from "../../shared/ipc";
 import { DEFAULT_SETTINGS, type Settings } from "../../shared/settings";
 
@@ -6,6 +7,7 @@ interface DesktopState {
   settings: Settings;
   finale: Finale;
   remote: RemoteStatus;
+  browsers: BrowserSetup | undefined;
   hasTray: boolean;
   caveats: Caveats;
 }
@@ -15,6 +17,7 @@ export const useDesktop = create<DesktopState>(() => ({
   settings: { ...DEFAULT_SETTINGS, downloadDir: "" },
   finale: { action: "nothing", at: null },
   remote: { listening: false, error: null, lastHeard: null },
+  browsers: undefined,
   hasTray: false,
   caveats: {},
 }));

@@ -2,6 +2,7 @@ import {
   appendFileSync,
   chmodSync,
   existsSync,
+  mkdirSync,
   readFileSync,
   readdirSync,
   statSync,
@@ -94,6 +95,7 @@ const PARTS = {
       license: false,
     });
   },
+  extension: async (outDir) => mkdirSync(outDir, { recursive: true }),
   window: (outDir) =>
     vite({
       root: at("renderer"),

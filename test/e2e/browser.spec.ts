@@ -3,13 +3,13 @@ import { expect, expectFile, test } from "./support/fixtures";
 import { startSite } from "./support/site";
 import { watchNotifications } from "./support/system";
 
-test("an extension hands a download over, with its cookie", async ({ sluice, site }) => {
+test("an aria2 client hands a download over, with its cookie", async ({ sluice, site }) => {
   const spare = await startSite();
   await spare.stop();
   // Starting from a port that the test holds keeps it off 6800, where a real aria2 may be.
   await sluice.call("updateSettings", { remotePort: site.port });
   await sluice.openSettings("Browser");
-  const toggle = sluice.field("Take downloads from the browser");
+  const toggle = sluice.field("Let aria2 clients connect");
   await expect(toggle).not.toBeChecked();
   await toggle.check();
   await expect(sluice.dialog().getByRole("alert")).toContainText(String(site.port));

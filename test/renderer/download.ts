@@ -21,6 +21,7 @@ export const download = (fields: Partial<Download>): Download => ({
   member: null,
   isPost: false,
   video: null,
+  page: null,
   group: null,
   walk: null,
   tag: null,

@@ -1,4 +1,5 @@
 import { type BrowserWindow, dialog, shell } from "electron";
+import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import type { Download, DownloadId } from "../../../shared/model";
 import { SluiceError } from "../../../shared/problems";
@@ -58,6 +59,14 @@ export async function showInFolder(engine: Engine, id: DownloadId): Promise<void
   const download = await lookUp(engine, id);
   if (isOnDisk(download)) await showFile(pathOf(download));
   else await openPath(download.dir);
+}
+
+export async function openPage({ page }: Download): Promise<void> {
+  if (!page) throw new SluiceError("not-available", "The page of this download is not known.");
+  const { href } = new URL(page);
+  if (!isFreedesktop(process.platform)) return shell.openExternal(href);
+  if (await xdgOpen(href, homedir()))
+    throw new SluiceError("not-available", "No browser could be opened.");
 }
 
 export function dragOut(downloads: readonly Download[], window: BrowserWindow): void {

@@ -3,7 +3,7 @@ import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import type { Engine } from "../../engine/api";
 import { followSettings } from "../follow-settings";
-import { HIDDEN_FLAG } from "../launch-arguments";
+import { HIDDEN_FLAG } from "../../flags";
 import type { SetCaveat } from "../window/caveats";
 import type { Front } from "../window/front";
 import { autostartEntry, readAutostart, setAutostart } from "./autostart";

@@ -6,18 +6,18 @@ import { SECOND } from "../../../shared/units";
 const FAILS_WITHIN_MS = 3 * SECOND;
 
 /**
- * Opens a file or folder on Linux, and resolves to why it could not, or to nothing. Electron's
+ * Opens a file, folder or link on Linux, and resolves to why it could not, or to nothing. Electron's
  * `openPath` stops this process, downloads included, until `xdg-open` ends, and on many desktops
  * that is when the user closes the program.
  */
-export function xdgOpen(path: string): Promise<string> {
+export function xdgOpen(path: string, cwd: string = dirname(path)): Promise<string> {
   // Electron may have changed the desktop's name, for its tray icon.
   const desktop = process.env.ORIGINAL_XDG_CURRENT_DESKTOP ?? process.env.XDG_CURRENT_DESKTOP;
   // With MM_NOTTTY, a program that needs a terminal opens its own.
   const env = { ...process.env, XDG_CURRENT_DESKTOP: desktop, MM_NOTTTY: "1" };
   return new Promise((resolve) => {
     const child = spawn("xdg-open", [path], {
-      cwd: dirname(path),
+      cwd,
       env,
       detached: true,
       stdio: "ignore",

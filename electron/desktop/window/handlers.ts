@@ -1,12 +1,16 @@
+import { join } from "node:path";
 import type { Download, DownloadId } from "../../../shared/model";
+import { browserFiles } from "../../browser/files";
 import type { Engine } from "../../engine/api";
+import { dataDir } from "../../engine/paths";
+import type { Browsers } from "../browser";
 import { pauseAll, resumeAll } from "../queue/all";
 import { attended } from "../queue/attended";
 import type { FinaleTimer } from "../queue/finale";
 import type { Intake } from "../queue/intake";
 import type { LocalServers } from "../queue/servers";
 import { copiedLink, copyText } from "../system/clipboard";
-import { dragOut, openFile, showInFolder } from "../system/files";
+import { dragOut, openFile, openPage, showFile, showInFolder } from "../system/files";
 import { chooseFile, chooseFolder, exportList, importFiles } from "../system/pickers";
 import { askConsent } from "../system/power";
 import type { Handlers } from "./ipc";
@@ -17,6 +21,7 @@ interface Parts {
   window: MainWindow;
   intake: Intake;
   servers: LocalServers;
+  browsers: Browsers;
   finale: FinaleTimer;
   sendSnapshot: () => void;
 }
@@ -62,6 +67,9 @@ export function createHandlers(parts: Parts): Handlers {
     importLinks: () => importFiles(window.native, intake),
     exportLinks: (ids) => exportList(window.native, known(ids)),
     renewSecret: () => servers.renewSecret(),
+    findBrowsers: () => parts.browsers.refresh(),
+    showExtension: () => showFile(join(browserFiles(dataDir()).extension, "manifest.json")),
+    openPage: (id) => openPage(engine.details(id).download),
     setFinalAction: (action) => finale.chooseWith(action, askConsent(action)),
     runFinalActionNow: () => finale.runNow(),
   };

@@ -18,6 +18,7 @@ const LASTING: ReadonlySet<WindowEvent["type"]> = new Set([
   "settings",
   "finale",
   "remote",
+  "browsers",
   "tray",
   "caveats",
 ]);

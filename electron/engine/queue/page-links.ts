@@ -45,6 +45,7 @@ export function addFromPage(
       name: names.get(url),
       onPage: undefined,
       title: pageListing?.title,
+      page: page.url,
       dir: page.root,
       headers: [
         ...kept,

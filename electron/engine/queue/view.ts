@@ -51,6 +51,7 @@ export function viewOf(entry: Entry): Download {
     missing: entry.isMissing,
     member,
     video,
+    page: record.choices.page ?? null,
     group: record.group,
     walk,
     isPost: record.post !== undefined,

@@ -22,6 +22,10 @@ export class Sluice {
     ...(process.env as Record<string, string>),
     SLUICE_DATA_DIR: this.dataDir,
     SLUICE_DOWNLOAD_DIR: this.downloadDir,
+    // Keeps the tests out of a developer's browsers.
+    HOME: this.home,
+    APPDATA: join(this.home, "roaming"),
+    LOCALAPPDATA: join(this.home, "local"),
     XDG_CONFIG_HOME: join(this.home, "config"),
     XDG_DATA_HOME: join(this.home, "share"),
     // Keeps the tests out of a developer's tray, keyring and notifications.
