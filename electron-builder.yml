@@ -10,7 +10,7 @@ icon: resources/icons/icon.png
 # All else is bundled into dist/. SQLite comes prebuilt and needs no rebuild for Electron.
 # Each system below keeps its own binary by name, because ${platform} stands for the build host.
 files:
-  - dist/{app,window}/**
+  - dist/{app,window,extension}/**
   - resources/icons/*.png
   - LICENSE
   - "!**/{.built,*.map}"

@@ -1,9 +1,11 @@
-// Packages the app for this system into release/. With --dir, only the unpacked folder.
+// Packages the app for this system, and the extension for both stores, into release/.
+// With --dir, only the unpacked app.
 // With --official, it fails rather than use the stand-in for Electron.
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { ensureBuilt } from "./lib/bundle.mjs";
 import { electronRuntime } from "./lib/electron.mjs";
+import { makeStoreArchives } from "./lib/extension.mjs";
 import { makeDeb, makeTarball } from "./lib/linux-packages.mjs";
 import { SetupError, at, main, say } from "./lib/run.mjs";
 import { shareSandboxHelper } from "./lib/sandbox.mjs";
@@ -14,6 +16,7 @@ const linux = process.platform === "linux";
 await main(async (args) => {
   const dirOnly = args.includes("--dir");
   await ensureBuilt();
+  if (!dirOnly) for (const path of await makeStoreArchives(at("release"))) say(`Built ${path}`);
   const { dist, version, official } = await electronRuntime({ retry: !dirOnly });
   if (!official && args.includes("--official"))
     throw new SetupError("The official Electron is needed.");

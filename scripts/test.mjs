@@ -4,7 +4,7 @@ import { ensureBuilt } from "./lib/bundle.mjs";
 import { runWithDisplay } from "./lib/display.mjs";
 import { electronPath } from "./lib/electron.mjs";
 import { otherNode } from "./lib/nodes.mjs";
-import { prepare, testTools } from "./lib/prepare.mjs";
+import { prepare, testBrowsers, testTools } from "./lib/prepare.mjs";
 import { SetupError, at, main, run, say } from "./lib/run.mjs";
 import { sandboxAdvice } from "./lib/sandbox.mjs";
 import { forbidsSkips } from "./lib/skips.mjs";
@@ -45,8 +45,9 @@ await main(async ([chosen, ...args]) => {
   }
   const suites = chosen ? [chosen] : ["unit", "e2e"];
   await ensureBuilt();
+  const browsers = suites.includes("e2e") ? testBrowsers(process.platform) : [];
   const missingTools = await obstacleTo(() =>
-    ensureSystem({ commands: testTools(process.platform) }),
+    ensureSystem({ commands: [...testTools(process.platform), ...browsers] }),
   );
   const failed = [];
   for (const suite of suites) {

@@ -9,6 +9,9 @@ export const CHROMIUM_KEY =
 export const CHROMIUM_ORIGINS = ["chrome-extension://hihmabnlfjnccapajbjahgkpddpongij/"];
 export const FIREFOX_ID = "{783c3782-cf8f-40db-8897-ab19494e51e0}";
 
+/** The only headers that go with a link from the browser. */
+export const PASSED_HEADER = /^(?:cookie|referer|user-agent|origin)$/i;
+
 export const BROWSER_NAMES = [
   "Chrome",
   "Chromium",

@@ -1,5 +1,5 @@
 import * as z from "zod/mini";
-import { BROWSER_NAMES } from "./browser-identity";
+import { BROWSER_NAMES, PASSED_HEADER } from "./browser-identity";
 import type { Reply } from "./ipc";
 import { type Download, type DownloadId, idSchema } from "./model";
 import { MAX_LINKS, headerSchema, linkSchema, webLinkSchema } from "./request";
@@ -13,7 +13,7 @@ const browserLinkSchema = z.object({
   headers: z
     .array(
       headerSchema.check(
-        z.refine(([name]) => /^(?:cookie|referer|user-agent|origin)$/i.test(name)),
+        z.refine(([name]) => PASSED_HEADER.test(name)),
       ),
     )
     .check(z.maxLength(4)),

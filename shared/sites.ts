@@ -85,6 +85,8 @@ function closeness(pattern: string, url: URL): number {
   return fits ? 8 * name.length + (wildcard ? 0 : 4) + (port ? 2 : 0) + (scheme ? 1 : 0) : -1;
 }
 
+export const namesSite = (pattern: string, url: URL): boolean => closeness(pattern, url) >= 0;
+
 /** Of the entries that `has` accepts, the one that names a link's site most closely. */
 export function siteFor(
   sites: readonly Site[],

@@ -2,7 +2,6 @@ import {
   appendFileSync,
   chmodSync,
   existsSync,
-  mkdirSync,
   readFileSync,
   readdirSync,
   statSync,
@@ -11,6 +10,7 @@ import {
 import { builtinModules } from "node:module";
 import { join } from "node:path";
 import { ensureDependencies } from "./dependencies.mjs";
+import { buildExtension } from "./extension.mjs";
 import { SetupError, at } from "./run.mjs";
 
 /** Libraries' "use client" is meant for server rendering, and one more small chunk does no harm. */
@@ -95,7 +95,7 @@ const PARTS = {
       license: false,
     });
   },
-  extension: async (outDir) => mkdirSync(outDir, { recursive: true }),
+  extension: (outDir) => buildExtension(vite, outDir),
   window: (outDir) =>
     vite({
       root: at("renderer"),
@@ -110,6 +110,7 @@ const PARTS = {
 
 const SOURCES = [
   "electron",
+  "extension",
   "renderer",
   "shared",
   "scripts/lib",

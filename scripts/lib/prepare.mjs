@@ -13,6 +13,9 @@ export const testTools = (platform) => [
   ...(platform === "linux" ? ["apache2"] : []),
 ];
 
+/** The extension is tested in Debian's builds. */
+export const testBrowsers = (platform) => (platform === "linux" ? ["chromium", "firefox-esr"] : []);
+
 /** Installs and builds all that tests need, and with `window` all that opening the app needs. */
 export async function prepare({ commands = COUNTERPARTS, fonts = [], window }) {
   await ensureBuilt();

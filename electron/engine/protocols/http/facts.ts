@@ -1,6 +1,6 @@
 import type { Facts } from "../protocol";
 import { parseRefresh } from "../refresh";
-import { dispositionFileName } from "./content-disposition";
+import { dispositionFileName } from "../../../../shared/content-disposition";
 import { digestMembers, digestOf, duplicatesOf, encodingOf, linkIn, mediaTypeOf } from "./metadata";
 import type { Placement } from "./placement";
 import type { Reply } from "./reply";

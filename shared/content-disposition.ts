@@ -1,4 +1,4 @@
-import { decodeBytes, latin1Bytes, unescapeBytes } from "../../../../shared/text";
+import { decodeBytes, latin1Bytes, unescapeBytes } from "./text";
 
 const MAX_HEADER_LENGTH = 8192;
 
@@ -48,6 +48,12 @@ function continuedName(parameters: Map<string, string>): string {
   }
 }
 
+/** Skips what is no part of Base64, and a last digit that makes no byte. */
+function fromBase64(text: string): string {
+  const digits = text.replaceAll("-", "+").replaceAll("_", "/").replace(/=.*|[^a-z\d+/]/gis, "");
+  return atob(digits.length % 4 === 1 ? digits.slice(0, -1) : digits);
+}
+
 /** RFC 2047's `=?charset?B?…?=`, which belongs in mail but is sent all the same. */
 function decodeWords(value: string): string {
   let charset: string | undefined;
@@ -55,7 +61,7 @@ function decodeWords(value: string): string {
     .replace(/\?=\s+=\?/g, "?==?")
     .replace(ENCODED_WORD, (_, declared: string, encoding: string, text: string) => {
       charset ??= declared;
-      if (encoding.toLowerCase() === "b") return Buffer.from(text, "base64").toString("latin1");
+      if (encoding.toLowerCase() === "b") return fromBase64(text);
       return unescapeBytes(text.replaceAll("_", " ").replace(/=(?=[0-9a-f]{2})/gi, "%"));
     });
   return decode(joined, charset);

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { dispositionFileName } from "../../../electron/engine/protocols/http/content-disposition";
-import { SEEDED, soupOf } from "../../support/fuzz";
+import { dispositionFileName } from "../../shared/content-disposition";
+import { SEEDED, soupOf } from "../support/fuzz";
 
 const onTheWire = (text: string) => Buffer.from(text).toString("latin1");
 
