@@ -7,7 +7,7 @@ import { FAMILIES, badgeOf, expectText, press } from "./support/browsers";
 import { connect, expectBytes, linksTo, sendDownload, sendPage, test } from "./support/extension";
 import { expect, expectFile, expectState } from "./support/fixtures";
 import { noise, sha256 } from "./support/site";
-import { intercept } from "./support/system";
+import { watchOpened } from "./support/system";
 
 const LARGE = noise("large", 3 * MiB);
 const SMALL = noise("small", 300);
@@ -176,7 +176,7 @@ for (const family of FAMILIES) {
     await press(popup, "[aria-label='Resume image.iso']");
     await expectState(sluice, "image.iso", "needs-you");
 
-    const opened = await intercept(sluice, "shell", "openExternal");
+    const opened = await watchOpened(sluice);
     await sluice.button("Open its page", sluice.row("image.iso")).click();
     await expect.poll(opened).toEqual([`${web.url}/page`]);
     await browser.tab.goto(`${web.url}/page`);

@@ -12,15 +12,15 @@ import { isRoot } from "../../scripts/lib/system.mjs";
 import { KiB, MINUTE, MiB } from "../../shared/units";
 import { cutHls, makeClip } from "../support/video/clips";
 import { assertSameFrames } from "../support/video/frames";
+import { entryFor, expectBytes, linksTo, register, sendDownload, sendPage, test } from "./support/extension";
 import {
   expect,
   expectFile,
   expectProgress,
   expectState,
   progressOf,
-  test,
 } from "./support/fixtures";
-import { sha256 } from "./support/site";
+import { noise, sha256 } from "./support/site";
 import type { Sluice } from "./support/sluice";
 
 const UNPACKED = at(`release/linux${process.arch === "x64" ? "" : `-${process.arch}`}-unpacked`);
@@ -123,6 +123,28 @@ test("it joins a video, with the worker from its archive", async ({ stopped: slu
   await start(sluice, [site.link("lecture/index.m3u8")]);
   await expectState(sluice, "lecture.mp4", "done");
   await assertSameFrames(sluice.file("lecture.mp4"), clip);
+});
+
+test("it carries the extension, is its host, and is started by a click", async ({
+  stopped: sluice,
+  browserOf,
+  serve,
+}) => {
+  const bytes = noise("clicked", MiB);
+  const web = await serve(({ path }, response) =>
+    path === "/" ? sendPage(response, "Files", linksTo("file.bin")) : sendDownload(response, bytes),
+  );
+  const browser = browserOf("Chromium");
+  await start(sluice);
+  await register(sluice, "Chromium");
+  await browser.start();
+  await expect(entryFor(sluice, "Chromium").locator("summary")).toContainText("Connected");
+  await kill();
+
+  await browser.tab.goto(`${web.url}/`);
+  await browser.click("file");
+  await expectBytes(sluice.file("file.bin"), bytes);
+  await expect.poll(browser.files).toEqual([]);
 });
 
 test("for an ordinary user it downloads with the page in Chromium's sandbox", async ({

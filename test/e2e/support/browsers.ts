@@ -45,7 +45,8 @@ export class WebBrowser {
     this.driver = await launch({
       executablePath: findCommand(COMMANDS[this.family]),
       userDataDir: this.#profile,
-      env,
+      // In a locale that is not installed, Chromium can name no file beyond ASCII.
+      env: { ...env, LC_ALL: "C.UTF-8" },
       defaultViewport: null,
       timeout: 90_000,
       ...(this.family === "Chromium" ? this.#chromium() : await this.#firefox()),
@@ -128,8 +129,11 @@ export class WebBrowser {
     const origin =
       this.family === "Chromium" ? CHROMIUM_ORIGINS[0] : `moz-extension://${FIREFOX_UUID}/`;
     const page = await this.driver.newPage();
-    await page.evaluate(() => undefined);
-    await page.goto(`${origin}${name}.html`);
+    // Firefox tells its driver nothing of such a page's loading, so the page itself is asked.
+    page.goto(`${origin}${name}.html`).catch(() => {});
+    const isLoaded = () =>
+      page.evaluate(`document.readyState === "complete" && "taking" in window`).catch(() => false);
+    await expect.poll(isLoaded, { intervals: [100] }).toBe(true);
     await this.tab.bringToFront();
     return page;
   }

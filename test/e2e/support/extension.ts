@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, readdirSync, readlinkSync } from "node:fs";
+import { existsSync, lstatSync, readFileSync, readlinkSync } from "node:fs";
 import type { ServerResponse } from "node:http";
 import { join } from "node:path";
 import { type Family, WebBrowser } from "./browsers";
@@ -8,11 +8,10 @@ import type { Sluice } from "./sluice";
 
 /** The app that a host has started, known by the lock that Chromium keeps in its data folder. */
 function startedApp(sluice: Sluice): number | undefined {
-  const lock = readdirSync(sluice.home, { recursive: true, encoding: "utf8" }).find(
-    (path) => path.startsWith("data/") && path.endsWith("SingletonLock"),
-  );
-  const pid = lock && Number(readlinkSync(join(sluice.home, lock)).split("-").at(-1));
-  return pid && existsSync(`/proc/${pid}`) ? pid : undefined;
+  const lock = join(sluice.dataDir, "window/SingletonLock");
+  if (!lstatSync(lock, { throwIfNoEntry: false })) return undefined;
+  const pid = Number(readlinkSync(lock).split("-").at(-1));
+  return existsSync(`/proc/${pid}`) ? pid : undefined;
 }
 
 export const test = base.extend<{ browserOf: (family: Family) => WebBrowser }>({
