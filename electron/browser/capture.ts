@@ -33,7 +33,12 @@ function isArriving({ state, size, doneBytes, contentType }: Download, offer: Of
   if (offer.size !== null && size === offer.size) return true;
   // A browser may correct a file's type, but text in place of a file is a message.
   const isMessage = isText(contentType) && contentType !== offer.type;
-  if (isMessage || (isDone && (offer.size !== null || doneBytes < MESSAGE_BYTES))) throw another();
+  if (isMessage || (isDone && offer.size !== null)) throw another();
+  if (isDone && doneBytes < MESSAGE_BYTES)
+    throw new SluiceError(
+      "different-file",
+      "It is small and its server gives no size, so Sluice cannot tell it from an error message.",
+    );
   return doneBytes >= MESSAGE_BYTES;
 }
 

@@ -1,15 +1,15 @@
 import { type Click, clicksBefore, isOn } from "../rules/clicks";
 import type { Exchange } from "../rules/exchange";
-import type { From } from "../rules/links";
+import { type From, fromTab } from "../rules/links";
 
 const KEPT = 40;
 
-type Seen = Click & { from: From };
+type Seen = Click & { from: From; tabId: number | undefined };
 
 let clicks: Seen[] = [];
 
-export function noteClick(click: Click, from: From): void {
-  clicks = [...clicks.slice(-KEPT), { ...click, from }];
+export function noteClick(click: Click, tab: chrome.tabs.Tab | undefined): void {
+  clicks = [...clicks.slice(-KEPT), { ...click, from: fromTab(tab), tabId: tab?.id }];
 }
 
 /** The last thing that the user did before a request. */

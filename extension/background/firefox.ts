@@ -4,7 +4,7 @@ import { WEB } from "../manifest";
 import { type Exchange, isNavigation, isSurelyFile } from "../rules/exchange";
 import { isWeb } from "../rules/links";
 import { cancel, nameOf, offer } from "./capture";
-import { saveAsOf } from "./clicks";
+import { clickBehind, saveAsOf } from "./clicks";
 import { noteReply } from "./media";
 import { ignore } from "./session";
 import { NAVIGATIONS, OTHERS, claim, exchangeOf } from "./traffic";
@@ -31,6 +31,8 @@ function holdIfFile(
   const saveAs = saveAsOf(exchange);
   if (answer.status !== 200 || (saveAs === undefined && !isSurelyFile(answer)))
     return void noteReply(exchange);
+  // A frame that acts by itself may be one that Firefox allows no download.
+  if (purpose === "sub_frame" && clickBehind(exchange)?.tabId !== tabId) return undefined;
   claim(url);
   const name = saveAs && !answer.isNamed ? safeFileName(saveAs) : answer.name;
   return offer(exchange, name, async () => true).then((isTaken) => {

@@ -2,7 +2,6 @@ import type { Reply } from "../../shared/ipc";
 import { toProblem } from "../../shared/problems";
 import { type Ask, askSchema } from "../asks";
 import { clickSchema } from "../rules/clicks";
-import { fromTab } from "../rules/links";
 import { noteClick } from "./clicks";
 import { call, presence } from "./host";
 import { clearNotes, readNotes } from "./notes";
@@ -39,7 +38,7 @@ export function onMessage(
   if (sender.id !== chrome.runtime.id) return false;
   if (!sender.url?.startsWith(chrome.runtime.getURL(""))) {
     const click = clickSchema.safeParse(message).data;
-    if (click) noteClick(click, fromTab(sender.tab));
+    if (click) noteClick(click, sender.tab);
     return false;
   }
   const asked = askSchema.safeParse(message).data;

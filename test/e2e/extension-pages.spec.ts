@@ -72,7 +72,7 @@ for (const family of FAMILIES)
       await auditPage(popup, "the popup's videos");
     }
 
-    expect(await textOf(popup, "#media-list select")).toMatch(/^128p\s*64p$/);
+    expect(await popup.$eval("#media-list select", (list) => list.textContent)).toBe("128p64p");
     await popup.evaluate(`document.querySelector("#media-list select").selectedIndex = 1`);
     await press(popup, "#media-list li:first-child button");
     await expectState(sluice, "A _b_film.mp4", "done");

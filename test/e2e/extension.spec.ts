@@ -27,6 +27,7 @@ for (const family of FAMILIES) {
           "The shelf",
           linksTo("members", "table.csv", "away", "late.bin") +
             `<p><a id="named" href="/notes" download="my notes.txt">notes</a>
+             <p><button id="script" onclick="Object.assign(document.createElement('a'), { href: '/log', download: 'log.txt' }).click()">log</button>
              <p><a id="blank" href="/blank.bin" target="_blank">blank</a>
              <form method="post" action="/order"><button id="order">Order</button></form>`,
           ["visit=42; HttpOnly; SameSite=Strict", "other=1; Path=/elsewhere"],
@@ -35,6 +36,11 @@ for (const family of FAMILIES) {
       if (headers.cookie !== "visit=42") return response.writeHead(403).end();
       if (path === "/away") return response.writeHead(302, { location: `${elsewhere}/far.bin` }).end();
       if (method === "POST") return response.writeHead(303, { location: "/receipt.bin" }).end();
+      // The browser's copy of this never ends, since Firefox can only race for it.
+      if (path === "/log") {
+        response.writeHead(200, { "content-type": "text/plain", "content-length": TABLE.length });
+        return headers["sec-fetch-mode"] ? response.write(TABLE.subarray(0, -1)) : response.end(TABLE);
+      }
       if (path === "/members")
         return sendDownload(response, LARGE, {
           "content-disposition": "attachment; filename*=UTF-8''b%C3%BCcher.bin",
@@ -57,6 +63,7 @@ for (const family of FAMILIES) {
       ["table", "table.csv", TABLE],
       ["away", "far.bin", LARGE],
       ["named", "my notes.txt", SMALL],
+      ["script", "log.txt", TABLE],
       ["order", "receipt.bin", SMALL],
       ["blank", "blank.bin", SMALL],
     ] as const)
@@ -77,10 +84,13 @@ for (const family of FAMILIES) {
     await sluice.quit();
     const popup = await browser.open("popup");
     await expectText(popup, "Sluice is not running");
+    await popup.close();
+    if (family === "Chromium") await (await browser.worker()).close();
     await browser.click("late");
     await expectBytes(sluice.file("late.bin"), SMALL);
-    await expectText(popup, "Nothing is downloading");
-    await expect.poll(() => popup.evaluate("chrome.downloads.search({})")).toEqual([]);
+    const options = await browser.open("options");
+    await expect.poll(() => options.evaluate("chrome.downloads.search({})")).toEqual([]);
+    await expect.poll(() => options.evaluate("chrome.tabs.query({ status: 'loading' })")).toEqual([]);
     expect(browser.files()).toEqual([]);
     expect(browser.tab.url()).toBe(`${web.url}/shelf`);
   });
@@ -179,7 +189,7 @@ for (const family of FAMILIES) {
     const opened = await watchOpened(sluice);
     await sluice.button("Open its page", sluice.row("image.iso")).click();
     await expect.poll(opened).toEqual([`${web.url}/page`]);
-    await browser.tab.goto(`${web.url}/page`);
+    await browser.openTab(`${web.url}/page`);
     await browser.click("image");
 
     await expectFile(sluice, "image.iso", sha256(LARGE));

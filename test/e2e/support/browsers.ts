@@ -116,6 +116,11 @@ export class WebBrowser {
 
   files = () => readdirSync(this.folder).sort();
 
+  async openTab(url: string) {
+    this.tab = await this.driver.newPage();
+    await this.tab.goto(url);
+  }
+
   /** Clicks a link of the tab's page with the mouse. */
   async click(id: string, key?: "Alt" | "Shift") {
     await this.tab.bringToFront();
