@@ -55,4 +55,6 @@ interface Answers {
   media: MediaItem[];
   describe: MediaFacts;
 }
-export type AnswerTo<Name extends Ask["ask"]> = Name extends keyof Answers ? Answers[Name] : unknown;
+export type AnswerTo<Name extends Ask["ask"]> = Name extends keyof Answers
+  ? Answers[Name]
+  : unknown;

@@ -1,5 +1,6 @@
 // Runs in every page, and tells what no other API does: how a click was made, and on what.
 import type { Click, Key } from "./rules/clicks";
+import { isWeb } from "./rules/links";
 
 function report(event: MouseEvent): void {
   const path = event.composedPath();
@@ -8,7 +9,8 @@ function report(event: MouseEvent): void {
     (node) => node instanceof HTMLImageElement || node instanceof HTMLMediaElement,
   );
   // Browsers honour the attribute only within an origin.
-  const isSaved = anchor !== undefined && anchor.hasAttribute("download") && anchor.origin === location.origin;
+  const isSaved =
+    anchor !== undefined && anchor.hasAttribute("download") && anchor.origin === location.origin;
   if (!event.isTrusted && !isSaved) return;
   const held: [Key, boolean][] = [
     ["Alt", event.altKey],
@@ -19,7 +21,7 @@ function report(event: MouseEvent): void {
     at: Date.now(),
     by: !event.isTrusted ? "script" : event.type === "contextmenu" ? "menu" : "user",
     keys: held.filter(([, isDown]) => isDown).map(([key]) => key),
-    links: [anchor?.href, media?.currentSrc].filter((url): url is string => /^http/.test(url ?? "")),
+    links: [anchor?.href, media?.currentSrc].filter((url): url is string => isWeb(url)),
     saveAs: isSaved ? anchor.download.slice(0, 1000) : null,
   };
   // After an update of the extension, the script that a page still has can reach nobody.

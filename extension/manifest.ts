@@ -36,7 +36,8 @@ export function manifestFor(family: "chromium" | "firefox" | "both", version: st
     host_permissions: WEB,
     incognito: "not_allowed",
     content_security_policy: {
-      extension_pages: "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:",
+      extension_pages:
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:",
     },
     ...(isChromium && { minimum_chrome_version: "130" }),
     // A store refuses a key, and signs with its own.

@@ -11,11 +11,7 @@ const text = z.string().check(z.maxLength(1000));
 const browserLinkSchema = z.object({
   url: linkSchema,
   headers: z
-    .array(
-      headerSchema.check(
-        z.refine(([name]) => PASSED_HEADER.test(name)),
-      ),
-    )
+    .array(headerSchema.check(z.refine(([name]) => PASSED_HEADER.test(name))))
     .check(z.maxLength(4)),
   name: z.optional(text),
 });

@@ -50,7 +50,10 @@ function continuedName(parameters: Map<string, string>): string {
 
 /** Skips what is no part of Base64, and a last digit that makes no byte. */
 function fromBase64(text: string): string {
-  const digits = text.replaceAll("-", "+").replaceAll("_", "/").replace(/=.*|[^a-z\d+/]/gis, "");
+  const digits = text
+    .replaceAll("-", "+")
+    .replaceAll("_", "/")
+    .replace(/=.*|[^a-z\d+/]/gis, "");
   return atob(digits.length % 4 === 1 ? digits.slice(0, -1) : digits);
 }
 

@@ -81,9 +81,10 @@ function handlersFor(desk: Desk, ended: AbortSignal): Handlers {
         isVideo: video !== undefined,
       });
       const isRenewed = lapsed && (await renew(engine, lapsed.id, link, ended));
-      const [{ id = "" } = {}] = isRenewed
+      const [download] = isRenewed
         ? [lapsed]
         : await desk.add({ ...link, page, title, ...(video && { video }) });
+      const id = download?.id ?? "";
       desk.onHandOff(id);
       return id;
     },

@@ -80,5 +80,5 @@ export async function runHost(args: readonly string[]): Promise<void> {
     throw new SluiceError("bad-input", "Only Sluice's browser extension may run this.");
   // Electron on Windows has no `process.stdin`.
   const input = process.platform === "win32" ? createReadStream("", { fd: 0 }) : process.stdin;
-  await new Promise<void>((resolve, reject) => relay(input, resolve).then(resolve, reject));
+  await new Promise<void>((resolve, reject) => void relay(input, resolve).then(resolve, reject));
 }

@@ -47,7 +47,13 @@ export async function offer(exchange: Exchange, name: string, stop: Stop): Promi
     const { tabId, hops, answer, purpose } = exchange;
     const tab = tabId < 0 ? undefined : await chrome.tabs.get(tabId).catch(ignore);
     const from = pageOf(exchange, tab);
-    const candidate = { exchange, name, page: from.page, click: clickBehind(exchange) };
+    const candidate = {
+      exchange,
+      name,
+      page: from.page,
+      shown: tab?.url,
+      click: clickBehind(exchange),
+    };
     const reason = reasonToLeave(await loadRules(), candidate);
     if (reason) return leave(reason, false);
     const place = { tab, isEmbedded: purpose === "sub_frame" };
@@ -63,7 +69,7 @@ export async function offer(exchange: Exchange, name: string, stop: Stop): Promi
     await discard(id);
     return leave("The browser had finished it already.", false);
   } catch (error) {
-    return leave(messageOf(error), true);
+    return leave(`${messageOf(error)} The browser kept the download.`, true);
   }
 }
 

@@ -1,4 +1,5 @@
 import { WEB } from "../manifest";
+import { isWeb } from "../rules/links";
 import { cancel, nameOf, offer } from "./capture";
 import { noteReply } from "./media";
 import { note } from "./notes";
@@ -17,7 +18,9 @@ export function captureInChromium(): void {
     const exchange = claim(item.finalUrl);
     const name = nameOf(item);
     if (!exchange) {
-      const reason = "It was made inside the browser, so there is no link to it.";
+      const reason = isWeb(item.finalUrl)
+        ? "Its request was not seen, so it cannot be repeated."
+        : "It was made inside the browser, so there is no link to it.";
       note({ name, reason, isTrouble: false }).catch(ignore);
       return false;
     }

@@ -18,5 +18,6 @@ export const clickBehind = ({ startedAt }: Exchange): Seen | undefined =>
 
 /** The `download` attribute of the link that was followed, if it has one. */
 export const saveAsOf = ({ startedAt, hops }: Exchange): string | undefined =>
-  clicksBefore(clicks, startedAt).find((click) => click.by !== "menu" && isOn(click, hops[0]?.url ?? ""))
-    ?.saveAs ?? undefined;
+  clicksBefore(clicks, startedAt).find(
+    (click) => click.by !== "menu" && isOn(click, hops[0]?.url ?? ""),
+  )?.saveAs ?? undefined;

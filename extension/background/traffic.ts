@@ -35,7 +35,9 @@ export function watchRequests(): void {
 }
 
 /** The exchange that a reply ends, unless it leads on. */
-export function exchangeOf(reply: chrome.webRequest.OnHeadersReceivedDetails): Exchange | undefined {
+export function exchangeOf(
+  reply: chrome.webRequest.OnHeadersReceivedDetails,
+): Exchange | undefined {
   const { requestId, url, method, statusCode, tabId, frameId, type, timeStamp } = reply;
   if (REDIRECTS.has(statusCode)) return undefined;
   const { hops = [], startedAt = timeStamp } = underWay.get(requestId) ?? {};
@@ -53,15 +55,15 @@ export function exchangeOf(reply: chrome.webRequest.OnHeadersReceivedDetails): E
     startedAt,
     answeredAt: Date.now(),
   };
-  if (type !== "xmlhttprequest" && type !== "media") answered = [...answered.slice(-KEPT), exchange];
+  if (type !== "xmlhttprequest" && type !== "media")
+    answered = [...answered.slice(-KEPT), exchange];
   return exchange;
 }
 
 /** The latest exchange that ended at a link. It is given out once, so no download is offered twice. */
 export function claim(url: string): Exchange | undefined {
-  const found = answered.findLast((exchange) => withoutHash(exchange.url) === withoutHash(url));
-  answered = answered.filter(
-    (exchange) => exchange !== found && exchange.answeredAt > Date.now() - MINUTE,
-  );
+  const recent = answered.filter(({ answeredAt }) => answeredAt > Date.now() - MINUTE);
+  const found = recent.findLast((exchange) => withoutHash(exchange.url) === withoutHash(url));
+  answered = recent.filter((exchange) => exchange !== found);
   return found;
 }

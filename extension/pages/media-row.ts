@@ -17,7 +17,7 @@ const heightOf = (quality?: Quality): string => (quality?.height ? `${quality.he
 
 export function mediaRow(item: Shown): View<Shown> {
   const { tabId, key, kind } = item;
-  const name = make("span", "name clip");
+  const name = make("span", "name title");
   const details = make("span", "hint", KINDS[kind]);
   const choice = make("select", "");
   const button = make("button", "button primary", "Download");

@@ -31,11 +31,16 @@ function showPresence(presence: Presence): void {
     const { rows, more, speed } = presence;
     showRows(rows);
     say(part("speed"), speed > 0 ? formatSpeed(speed) : "");
-    say(part("rest"), rows.length === 0 ? "Nothing is downloading." : more ? `And ${more} more.` : "");
+    say(
+      part("rest"),
+      rows.length === 0 ? "Nothing is downloading." : more ? `And ${more} more.` : "",
+    );
     return;
   }
   const [title, text] =
-    presence.app === "broken" ? ["Sluice cannot be reached", presence.message] : ABSENT[presence.app];
+    presence.app === "broken"
+      ? ["Sluice cannot be reached", presence.message]
+      : ABSENT[presence.app];
   say(part("absent-title"), title);
   say(part("absent-text"), text);
 }

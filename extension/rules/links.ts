@@ -35,7 +35,9 @@ function cookieHeader(cookies: readonly Cookie[], top: URL): string {
 function refererFor(link: URL, page: URL | null): string {
   if (!page || !isWeb(page.href) || (page.protocol === "https:" && link.protocol === "http:"))
     return "";
-  return page.origin === link.origin ? page.origin + page.pathname + page.search : `${page.origin}/`;
+  return page.origin === link.origin
+    ? page.origin + page.pathname + page.search
+    : `${page.origin}/`;
 }
 
 export interface Setting {
@@ -47,7 +49,11 @@ export interface Setting {
 }
 
 /** A link that the browser has not asked for, with what it would send. */
-export function composeLink(url: string, cookies: readonly Cookie[], setting: Setting): BrowserLink {
+export function composeLink(
+  url: string,
+  cookies: readonly Cookie[],
+  setting: Setting,
+): BrowserLink {
   const link = new URL(url);
   const headers: BrowserLink["headers"] = [
     ["Cookie", cookieHeader(cookies, URL.parse(setting.inside ?? "") ?? link)],

@@ -2,7 +2,8 @@ import * as z from "zod/mini";
 import { formatBytes } from "../../shared/format";
 import { namesSite } from "../../shared/sites";
 import { type Click, KEYS, type Key, isOn } from "./clicks";
-import { type Exchange, linksOf } from "./exchange";
+import { type Exchange, isNavigation, linksOf } from "./exchange";
+import { withoutHash } from "./links";
 
 export const rulesSchema = z.object({
   isOn: z.boolean(),
@@ -38,22 +39,25 @@ export interface Candidate {
   exchange: Exchange;
   name: string;
   page: string | undefined;
+  /** What the request's tab shows. */
+  shown: string | undefined;
   /** The last thing that the user did before the request. */
   click: Click | undefined;
 }
 
 /** Why a download stays with the browser, if it does. */
 export function reasonToLeave(rules: Rules, candidate: Candidate): string | undefined {
-  const { exchange, name, page, click } = candidate;
-  const { hops, answer, purpose } = exchange;
+  const { exchange, name, page, shown = "", click } = candidate;
+  const { hops, answer } = exchange;
   const urls = hops.map(({ url }) => url);
   if (!rules.isOn) return "Taking downloads is paused.";
   if (linksOf(hops).length === 0) return "It is the answer to a form, which is not sent twice.";
   if (answer.status !== 200) return "The server did not send it whole.";
-  if (/html/.test(answer.type ?? "") && !answer.isAttachment) return "It is a web page.";
+  const isPage = /html/.test(answer.type ?? "") || withoutHash(shown) === withoutHash(exchange.url);
+  if (isPage && !answer.isAttachment) return "It is a page that you saved.";
   if (click?.by === "user" && rules.key && click.keys.includes(rules.key))
     return `You held ${rules.key}.`;
-  if (click?.by === "menu" && purpose === "other" && isOn(click, urls[0] ?? ""))
+  if (click?.by === "menu" && !isNavigation(exchange) && isOn(click, urls[0] ?? ""))
     return "You saved it from the browser’s menu.";
   if (answer.size !== null && answer.size < rules.minBytes)
     return `Your rules leave files under ${formatBytes(rules.minBytes)}.`;

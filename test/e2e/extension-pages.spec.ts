@@ -113,7 +113,9 @@ test("extension: the context menu sends a link or a picture, and many links to t
 
   await choose("link", { linkUrl: `${web.url}/a/link.bin` });
   await expectFile(sluice, "link.bin", sha256(bytes));
-  expect(web.visits.find(({ path }) => path === "/a/link.bin")!.headers.referer).toBe(`${web.url}/`);
+  expect(web.visits.find(({ path }) => path === "/a/link.bin")!.headers.referer).toBe(
+    `${web.url}/`,
+  );
   await choose("image", { srcUrl: `${web.url}/b/photo.png` });
   await expectFile(sluice, "photo.png", sha256(bytes));
   await choose("video", { srcUrl: `blob:${web.url}/1` });
@@ -126,7 +128,8 @@ test("extension: the context menu sends a link or a picture, and many links to t
   await sluice.page.keyboard.press("Escape");
   await choose("page");
   await sluice.button(/^Download 3/, sluice.dialog()).click();
-  for (const name of ["one.bin", "two.bin", "three.bin"]) await expectBytes(sluice.file(name), bytes);
+  for (const name of ["one.bin", "two.bin", "three.bin"])
+    await expectBytes(sluice.file(name), bytes);
 });
 
 test("extension: the popup, the rules and Settings > Browser are accessible, and their controls work", async ({
@@ -175,4 +178,7 @@ test("extension: the popup, the rules and Settings > Browser are accessible, and
   await auditPage(popup, "the popup without the app");
   await press(popup, "#open");
   await expectText(popup, "endless.iso");
+  await options.close();
+  await press(popup, "#options");
+  await browser.driver.waitForTarget((target) => target.url().endsWith("/options.html"));
 });

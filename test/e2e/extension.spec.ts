@@ -34,12 +34,15 @@ for (const family of FAMILIES) {
         );
       if (path === "/far.bin") return sendDownload(response, LARGE);
       if (headers.cookie !== "visit=42") return response.writeHead(403).end();
-      if (path === "/away") return response.writeHead(302, { location: `${elsewhere}/far.bin` }).end();
+      if (path === "/away")
+        return response.writeHead(302, { location: `${elsewhere}/far.bin` }).end();
       if (method === "POST") return response.writeHead(303, { location: "/receipt.bin" }).end();
       // The browser's copy of this never ends, since Firefox can only race for it.
       if (path === "/log") {
         response.writeHead(200, { "content-type": "text/plain", "content-length": TABLE.length });
-        return headers["sec-fetch-mode"] ? response.write(TABLE.subarray(0, -1)) : response.end(TABLE);
+        return headers["sec-fetch-mode"]
+          ? response.write(TABLE.subarray(0, -1))
+          : response.end(TABLE);
       }
       if (path === "/members")
         return sendDownload(response, LARGE, {
@@ -90,7 +93,9 @@ for (const family of FAMILIES) {
     await expectBytes(sluice.file("late.bin"), SMALL);
     const options = await browser.open("options");
     await expect.poll(() => options.evaluate("chrome.downloads.search({})")).toEqual([]);
-    await expect.poll(() => options.evaluate("chrome.tabs.query({ status: 'loading' })")).toEqual([]);
+    await expect
+      .poll(() => options.evaluate("chrome.tabs.query({ status: 'loading' })"))
+      .toEqual([]);
     expect(browser.files()).toEqual([]);
     expect(browser.tab.url()).toBe(`${web.url}/shelf`);
   });
@@ -106,7 +111,7 @@ for (const family of FAMILIES) {
         return sendPage(
           response,
           "Odds",
-          linksTo("once.bin", "spent.bin", "ruled.iso", "paused.bin") +
+          linksTo("once.bin", "spent.bin", "cut.bin", "ruled.iso", "paused.bin") +
             `<form method="post" action="/form.bin"><button id="form">Send</button></form>
              <p><button id="held" onclick="location = '/held.bin'">held</button>
              <p><a id="blob" download="blob.bin">blob</a>
@@ -114,7 +119,7 @@ for (const family of FAMILIES) {
         );
       if (asked(path) === 1) return sendDownload(response, LARGE);
       if (path === "/spent.bin") return sendPage(response, "Sorry", "This link has been used.");
-      response.writeHead(410).end();
+      if (path !== "/cut.bin") response.writeHead(410).end();
     });
     const browser = browserOf(family);
     await connect(sluice, browser);
@@ -132,6 +137,13 @@ for (const family of FAMILIES) {
     await stays("held.bin", "You held", family === "Chromium" ? "Alt" : "Shift");
     await browser.click("blob");
     await expectBytes(join(browser.folder, "blob.bin"), Buffer.from("made here"));
+    if (family === "Chromium") {
+      // The worker is ended while Sluice waits for its server.
+      await browser.click("cut");
+      await expect.poll(() => asked("/cut.bin")).toBe(2);
+      await (await browser.worker()).close();
+      await expectBytes(join(browser.folder, "cut.bin"), LARGE);
+    }
 
     const options = await browser.open("options");
     await options.bringToFront();
@@ -146,7 +158,9 @@ for (const family of FAMILIES) {
     await expect.poll(() => options.evaluate("taking.checked")).toBe(false);
     await stays("paused.bin", "Taking downloads is paused.");
 
-    expect(["/form.bin", "/held.bin", "/ruled.iso", "/paused.bin"].map(asked)).toEqual([1, 1, 1, 1]);
+    expect(["/form.bin", "/held.bin", "/ruled.iso", "/paused.bin"].map(asked)).toEqual([
+      1, 1, 1, 1,
+    ]);
     expect(asked("/once.bin")).toBeGreaterThan(1);
     await expect(sluice.names()).toHaveCount(0);
     await expect.poll(() => readdirSync(sluice.downloadDir)).toEqual([]);
@@ -204,7 +218,9 @@ for (const family of FAMILIES) {
     serve,
   }) => {
     const web = await serve(({ path }, response) =>
-      path === "/" ? sendPage(response, "Alone", linksTo("file.bin")) : sendDownload(response, LARGE),
+      path === "/"
+        ? sendPage(response, "Alone", linksTo("file.bin"))
+        : sendDownload(response, LARGE),
     );
     const browser = browserOf(family);
     await browser.start(at("dist/extension"));

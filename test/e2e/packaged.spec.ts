@@ -12,14 +12,16 @@ import { isRoot } from "../../scripts/lib/system.mjs";
 import { KiB, MINUTE, MiB } from "../../shared/units";
 import { cutHls, makeClip } from "../support/video/clips";
 import { assertSameFrames } from "../support/video/frames";
-import { entryFor, expectBytes, linksTo, register, sendDownload, sendPage, test } from "./support/extension";
 import {
-  expect,
-  expectFile,
-  expectProgress,
-  expectState,
-  progressOf,
-} from "./support/fixtures";
+  entryFor,
+  expectBytes,
+  linksTo,
+  register,
+  sendDownload,
+  sendPage,
+  test,
+} from "./support/extension";
+import { expect, expectFile, expectProgress, expectState, progressOf } from "./support/fixtures";
 import { noise, sha256 } from "./support/site";
 import type { Sluice } from "./support/sluice";
 

@@ -14,7 +14,9 @@ test("each store's archive holds the built extension, with a manifest for its fa
   const [chromium, firefox] = (await makeStoreArchives(folder)).map((path: string) => {
     execFileSync("python3", ["-m", "zipfile", "-e", path, `${path}.d`]);
     for (const name of ["background.js", "popup.html", "icons/128x128.png"])
-      expect(readFileSync(join(`${path}.d`, name))).toEqual(readFileSync(at(`dist/extension/${name}`)));
+      expect(readFileSync(join(`${path}.d`, name))).toEqual(
+        readFileSync(at(`dist/extension/${name}`)),
+      );
     return JSON.parse(readFileSync(join(`${path}.d`, "manifest.json"), "utf8"));
   });
 

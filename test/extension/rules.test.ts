@@ -1,10 +1,29 @@
 import { expect, test } from "vitest";
 import { type Click, clicksBefore } from "../../extension/rules/clicks";
-import { type Exchange, answerOf, hopOf, isSurelyFile, linksOf } from "../../extension/rules/exchange";
+import {
+  type Exchange,
+  answerOf,
+  hopOf,
+  isSurelyFile,
+  linksOf,
+} from "../../extension/rules/exchange";
 import { composeLink } from "../../extension/rules/links";
-import { type Media, isPartOf, keyOf, mediaKindOf, partsOf, withParts } from "../../extension/rules/media";
+import {
+  type Media,
+  isPartOf,
+  keyOf,
+  mediaKindOf,
+  partsOf,
+  withParts,
+} from "../../extension/rules/media";
 import { factsOf } from "../../extension/rules/qualities";
-import { type Candidate, type Rules, defaultRules, parseType, reasonToLeave } from "../../extension/rules/rules";
+import {
+  type Candidate,
+  type Rules,
+  defaultRules,
+  parseType,
+  reasonToLeave,
+} from "../../extension/rules/rules";
 import type { VideoOption } from "../../shared/video";
 
 const FILE = "https://cdn.example.org/a.tar.gz";
@@ -12,7 +31,11 @@ const FILE = "https://cdn.example.org/a.tar.gz";
 const listOf = (headers: Record<string, string>) =>
   Object.entries(headers).map(([name, value]) => ({ name, value }));
 
-const exchange = (url: string, headers: Record<string, string>, more: Partial<Exchange> = {}): Exchange => ({
+const exchange = (
+  url: string,
+  headers: Record<string, string>,
+  more: Partial<Exchange> = {},
+): Exchange => ({
   hops: [hopOf(url, "GET")],
   url,
   answer: answerOf(url, 200, listOf(headers)),
@@ -25,7 +48,14 @@ const exchange = (url: string, headers: Record<string, string>, more: Partial<Ex
   ...more,
 });
 
-const click = (more: Partial<Click>): Click => ({ at: 0, by: "user", keys: [], links: [], saveAs: null, ...more });
+const click = (more: Partial<Click>): Click => ({
+  at: 0,
+  by: "user",
+  keys: [],
+  links: [],
+  saveAs: null,
+  ...more,
+});
 
 test("a reply has a size only where that is the file's", () => {
   const sizeOf = (headers: Record<string, string>, status = 200) =>
@@ -63,7 +93,11 @@ test("a link gets the cookies of one partition, and a Referer that tells no more
   const frame = "https://www.news.test/story?id=1#top";
   const headersOf = (url: string, inside?: string) =>
     Object.fromEntries(composeLink(url, cookies, { frame, inside, userAgent: "UA" }).headers);
-  expect(headersOf(FILE)).toEqual({ Cookie: "all=1; own=3", Referer: "https://www.news.test/", "User-Agent": "UA" });
+  expect(headersOf(FILE)).toEqual({
+    Cookie: "all=1; own=3",
+    Referer: "https://www.news.test/",
+    "User-Agent": "UA",
+  });
   expect(headersOf(FILE, frame).Cookie).toBe("all=1; inside=2");
   expect(headersOf("https://www.news.test/a").Referer).toBe("https://www.news.test/story?id=1");
   expect(headersOf("http://example.org/a")).not.toHaveProperty("Referer");
@@ -85,15 +119,25 @@ test.each<[string, Partial<Rules>, Partial<Candidate>, RegExp | undefined]>([
   ["another site", { skippedSites: ["example.org"] }, {}, undefined],
   ["the key", {}, { click: click({ keys: ["Alt"] }) }, /held Alt/],
   ["another key", {}, { click: click({ keys: ["Ctrl"] }) }, undefined],
-  ["a saved page", {}, { exchange: exchange(FILE, { "content-type": "text/html" }) }, /web page/],
+  ["a saved page", {}, { exchange: exchange(FILE, { "content-type": "text/html" }) }, /page/],
+  ["a saved picture that the tab shows", {}, { shown: FILE }, /page/],
   [
     "Save link as",
     {},
-    { exchange: exchange(FILE, ZIP, { purpose: "other" }), click: click({ by: "menu", links: [FILE] }) },
+    {
+      exchange: exchange(FILE, ZIP, { purpose: "other" }),
+      click: click({ by: "menu", links: [FILE] }),
+    },
     /menu/,
   ],
 ])("what stays with the browser: %s", (_, rules, more, why) => {
-  const candidate = { exchange: exchange(FILE, ZIP), name: "a.tar.gz", page: undefined, click: undefined };
+  const candidate = {
+    exchange: exchange(FILE, ZIP),
+    name: "a.tar.gz",
+    page: undefined,
+    shown: undefined,
+    click: undefined,
+  };
   const reason = reasonToLeave({ ...defaultRules("Alt"), ...rules }, { ...candidate, ...more });
   expect(reason).toEqual(why && expect.stringMatching(why));
 });
@@ -104,7 +148,13 @@ test("a click counts for a request that follows it soon", () => {
 });
 
 test("types are read as people write them", () => {
-  expect(["*.PDF", ".tar.gz", "Image/*", "a/b/c", "*"].map(parseType)).toEqual(["pdf", "tar.gz", "image/*", undefined, undefined]);
+  expect(["*.PDF", ".tar.gz", "Image/*", "a/b/c", "*"].map(parseType)).toEqual([
+    "pdf",
+    "tar.gz",
+    "image/*",
+    undefined,
+    undefined,
+  ]);
 });
 
 test.each([
@@ -125,14 +175,26 @@ test("a master hides its variants, whichever was seen first", () => {
   const media = (path: string, playlist = ""): Media => {
     const url = `https://v.test/${path}`;
     const link = { url, headers: [] };
-    return { key: keyOf(url), kind: "HLS", link, source: url, name: path, size: null, frameId: 0, parts: partsOf(playlist, url) };
+    return {
+      key: keyOf(url),
+      kind: "HLS",
+      link,
+      source: url,
+      name: path,
+      size: null,
+      frameId: 0,
+      parts: partsOf(playlist, url),
+    };
   };
   const master = media(
     "film/master.m3u8",
     '#EXTM3U\r\n#EXT-X-MEDIA:TYPE=AUDIO,URI="../en.m3u8"\r\n#EXT-X-STREAM-INF:BANDWIDTH=1\r\nhd.m3u8?t=1\r\nmaster.m3u8?v=2\r\n',
   );
   const advert = media("advert.m3u8");
-  expect(withParts([media("en.m3u8"), media("film/master.m3u8"), advert], master)).toEqual([master, advert]);
+  expect(withParts([media("en.m3u8"), media("film/master.m3u8"), advert], master)).toEqual([
+    master,
+    advert,
+  ]);
   expect(isPartOf([master], media("film/hd.m3u8?t=2&_HLS_msn=9"))).toBe(true);
   expect(withParts([advert], master)).toEqual([advert]);
   expect(keyOf("https://v.test/play?id=1")).not.toBe(keyOf("https://v.test/play?id=2"));
@@ -141,8 +203,13 @@ test("a master hides its variants, whichever was seen first", () => {
 test("locked pictures are not offered, and a video with no other is not available", () => {
   const option = (id: string, kind: string, drm: string | null) =>
     ({ id, kind, drm, height: null, size: null, isChosen: true }) as VideoOption;
-  const of = (...options: VideoOption[]) => factsOf({ name: "", seconds: 1, isLive: false, options });
-  const [hd, sd, sound] = [option("hd", "video", "Widevine"), option("sd", "video", null), option("en", "audio", null)];
+  const of = (...options: VideoOption[]) =>
+    factsOf({ name: "", seconds: 1, isLive: false, options });
+  const [hd, sd, sound] = [
+    option("hd", "video", "Widevine"),
+    option("sd", "video", null),
+    option("en", "audio", null),
+  ];
   expect(of(hd, sd, sound)).toMatchObject({ isLocked: false, qualities: [{ variant: "sd" }] });
   expect(of(hd, sound)).toMatchObject({ isLocked: true, qualities: [] });
   expect(of(sound)).toMatchObject({ isLocked: false, qualities: [{ variant: undefined }] });

@@ -60,7 +60,10 @@ export class WebBrowser {
     mkdirSync(join(this.#profile, "Default"), { recursive: true });
     const download = { default_directory: this.folder, prompt_for_download: false };
     const profile = { default_content_setting_values: { automatic_downloads: 1 } };
-    writeFileSync(join(this.#profile, "Default/Preferences"), JSON.stringify({ download, profile }));
+    writeFileSync(
+      join(this.#profile, "Default/Preferences"),
+      JSON.stringify({ download, profile }),
+    );
     return {
       pipe: true,
       enableExtensions: true,

@@ -47,7 +47,12 @@ export async function connect(sluice: Sluice, browser: WebBrowser) {
   await sluice.page.keyboard.press("Escape");
 }
 
-export function sendPage(response: ServerResponse, title: string, body: string, cookies: string[] = []) {
+export function sendPage(
+  response: ServerResponse,
+  title: string,
+  body: string,
+  cookies: string[] = [],
+) {
   response.writeHead(200, { "content-type": "text/html; charset=utf-8", "set-cookie": cookies });
   response.end(`<!doctype html><title>${title}</title>${body}`);
 }
