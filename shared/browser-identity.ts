@@ -1,3 +1,5 @@
+import { KiB } from "./units";
+
 /** The name under which browsers know the app. */
 export const HOST_NAME = "app.sluice.host";
 
@@ -11,6 +13,9 @@ export const FIREFOX_ID = "{783c3782-cf8f-40db-8897-ab19494e51e0}";
 
 /** The only headers that go with a link from the browser. */
 export const PASSED_HEADER = /^(?:cookie|referer|user-agent|origin)$/i;
+
+/** A server's way of saying that a link is spent is shorter than this. */
+export const MESSAGE_BYTES = 64 * KiB;
 
 export const BROWSER_NAMES = [
   "Chrome",

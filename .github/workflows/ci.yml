@@ -30,9 +30,11 @@ jobs:
       - name: Install the tests' tools (Linux)
         if: runner.os == 'Linux'
         run: |
+          # The runner's image has Chromium. Ubuntu itself has no Firefox ESR.
+          sudo add-apt-repository -y ppa:mozillateam/ppa
           sudo apt-get update
           sudo apt-get install -y --no-install-recommends \
-            nginx-light apache2-bin aria2 tinyproxy microsocks ffmpeg zip xvfb mono-mcs mono-runtime
+            nginx-light apache2-bin aria2 tinyproxy microsocks ffmpeg zip xvfb mono-mcs mono-runtime firefox-esr
       - name: Install the tests' tools (macOS)
         if: runner.os == 'macOS'
         run: |

@@ -1,15 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { BrowserInput, BrowserLink } from "../../shared/browser";
+import { MESSAGE_BYTES } from "../../shared/browser-identity";
 import type { Download, DownloadId } from "../../shared/model";
 import { SluiceError } from "../../shared/problems";
-import { KiB } from "../../shared/units";
 import type { Engine } from "../engine/api";
 import { ignore } from "../engine/system-error";
 import { findLapsed, renew } from "./renewal";
 
 const POLL_MS = 20;
-/** A server's way of saying that a link is spent is shorter than this. */
-const MESSAGE_BYTES = 64 * KiB;
 
 type Offer = BrowserInput<"capture">;
 

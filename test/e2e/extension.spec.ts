@@ -25,7 +25,7 @@ for (const family of FAMILIES) {
         return sendPage(
           response,
           "The shelf",
-          linksTo("members", "table.csv", "away", "late.bin") +
+          linksTo("members", "table.csv", "away", "short.csv", "late.bin") +
             `<p><a id="named" href="/notes" download="my notes.txt">notes</a>
              <p><button id="script" onclick="Object.assign(document.createElement('a'), { href: '/log', download: 'log.txt' }).click()">log</button>
              <p><a id="blank" href="/blank.bin" target="_blank">blank</a>
@@ -48,8 +48,8 @@ for (const family of FAMILIES) {
         return sendDownload(response, LARGE, {
           "content-disposition": "attachment; filename*=UTF-8''b%C3%BCcher.bin",
         });
-      if (path === "/table.csv")
-        return sendDownload(response, gzipSync(TABLE), {
+      if (path.endsWith(".csv"))
+        return sendDownload(response, gzipSync(path === "/table.csv" ? TABLE : SMALL), {
           "content-type": "text/csv",
           "content-encoding": "gzip",
           "content-disposition": "attachment",
@@ -64,6 +64,8 @@ for (const family of FAMILIES) {
     for (const [link, name, bytes] of [
       ["members", "bücher.bin", LARGE],
       ["table", "table.csv", TABLE],
+      // Firefox does not tell how much of a held reply it has.
+      ...(family === "Chromium" ? [["short", "short.csv", SMALL] as const] : []),
       ["away", "far.bin", LARGE],
       ["named", "my notes.txt", SMALL],
       ["script", "log.txt", TABLE],

@@ -1,6 +1,6 @@
 import { expect } from "@playwright/test";
-import { mkdirSync, readFileSync, readdirSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import axe from "axe-core";
+import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Browser, type LaunchOptions, type Page, launch } from "puppeteer-core";
 import { findCommand, isRoot } from "../../../scripts/lib/system.mjs";
@@ -14,7 +14,6 @@ export type Family = (typeof FAMILIES)[number];
 
 const COMMANDS = { Chromium: "chromium", Firefox: "firefox-esr" };
 const FIREFOX_UUID = "5d0c1a7e-6f0b-4c57-9a55-0b6d5c1f2e33";
-const AXE = createRequire(import.meta.url).resolve("axe-core/axe.min.js");
 
 /** A real browser with the extension, in the app's temporary home. */
 export class WebBrowser {
@@ -163,7 +162,7 @@ export const badgeOf = (page: Page) =>
 
 /** Runs axe on a page of the extension in both themes, in Chromium. */
 export async function auditPage(page: Page, screen: string) {
-  await page.evaluate(readFileSync(AXE, "utf8"));
+  await page.evaluate(axe.source);
   for (const theme of ["light", "dark"]) {
     await page.emulateMediaFeatures([
       { name: "prefers-color-scheme", value: theme },
