@@ -8,7 +8,7 @@ import {
   type AddRequest,
   MAX_BODY_LENGTH,
   MAX_LINKS,
-  addRequestsSchema,
+  addRequestSchema,
   linkFault,
 } from "../../shared/request";
 import type { SettingsPatch } from "../../shared/settings";
@@ -18,7 +18,7 @@ import type { VideoChoice } from "../../shared/video";
 import { unreadable } from "../engine/system-error";
 import type { GetFlags, RequestFlags } from "./flags";
 import { readAtMost } from "./input";
-import { siteSettings } from "./sites";
+import { namesHosts, siteSettings } from "./sites";
 import { warn } from "./terminal";
 
 const usage = (message: string): SluiceError => new SluiceError("bad-input", message);
@@ -50,22 +50,23 @@ function readArgument(text: string): Promise<AddRequest[]> | AddRequest[] {
   });
 }
 
-export const withFlags = (request: AddRequest, flags: RequestFlags): AddRequest => ({
-  ...request,
-  headers: [...(request.headers ?? []), ...(flags.header ?? [])],
-  login: flags.user ?? request.login,
-  noNetrc: flags.netrc === false || request.noNetrc,
-});
+/** Adding fields to a spread is several times as slow, which a long list feels. */
+export const withFlags = (request: AddRequest, flags: RequestFlags): AddRequest =>
+  Object.assign({}, request, {
+    headers: [...(request.headers ?? []), ...(flags.header ?? [])],
+    login: flags.user ?? request.login,
+    noNetrc: flags.netrc === false || request.noNetrc,
+  });
 
 export const networkSettings = (
   flags: RequestFlags,
-  requests: readonly AddRequest[],
+  requests: Iterable<AddRequest>,
 ): SettingsPatch => ({
   proxy: flags.proxy,
   caFile: flags.ca,
   ...siteSettings(
     flags,
-    requests.flatMap(({ url, mirrors = [] }) => [url, ...mirrors]),
+    namesHosts(flags) ? [...requests].flatMap(({ url, mirrors = [] }) => [url, ...mirrors]) : [],
   ),
 });
 
@@ -111,8 +112,15 @@ function folderChoiceOf(flags: GetFlags): FolderChoice | undefined {
 const canAsk = ({ json, input }: GetFlags): boolean =>
   !json && !input?.includes("-") && isatty(0) && isatty(2);
 
+export interface Asked {
+  /** As the arguments and lists give them. */
+  listed: AddRequest[];
+  /** Makes a new request of one of them and the command's flags. */
+  flagged: (request: AddRequest) => AddRequest;
+}
+
 /** What a `get` command asks for. Throws `bad-input` for wrong usage. */
-export async function requestsOf(links: readonly string[], flags: GetFlags): Promise<AddRequest[]> {
+export async function requestsOf(links: readonly string[], flags: GetFlags): Promise<Asked> {
   let requests: AddRequest[] = [];
   const take = (more: AddRequest[]): void => {
     requests = requests.concat(more);
@@ -133,21 +141,24 @@ export async function requestsOf(links: readonly string[], flags: GetFlags): Pro
   const video = videoChoiceOf(flags);
   const folder = folderChoiceOf(flags);
   const takeOver = flags.takeOver ? "always" : canAsk(flags) ? "ask" : undefined;
-  const flagged = requests.map((request): AddRequest => ({
-    ...withFlags(request, flags),
-    name: out ?? request.name,
-    checksum: checksum ?? request.checksum,
-    mirrors: [...(request.mirrors ?? []), ...(mirror ?? [])],
-    body: body ?? request.body,
-    skipExisting: flags.skipExisting ?? request.skipExisting ?? false,
-    remoteTime: flags.remoteTime ?? request.remoteTime ?? false,
-    keepFolders: flags.keepFolders,
-    takeOver,
-    video,
-    folder,
-    allowGaps: flags.allowGaps,
-    paused: false,
-  }));
+  const flagged = (request: AddRequest): AddRequest =>
+    Object.assign(withFlags(request, flags), {
+      name: out ?? request.name,
+      checksum: checksum ?? request.checksum,
+      mirrors: [...(request.mirrors ?? []), ...(mirror ?? [])],
+      body: body ?? request.body,
+      skipExisting: flags.skipExisting ?? request.skipExisting ?? false,
+      remoteTime: flags.remoteTime ?? request.remoteTime ?? false,
+      keepFolders: flags.keepFolders,
+      takeOver,
+      video,
+      folder,
+      allowGaps: flags.allowGaps,
+      paused: false,
+    } satisfies Partial<AddRequest>);
   // Links and flags are each valid, but their headers together may be too many.
-  return flags.header || flags.data ? validate(addRequestsSchema, flagged) : flagged;
+  if (flags.header || flags.data)
+    for (const request of requests) validate(addRequestSchema, flagged(request));
+  // The closures here outlive the list, and must not keep it.
+  return { listed: requests.splice(0), flagged };
 }

@@ -1,6 +1,6 @@
 import { create } from "zustand";
 import type { FoundLinks } from "../../shared/ipc";
-import type { Download, DownloadDetails } from "../../shared/model";
+import type { Download, DownloadDetails, Group } from "../../shared/model";
 import type { Problem } from "../../shared/problems";
 import type { AddRequest } from "../../shared/request";
 import type { VideoOffer } from "../../shared/video";
@@ -16,7 +16,8 @@ export type DialogRequest =
   | { kind: "add"; given?: FoundLinks; text?: string }
   | { kind: "archive"; request: AddRequest; onAdded?: () => void }
   | { kind: "video"; subject: VideoSubject }
-  | { kind: "edit"; details: DownloadDetails }
+  | { kind: "edit" | "folder"; details: DownloadDetails }
+  | { kind: "edit-group"; group: Group; details: DownloadDetails }
   | { kind: "rename" | "page" | "gap"; download: Download }
   | { kind: "new-link"; download: Download; text?: string }
   | { kind: "sign-in" | "take-over"; download: Download; problem: Problem }

@@ -1,18 +1,23 @@
+import { batchOfPattern } from "../batch";
 import { algorithmNamed } from "../checksum";
 import { SluiceError } from "../problems";
 import {
   type AddRequest,
+  type Batch,
+  BAD_HOST,
   type Checksum,
   addRequestSchema,
   checksumSchema,
   linkFault,
   parseLink,
 } from "../request";
+import { ANY_SCHEME } from "../schemes";
 import { asTyped } from "../spelling";
 import { excerpt } from "../text";
 import { validate } from "../validate";
 import { UNREADABLE } from "./decode";
 import { MAX_MIRRORS, checkCount, checkSize } from "./limits";
+import { expandPattern } from "./pattern";
 
 export interface Skipped {
   text: string;
@@ -22,12 +27,15 @@ export interface Skipped {
 export interface ReadResult {
   requests: AddRequest[];
   skipped: Skipped[];
+  /** The links came as one thing, such as a pattern. */
+  batch?: Batch;
 }
 
 export type Fields = Omit<AddRequest, "url" | "mirrors">;
 
 /** How many times the largest input its requests may weigh, once patterns have copied headers. */
 const MAX_GROWTH = 4;
+const KNOWN_START = new RegExp(`^${ANY_SCHEME}://`, "i");
 const UNKNOWN_ENCODING = "It holds characters in an unknown encoding. Save the file as UTF-8.";
 
 /** Package indexes publish a file's hash after its link, as `#sha256=HEX`. */
@@ -43,8 +51,8 @@ function spelled(link: string): URL | string {
   if (link.includes(UNREADABLE)) return UNKNOWN_ENCODING;
   const url = parseLink(link);
   if (typeof url === "string") {
-    const malformed = /^https?:\/\//i.test(link) && !URL.canParse(link);
-    return malformed ? "The link's host or port is not valid." : url;
+    const malformed = KNOWN_START.test(link) && !URL.canParse(link);
+    return malformed ? BAD_HOST : url;
   }
   // Percent-encoding can take a link past the longest allowed.
   return url.href === link ? url : (linkFault(url.href) ?? url);
@@ -57,6 +65,22 @@ export class Collector {
   readonly #seen = new Set<string>();
   #count = 0;
   #characters = 0;
+  #firstPattern: { text: string; links: number } | undefined;
+
+  /** Set when one pattern has given all the links. */
+  get batch(): Batch | undefined {
+    const pattern = this.#firstPattern;
+    return pattern && this.requests.length <= pattern.links
+      ? batchOfPattern(pattern.text)
+      : undefined;
+  }
+
+  /** The links that a pattern stands for; they are not added yet. */
+  expand(text: string): string[] {
+    const links = expandPattern(text);
+    if (links.length > 1) this.#firstPattern ??= { text, links: links.length };
+    return links;
+  }
 
   /**
    * Adds links that share `fields`; if working those out throws, the links are skipped.

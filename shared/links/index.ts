@@ -1,4 +1,6 @@
+import { batchNamed } from "../batch";
 import { extensionOf } from "../categories";
+import { ANY_SCHEME } from "../schemes";
 import { Collector, type ReadResult } from "./collector";
 import { checkInputSize, linesOf, toText } from "./decode";
 import { readMarkup } from "./html";
@@ -41,7 +43,7 @@ function readText(text: string, { fileName = "", type }: ReadOptions, into: Coll
   }
   if (/^[[{]/.test(head) && readJson(text, into)) return;
   // Counting takes a fraction of the time that reading would, so a long list is refused at once.
-  checkCount(text.match(/^"?https?:/gim)?.length ?? 0);
+  checkCount(text.match(new RegExp(`^"?${ANY_SCHEME}:`, "gim"))?.length ?? 0);
   const layout = tableLayout(text, extension === "csv" || extension === "tsv");
   if (layout) readTable(text, layout, into);
   else readList(text, into);
@@ -62,8 +64,13 @@ export function readLinks(input: string | Uint8Array, options: ReadOptions = {})
     readBinaryPlist(input, into);
   } else {
     const text = toText(input);
-    if (isMetalink(text, options.fileName)) return readMetalink(text);
+    if (isMetalink(text, options.fileName)) {
+      const name = options.fileName?.replace(/\.(?:meta4|metalink)$/i, "") || "Metalink";
+      const listed = readMetalink(text);
+      return listed.requests.length > 1 ? { ...listed, batch: batchNamed(name) } : listed;
+    }
     readText(text, options, into);
   }
-  return { requests: into.requests, skipped: into.skipped };
+  const { requests, skipped, batch } = into;
+  return { requests, skipped, ...(batch && { batch }) };
 }

@@ -1,17 +1,17 @@
 import { nameFromUrl } from "../file-name";
 import { linkFault } from "../request";
+import { originOf } from "../schemes";
 import { fieldsFromAria2 } from "./aria2-options";
 import type { Collector, Fields } from "./collector";
 import { readCurl } from "./curl";
 import { checkCount } from "./limits";
 import { relativeParts } from "./paths";
-import { expandPattern } from "./pattern";
 import { NOT_A_LINK, linksIn, resemblesLink, startsLink } from "./scan";
 
 const OPTION = /^([a-z][a-z\d-]{1,40})\s*=\s*(.*)$/i;
 /** Options that can hold a link or change the download count even when their indent was lost. */
 const KNOWN_OPTION =
-  /^(?:out|dir|header|referer|user-agent|checksum|split|pause|parameterized-uri|(?:max|http|https|all)-[a-z-]+)$/;
+  /^(?:out|dir|header|referer|user-agent|checksum|split|pause|parameterized-uri|(?:max|http|https|ftp|all)-[a-z-]+)$/;
 
 /** A line with links, and the aria2 options under it. */
 interface Entry {
@@ -29,14 +29,14 @@ function namesOneFile({ line, options, headers }: Entry, links: string[]): boole
     .filter(Boolean);
   if (cells.length < 2 || !cells.every((cell) => startsLink(cell))) return false;
   if (options.size + headers.length > 0) return true;
-  const hosts = new Set(links.map((link) => new URL(link).origin));
+  const hosts = new Set(links.map((link) => originOf(link)));
   return hosts.size === links.length && new Set(links.map(nameFromUrl)).size === 1;
 }
 
-function fieldsOf({ options, headers }: Entry, sources: number, into: Collector): Fields {
+function fieldsOf({ line, options, headers }: Entry, sources: number, into: Collector): Fields {
   if (options.size + headers.length === 0) return {};
   const given = { ...Object.fromEntries(options), header: headers };
-  const { dir, ...fields } = fieldsFromAria2(given, sources);
+  const { dir, ...fields } = fieldsFromAria2(given, sources, line.trim());
   const folders = relativeParts(dir ?? "");
   if (!folders)
     into.note(`dir=${dir}`, "A list cannot choose a folder outside the download folder.");
@@ -44,10 +44,10 @@ function fieldsOf({ options, headers }: Entry, sources: number, into: Collector)
   return fields;
 }
 
-function expandEach(links: string[]): string[][] {
+function expandEach(links: string[], into: Collector): string[][] {
   let count = 0;
   return links.map((link) => {
-    const expanded = expandPattern(link);
+    const expanded = into.expand(link);
     checkCount((count += expanded.length));
     return expanded;
   });
@@ -57,7 +57,7 @@ function addEntry(entry: Entry, into: Collector): void {
   const { line, links, options } = entry;
   const literal = options.get("parameterized-uri") === "false";
   const groups = !literal
-    ? expandEach(links)
+    ? expandEach(links, into)
     : (/\s/.test(line) ? links : [line]).map((link) => [link]);
   const sources = groups.length > 1 ? groups.filter(([link = ""]) => !linkFault(link)) : [];
   const [first, ...others] = sources;

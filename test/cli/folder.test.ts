@@ -1,13 +1,15 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { startCli } from "../support/cli";
 import { scratch, sha256, until } from "../support/engine";
 import { needs } from "../support/needs";
 import { freePort, startNginx } from "../support/nginx";
+import { startSshd } from "../support/sshd";
 import { AWKWARD_TREE, LONG_AGO, filesAt, plant, treeAt } from "../support/tree";
+import { startVsftpd } from "../support/vsftpd";
 import { place } from "./place";
 
 async function site(tree: Record<string, string | Buffer>, directives = "") {
@@ -101,10 +103,10 @@ test("--skip-existing fetches only what is new or changed, and overwrites nothin
   expect(fetchedSince()).toEqual([]);
 });
 
-test("a second run mends what failed, fetches what was deleted, and forgets what has left the server", async () => {
+test("a second run mends what failed, fetches what was deleted or damaged, and forgets what has left the server", async () => {
   const sums = (text: string) =>
     `${sha256(Buffer.from(text))}  a\n${sha256(Buffer.from("?"))}  gone\n`;
-  const { pub, url } = await site({ a: "1", b: "2", gone: "3", SHA256SUMS: sums("old") });
+  const { pub, url } = await site({ a: "1", b: "2", c: "4", gone: "3", SHA256SUMS: sums("old") });
   const { get, dir } = place();
   const args = [url, "-r", "--exclude", "SHA256SUMS"];
   expect(await get(...args)).toMatchObject({
@@ -113,12 +115,18 @@ test("a second run mends what failed, fetches what was deleted, and forgets what
   });
   plant(pub, { SHA256SUMS: sums("1") });
   rmSync(join(dir, "pub/b"));
+  writeFileSync(join(dir, "pub/c"), "");
   rmSync(join(pub, "gone"));
   expect(await get(...args)).toMatchObject({
     code: 0,
     stderr: expect.stringMatching(/gone\S+part is what had arrived/),
   });
-  expect(filesAt(dir).filter((name) => !name.endsWith(".part"))).toEqual(["pub/a", "pub/b"]);
+  expect(filesAt(dir).filter((name) => !name.endsWith(".part"))).toEqual([
+    "pub/a",
+    "pub/b",
+    "pub/c",
+    "pub/c (1)",
+  ]);
 });
 
 test("a tree arrives identical from Python's server", async () => {
@@ -139,18 +147,73 @@ test("a tree arrives identical from Python's server", async () => {
   }
 });
 
-test("a tree arrives identical across SIGKILL", async () => {
-  const many = Object.fromEntries(
-    Array.from({ length: 60 }, (_, n) => [`d${n % 7}/e${n % 3}/${n}`, Buffer.alloc(n * 9000, n)]),
-  );
-  const { pub, url } = await site({ ...AWKWARD_TREE, ...many });
-  const { start, get, dir } = place();
-  for (const lines of [1, 10, 30]) {
-    const { child, output, ended } = start([url, "-r", "--limit-rate", "8M"]);
-    await until(() => output.stdout.split("\n").length > lines);
-    child.kill("SIGKILL");
-    await ended;
-  }
-  expect(await get(url, "-r")).toMatchObject({ code: 0 });
-  expect(treeAt(join(dir, "pub"))).toEqual(treeAt(pub));
-});
+const SERVERS = {
+  nginx: (root: string) => startNginx({ root, directives: "autoindex on;" }),
+  vsftpd: (root: string) => startVsftpd({ root }),
+  OpenSSH: (root: string) => startSshd({ root }),
+};
+
+async function served(name: keyof typeof SERVERS, tree: Record<string, string | Buffer>) {
+  const root = scratch();
+  plant(join(root, "pub"), tree);
+  const server = await SERVERS[name](root);
+  onTestFinished(() => server.stop());
+  const { start, dir } = place();
+  const env = "home" in server ? { HOME: server.home } : undefined;
+  return { root, dir, start: (...flags: string[]) => start([`${server.url}/pub`, ...flags], env) };
+}
+
+test.each(["nginx", "vsftpd", "OpenSSH"] as const)(
+  "a tree arrives identical from %s across SIGKILL, and is then known again",
+  async (name) => {
+    const many = Array.from({ length: 60 }, (_, n) => [
+      `d${n % 7}/e${n % 3}/${n}`,
+      Buffer.alloc(n * 9000, n),
+    ]);
+    const { root, dir, start } = await served(name, {
+      ...AWKWARD_TREE,
+      ...Object.fromEntries(many),
+    });
+    for (const lines of [1, 10, 30]) {
+      const { child, output, ended } = start("-r", "--limit-rate", "8M");
+      await until(() => output.stdout.split("\n").length > lines);
+      child.kill("SIGKILL");
+      await ended;
+    }
+    expect(await start("-r").ended).toMatchObject({ code: 0 });
+    expect(treeAt(dir)).toEqual(treeAt(root));
+    expect((await start("-r", "--skip-existing").ended).stderr).toContain(
+      `${filesAt(root).length} files were there already`,
+    );
+    expect(treeAt(dir)).toEqual(treeAt(root));
+  },
+);
+
+test.each(["vsftpd", "OpenSSH"] as const)(
+  "on %s, links are followed inside the tree, and neither round nor out",
+  async (name) => {
+    const { root, dir, start } = await served(name, {
+      "v1/a": "1",
+      ".rc": "2",
+      "../private/key": "3",
+    });
+    const links = {
+      latest: "v1",
+      "v1/up": "..",
+      out: "../private",
+      same: "v1/a",
+      broken: "nowhere",
+    };
+    for (const [path, target] of Object.entries(links))
+      symlinkSync(target, join(root, "pub", path));
+    expect(await start().ended).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("--recursive"),
+    });
+    expect(await start("-r").ended).toMatchObject({
+      code: 0,
+      stderr: expect.stringContaining("out was left out"),
+    });
+    expect(filesAt(join(dir, "pub"))).toEqual([".rc", "latest/a", "same", "v1/a"]);
+  },
+);

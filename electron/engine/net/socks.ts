@@ -1,5 +1,6 @@
 import type { Socket } from "node:net";
 import { SluiceError, messageOf } from "../../../shared/problems";
+import { isWeb } from "../../../shared/schemes";
 import { bareHost, loginOf, portOf } from "./address";
 import { proxyWantsLogin, wrongKindOfProxy } from "./errors";
 import { serviceOf } from "./service";
@@ -26,5 +27,11 @@ export async function socksTunnel(socket: Socket, proxy: URL, origin: URL): Prom
       : new SluiceError("unreachable", `The proxy could not reach ${origin.host}.`);
   });
   // The library resumes the socket a moment later; undici must not have taken it over by then.
+  const early: Buffer[] = [];
+  const keep = (bytes: Buffer): number => early.push(bytes);
+  socket.on("data", keep);
   await new Promise(setImmediate);
+  socket.off("data", keep);
+  // FTP and SSH servers speak first, so what they send must be kept until it is read.
+  if (!isWeb(origin)) socket.pause().unshift(Buffer.concat(early));
 }

@@ -1,9 +1,11 @@
 import { safeFileName } from "../../../shared/file-name";
 import { type DownloadEdit, choicesSchema, downloadEditSchema } from "../../../shared/request";
+import { originOf } from "../../../shared/schemes";
 import { definedIn, validate } from "../../../shared/validate";
 import { canonical, isHome, withoutLogin } from "../net/address";
 import { typedPath } from "../paths";
 import { type DownloadRecord, addHistory, allowPost, setExpectations } from "../store/record";
+import { orNoSecrets } from "../store/slim";
 import { relocatePart } from "../parts/folder";
 import { withProgress } from "./finished-files";
 import type { Queue } from "./context";
@@ -35,7 +37,7 @@ export function editRequest(record: DownloadRecord, changes: DownloadEdit): void
     ...loginsIn([...(changes.mirrors ?? []), changes.url ?? ""]),
   };
   if (changes.login) setLogin(logins, url, changes.login);
-  else if (changes.login === null) delete logins[home.origin];
+  else if (changes.login === null) delete logins[originOf(home)];
   const body =
     changes.body === undefined && url === record.url ? secrets.body : (changes.body ?? undefined);
   if (changes.body !== undefined || url !== record.url)
@@ -44,13 +46,13 @@ export function editRequest(record: DownloadRecord, changes: DownloadEdit): void
     ...record.choices,
     ...definedIn({ noNetrc: changes.noNetrc, video: changes.video }),
   };
-  record.secrets = {
+  record.secrets = orNoSecrets({
     headers: changes.headers ?? (isHome(home, new URL(record.url)) ? secrets.headers : []),
     logins,
     proxy: changes.proxy ?? secrets.proxy,
     body,
     session: url === record.url && body === secrets.body ? secrets.session : null,
-  };
+  });
   if (url !== record.url || body !== secrets.body) {
     addHistory(record, "The link was replaced.");
     record.relinked = true;

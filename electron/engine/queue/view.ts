@@ -5,6 +5,7 @@ import type {
   SourceDetails,
 } from "../../../shared/model";
 import { type ByteRange, totalLength } from "../../../shared/ranges";
+import { originOf } from "../../../shared/schemes";
 import { describe } from "../kinds";
 import type { SmallFileMeter } from "../net/speed-meter";
 import type { Entry } from "./entry";
@@ -26,7 +27,7 @@ export const totalSpeed = (active: ReadonlySet<Entry>, smallFiles: SmallFileMete
     : [...active].reduce((sum, entry) => sum + speedOfEntry(entry), smallFiles.speed());
 
 export function viewOf(entry: Entry): Download {
-  const { record, fileWork } = entry;
+  const { record } = entry;
   const { id, url, name, dir, state, position, createdAt, startAt, resumable, notice, tag } =
     record;
   const chunks = chunksOf(entry);
@@ -36,7 +37,7 @@ export function viewOf(entry: Entry): Download {
     url,
     name,
     dir,
-    state: fileWork ? { kind: "finishing", ...fileWork } : (entry.hold ?? state),
+    state: entry.shownState,
     size: state.kind === "done" ? record.finalSize : size,
     doneBytes: totalLength(chunks),
     chunks,
@@ -48,7 +49,7 @@ export function viewOf(entry: Entry): Download {
     contentType,
     resumable,
     notice,
-    missing: entry.isMissing,
+    missing: entry.isMissing ?? false,
     member,
     video,
     page: record.choices.page ?? null,
@@ -88,7 +89,7 @@ export function detailsOf(entry: Entry): DownloadDetails {
     verified: record.verified,
     history: record.history,
     headers,
-    username: logins[new URL(record.url).origin]?.username ?? null,
+    username: logins[originOf(record.url)]?.username ?? null,
     proxy,
     maxConnections: record.connections,
     speedLimit: record.speedLimit,

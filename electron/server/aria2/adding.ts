@@ -1,13 +1,27 @@
 import type { DownloadId } from "../../../shared/model";
-import { fieldsFromAria2 } from "../../../shared/links/aria2-options";
+import {
+  type Aria2Options,
+  fieldsFromAria2,
+  optionText,
+} from "../../../shared/links/aria2-options";
 import { parseMetalink } from "../../../shared/links/metalink";
 import { type AddRequest, type Batch, linkFault } from "../../../shared/request";
+import { PROTOCOL_NAMES } from "../../../shared/schemes";
+import type { Settings } from "../../../shared/settings";
 import { containerNamed } from "../../../shared/video";
+import { ignore } from "../../engine/system-error";
 import { placeAt } from "./controls";
 import { confinedFolder } from "./folders";
 import type { Method, Methods } from "./method";
 import { count, refused, struct, text, texts } from "./params";
 import type { Session } from "./session";
+
+async function confine(settings: Settings, asked: readonly AddRequest[]): Promise<AddRequest[]> {
+  const requests: AddRequest[] = [];
+  for (const { dir, subfolders, ...rest } of asked)
+    requests.push({ ...rest, dir: await confinedFolder(settings, { dir, subfolders }) });
+  return requests;
+}
 
 async function handOff(
   session: Session,
@@ -17,15 +31,24 @@ async function handOff(
 ): Promise<DownloadId[]> {
   const { engine } = session;
   const index = position === undefined || position === null ? null : count(position, "position");
-  const requests: AddRequest[] = [];
-  for (const { dir, subfolders, ...rest } of asked) {
-    requests.push({ ...rest, dir: await confinedFolder(engine.settings(), { dir, subfolders }) });
-  }
-  const downloads = await engine.add(requests, batch);
+  const confined = confine(engine.settings(), asked);
+  // Calls may overlap, and a look at one's folder must not let a later one get ahead in the queue.
+  const turn = Promise.allSettled([session.latestHandOff, confined]).then(async () => ({
+    added: engine.add(await confined, batch),
+  }));
+  session.latestHandOff = turn.then(ignore, ignore);
+  const downloads = await (await turn).added;
   const ids = downloads.map(({ id }) => id);
   if (index !== null) await placeAt(session, ids, index);
   session.options.onHandOff?.(downloads);
   return ids;
+}
+
+function withDefaults({ defaults }: Session, given: unknown): Aria2Options {
+  const options = struct(given ?? {}, "options");
+  // Clients send an empty value for what their user has left alone.
+  const unset = Object.entries(defaults).filter(([name]) => !optionText(options, name));
+  return { ...options, ...Object.fromEntries(unset) };
 }
 
 /** As in aria2, links that cannot be used are passed over while another can. */
@@ -33,7 +56,7 @@ const addUri: Method = async (session, [uris, options, position]) => {
   const links = texts(uris, "uris").map((link) => link.trim());
   const [url, ...mirrors] = new Set(links.filter((link) => linkFault(link) === undefined));
   if (!url) throw refused((links[0] && linkFault(links[0])) || "No URI to download.");
-  const fields = fieldsFromAria2(struct(options ?? {}, "options"), 1 + mirrors.length);
+  const fields = fieldsFromAria2(withDefaults(session, options), 1 + mirrors.length, url);
   // Whoever names a media file does not want a manifest in it.
   const video = containerNamed(fields.name ?? "") && {};
   const [id] = await handOff(session, [{ ...fields, url, mirrors, video }], position);
@@ -45,10 +68,10 @@ const addMetalink: Method = (session, [metalink, ...rest]) => {
   const [options, position] = Array.isArray(rest[0]) ? rest.slice(1) : rest;
   const files = parseMetalink(Buffer.from(text(metalink, "metalink"), "base64"));
   // The Metalink names its own files and their checksums.
-  const common = { ...struct(options ?? {}, "options"), out: null, checksum: null };
+  const common = { ...withDefaults(session, options), out: null, checksum: null };
   const requests = files.map((file) => ({
     ...file,
-    ...fieldsFromAria2(common, 1 + (file.mirrors?.length ?? 0)),
+    ...fieldsFromAria2(common, 1 + (file.mirrors?.length ?? 0), file.url),
   }));
   return handOff(
     session,
@@ -62,6 +85,6 @@ export const ADDING: Methods = {
   "aria2.addUri": addUri,
   "aria2.addMetalink": addMetalink,
   "aria2.addTorrent": () => {
-    throw refused("Torrents are unsupported: Sluice downloads over HTTP and HTTPS.");
+    throw refused(`Torrents are unsupported: Sluice downloads over ${PROTOCOL_NAMES}.`);
   },
 };

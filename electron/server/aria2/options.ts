@@ -2,16 +2,19 @@ import { algorithmName } from "../../../shared/checksum";
 import {
   type Aria2Options,
   fieldsFromAria2,
+  optionNamesFor,
   optionCount,
   optionRate,
+  optionText,
   savingOptions,
 } from "../../../shared/links/aria2-options";
 import type { Header } from "../../../shared/request";
-import { MAX_PARALLEL, type SettingsPatch } from "../../../shared/settings";
+import { MAX_PARALLEL, type SettingsPatch, slotsOf } from "../../../shared/settings";
 import { EDITABLE, findFor } from "./controls";
 import { confinedFolder } from "./folders";
 import { type Method, type Methods, OK } from "./method";
 import { refused, struct } from "./params";
+import type { Session } from "./session";
 
 const nameOf = ([name]: Header): string => name.toLowerCase();
 const hasOwnOption = (header: Header): boolean => /^(?:referer|user-agent)$/.test(nameOf(header));
@@ -33,7 +36,7 @@ const getOption: Method = (session, [gid]) => {
     ...Object.fromEntries(headers.filter(hasOwnOption).map((pair) => [nameOf(pair), pair[1]])),
     header: lines.map((line) => `${line}\n`).join(""),
     checksum: checksum && `${algorithmName(checksum.algorithm).toLowerCase()}=${checksum.hex}`,
-    "http-user": username,
+    [optionNamesFor(download.url).user]: username,
     "all-proxy": proxy,
     "remote-time": choices.remoteTime && "true",
     "conditional-get": choices.skipExisting && "true",
@@ -60,11 +63,17 @@ const changeOption: Method = async (session, [gid, given]) => {
   const { download } = findFor(session, gid, EDITABLE, "changed");
   const { username, headers, sources } = engine.details(download.id);
   const options = struct(given, "options");
-  const newPasswordOnly = "http-passwd" in options && !("http-user" in options);
-  if (newPasswordOnly && !username) throw refused("Set http-user before or with http-passwd.");
+  const { user, passwd } = optionNamesFor(download.url);
+  const newPasswordOnly = passwd in options && !(user in options);
+  if (newPasswordOnly && !username) throw refused(`Set ${user} before or with ${passwd}.`);
 
-  const named = newPasswordOnly ? { ...options, "http-user": username } : options;
-  const { paused: _, dir, subfolders, ...changes } = fieldsFromAria2(named, sources.length);
+  const named = newPasswordOnly ? { ...options, [user]: username } : options;
+  const {
+    paused: _,
+    dir,
+    subfolders,
+    ...changes
+  } = fieldsFromAria2(named, sources.length, download.url);
   const folder = await confinedFolder(engine.settings(), { dir, subfolders }, download.dir);
   if (folder !== undefined) Object.assign(changes, { dir: folder });
   if (["header", "referer", "user-agent"].some((name) => name in options)) {
@@ -74,27 +83,57 @@ const changeOption: Method = async (session, [gid, given]) => {
   return OK;
 };
 
-const getGlobalOption: Method = ({ engine }) => {
-  const { downloadDir, parallel, connections, speedLimit, remoteTime, skipExisting } =
-    engine.settings();
+const getGlobalOption: Method = ({ engine, defaults }) => {
+  const { downloadDir, connections, speedLimit, remoteTime, skipExisting } = engine.settings();
   return {
     dir: downloadDir,
     ...connectionOptions(connections),
-    "max-concurrent-downloads": String(parallel),
+    "max-concurrent-downloads": String(slotsOf(engine.settings())),
     "max-download-limit": "0",
     "max-overall-download-limit": String(speedLimit),
     "remote-time": String(remoteTime),
     "conditional-get": String(skipExisting),
+    ...defaults,
   };
 };
 
-const changeGlobalOption: Method = async ({ engine }, [given]) => {
+const DEFAULTABLE = ["dir", "split", "max-connection-per-server", "max-download-limit"];
+
+async function defaultsAfter(
+  { engine, defaults }: Session,
+  options: Aria2Options,
+): Promise<Session["defaults"]> {
+  const given = DEFAULTABLE.filter((name) => name in options).map((name): [string, string] => [
+    name,
+    optionText(options, name) ?? "",
+  ]);
+  const changes = Object.fromEntries(given);
+  const { dir, speedLimit } = fieldsFromAria2(changes);
+  if (speedLimit !== undefined) changes["max-download-limit"] = String(speedLimit);
+  if (dir) {
+    changes.dir = await confinedFolder(engine.settings(), { dir }).then(
+      String,
+      (error: unknown) => {
+        // A client that sends all its options at once, with a folder of another machine, still gets the rest.
+        if (Object.keys(options).length === 1) throw error;
+        return defaults.dir ?? "";
+      },
+    );
+  }
+  return Object.fromEntries(
+    Object.entries({ ...defaults, ...changes }).filter(([, value]) => value),
+  );
+}
+
+const changeGlobalOption: Method = async (session, [given]) => {
+  const { engine } = session;
   const options = struct(given, "options");
   const parallel = optionCount(options, "max-concurrent-downloads");
   const speedLimit = optionRate(options, "max-overall-download-limit");
   const patch: SettingsPatch = savingOptions(options);
   if (parallel !== undefined) patch.parallel = Math.min(parallel, MAX_PARALLEL);
   if (speedLimit !== undefined) patch.speedLimit = speedLimit;
+  session.defaults = await defaultsAfter(session, options);
   await engine.updateSettings(patch);
   return OK;
 };
