@@ -3,7 +3,9 @@ import { AddDialog } from "./add/AddDialog";
 import { ArchiveDialog } from "./archive/ArchiveDialog";
 import { ShortcutsDialog } from "./commands/ShortcutsDialog";
 import { EditDialog } from "./edit/EditDialog";
+import { EditGroupDialog } from "./edit/EditGroupDialog";
 import { RenameDialog, StartOverDialog } from "./edit/prompts";
+import { FolderDialog } from "./folder/FolderDialog";
 import { PlayerDialog } from "./player/PlayerDialog";
 import { CertificateDialog } from "./problems/CertificateDialog";
 import { NewLinkDialog } from "./problems/NewLinkDialog";
@@ -23,12 +25,16 @@ function draw(dialog: DialogRequest): ReactNode {
       return <AddDialog given={dialog.given} text={dialog.text} />;
     case "archive":
       return <ArchiveDialog request={dialog.request} onAdded={dialog.onAdded} />;
+    case "folder":
+      return <FolderDialog details={dialog.details} />;
     case "video":
       return <VideoDialog subject={dialog.subject} />;
     case "gap":
       return <GapDialog download={dialog.download} />;
     case "edit":
       return <EditDialog details={dialog.details} />;
+    case "edit-group":
+      return <EditGroupDialog group={dialog.group} details={dialog.details} />;
     case "rename":
       return <RenameDialog download={dialog.download} />;
     case "new-link":

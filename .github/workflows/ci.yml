@@ -34,7 +34,7 @@ jobs:
           sudo add-apt-repository -y ppa:mozillateam/ppa
           sudo apt-get update
           sudo apt-get install -y --no-install-recommends \
-            nginx-light apache2-bin aria2 tinyproxy microsocks ffmpeg zip xvfb mono-mcs mono-runtime firefox-esr
+            nginx-light apache2-bin vsftpd openssh-server aria2 tinyproxy microsocks ffmpeg zip xvfb mono-mcs mono-runtime firefox-esr
       - name: Install the tests' tools (macOS)
         if: runner.os == 'macOS'
         run: |

@@ -32,6 +32,8 @@ export interface EngineOptions {
   overrides?: SettingsPatch;
   /** Whether a stored download belongs to this run; by default all do. */
   includes?: (tag: string | null) => boolean;
+  /** Whether finished downloads begin on the `shelf`, where they can be. */
+  startsShelved?: boolean;
   /** Stores whose unfinished downloads a fresh link may go on from, while nobody runs them. */
   otherStores?: readonly string[];
   /** Whether a stored download whose folder was deleted gets it back. By default it waits for it. */
@@ -74,6 +76,17 @@ export interface Content {
   read(range: ByteRange, signal: AbortSignal): AsyncIterable<Uint8Array>;
 }
 
+/** Finished downloads that are stored and not in the list, so that they take no memory. No other call sees them. */
+export interface Shelved {
+  count(): number;
+  /** Passes over one that is unfinished, or belongs to a group. */
+  put(id: DownloadId): void;
+  /** Brings up to `count` of those that earlier runs have finished back into the list, each only once. */
+  recall(count: number): DownloadId[];
+  /** Removes them all. Their files stay. */
+  clear(): Promise<void>;
+}
+
 export type Unsubscribe = () => void;
 
 /**
@@ -83,9 +96,17 @@ export type Unsubscribe = () => void;
 export interface Engine {
   /** What happened while opening that the user must be told, such as a restored backup. */
   readonly notices: readonly string[];
+  readonly shelf: Shelved;
 
   /** In queue order. */
   list(): Download[];
+  /** The first `limit` downloads in some states, in queue order, for a fraction of the cost of `list`. */
+  ids(kinds: readonly StateKind[], limit?: number): DownloadId[];
+  /** Those that are done, in the order in which they finished. */
+  finishedIds(): DownloadId[];
+  /** Those that are no file, but the walk of a folder. */
+  walkIds(): DownloadId[];
+  count(kinds: readonly StateKind[]): number;
   get(id: DownloadId): Download | undefined;
   details(id: DownloadId): DownloadDetails;
   /** Bytes a second over all downloads, those too that are over before they show a speed. */
@@ -137,7 +158,7 @@ export interface Engine {
   /** The links on the page that a download has turned out to be. */
   listPage(id: DownloadId): Promise<PageLink[]>;
   /** Puts downloads of some of those links in the page's place. */
-  addFromPage(id: DownloadId, urls: readonly string[]): Promise<Download[]>;
+  addFromPage(id: DownloadId, urls: readonly string[], batch?: Batch): Promise<Download[]>;
   /** Reads a Metalink again, and makes the downloads with the request's tag into those that it lists now. */
   refreshMetalink(request: AddRequest): Promise<void>;
 

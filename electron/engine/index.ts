@@ -5,21 +5,24 @@ import type { Engine, EngineOptions } from "./api";
 import { listFolder, listVideo } from "./kinds";
 import { add, recordFor, restoreFolders } from "./queue/add";
 import { assemble } from "./queue/assemble";
-import { checkFiles, verifyAgain } from "./queue/finished-files";
+import { checkFiles, doneAt, verifyAgain } from "./queue/finished-files";
 import { openContent } from "./queue/content";
 import type { Queue } from "./queue/context";
 import { pause, resume, startNow, startOver, wake } from "./queue/control";
 import { edit } from "./queue/edit";
-import { checkForNew, editGroup, isWalk } from "./queue/edit-group";
-import { Entry } from "./queue/entry";
+import { checkForNew, editGroup } from "./queue/edit-group";
+import { Entry, isWalk } from "./queue/entry";
 import { addFromPage, listPageLinks } from "./queue/page-links";
 import { relink } from "./queue/relink";
 import type { Removals } from "./queue/removals";
+import { Shelf } from "./queue/shelf";
 import { detailsOf, totalSpeed, viewOf } from "./queue/view";
 import { type DownloadRecord, endRelink } from "./store/record";
 import { openStore } from "./store/open";
 import { OtherStores } from "./store/others";
 import { ignore } from "./system-error";
+
+const idsOf = (entries: readonly Entry[]): DownloadId[] => entries.map(({ record }) => record.id);
 
 /** What was running goes on first, and a removal that was interrupted is carried through. */
 function restore(
@@ -53,9 +56,14 @@ async function shutDown(queue: Queue, removals: Removals): Promise<void> {
 
 /** Opens the store and starts the queue. Throws `store-in-use` or `store-too-new`. */
 export async function openEngine(options: EngineOptions): Promise<Engine> {
-  const { store, records, settings, notices } = openStore(options.storeFile, options.vault);
-  const closing = new AbortController();
   const isOwn = ({ tag }: DownloadRecord): boolean => options.includes?.(tag) ?? true;
+  const shelf = new Shelf();
+  const { store, records, settings, notices } = openStore(
+    options.storeFile,
+    options.vault,
+    (record) => !(options.startsShelved && isOwn(record) && shelf.takes(record)),
+  );
+  const closing = new AbortController();
   const others = new OtherStores(
     { store, records: records.filter((record) => !isOwn(record)) },
     options.otherStores ?? [],
@@ -67,7 +75,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     await store.close();
     throw error;
   }
-  const { queue, removals, listings } = parts;
+  const { queue, removals, listings, drop } = parts;
   const { registry, preferences, services, scheduler } = queue;
   const renewed = (ids: readonly DownloadId[]): Entry[] => {
     const entries = registry.pick(ids);
@@ -75,7 +83,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     return entries;
   };
   const own = records.filter(isOwn);
-  if (options.restoresFolders) await restoreFolders(services, own);
+  if (options.restoresFolders) await restoreFolders(services, [...own, ...shelf.byRoot.values()]);
   restore(queue, removals, own);
   scheduler.plan();
   const recordOf = (source: AddRequest | DownloadId): DownloadRecord =>
@@ -90,7 +98,20 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
 
   return {
     notices,
+    shelf: {
+      count: () => shelf.size,
+      put(id) {
+        const entry = registry.get(id);
+        if (entry) void shelf.put(queue, entry);
+      },
+      recall: (count) => shelf.recall(queue, count),
+      clear: () => shelf.clear(queue),
+    },
     list: () => registry.all.map(viewOf),
+    ids: (kinds, limit) => idsOf(registry.inStates(kinds, limit)),
+    finishedIds: () => idsOf(registry.inStates(["done"]).sort((a, b) => doneAt(a) - doneAt(b))),
+    walkIds: () => idsOf([...registry.tally.walks]),
+    count: (kinds) => registry.tally.count(kinds),
     get(id) {
       const entry = registry.get(id);
       return entry && viewOf(entry);
@@ -116,14 +137,16 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     },
     async edit(id, changes) {
       const members = registry.membersOf(id);
-      if (members.length > 0) return editGroup(queue, members, changes);
+      if (members.length > 0) return editGroup(queue, members, changes, drop);
       const entry = registry.require(id);
-      return isWalk(entry) ? editGroup(queue, [entry], changes) : edit(queue, entry, changes);
+      return isWalk(entry) ? editGroup(queue, [entry], changes, drop) : edit(queue, entry, changes);
     },
     checkForNew: (ids) => checkForNew(queue, registry.pick(ids)),
     async relink(id, changes) {
       const entry = registry.require(id);
-      return isWalk(entry) ? editGroup(queue, [entry], changes) : relink(queue, entry, changes);
+      return isWalk(entry)
+        ? editGroup(queue, [entry], changes, drop)
+        : relink(queue, entry, changes);
     },
     verify: async (id, expected) => verifyAgain(queue, registry.require(id), expected),
     checkFiles: (ids) => checkFiles(queue, registry.pick(ids)),
@@ -136,10 +159,10 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     async *listFolder(source, signal) {
       yield* listFolder(services, recordOf(source), AbortSignal.any([signal, closing.signal]));
     },
-    async addFromPage(id, urls) {
+    async addFromPage(id, urls, batch) {
       const page = registry.require(id);
-      const added = await addFromPage(queue, page, urls);
-      await removals.remove([page], { deleteData: false });
+      const added = await addFromPage(queue, page, urls, batch);
+      await drop([page]);
       return added;
     },
     refreshMetalink: (request) => listings.refreshMetalink(request),

@@ -1,6 +1,6 @@
 import type { BrowserLink } from "../../shared/browser";
 import { IS_FIREFOX } from "../family";
-import { composeLink } from "../rules/links";
+import { composeLink, isWeb } from "../rules/links";
 
 export interface Place {
   tab: chrome.tabs.Tab | undefined;
@@ -12,6 +12,7 @@ export interface Place {
 
 /** A link with its own cookies, from the tab's container. */
 export async function linkAt(url: string, { tab, frame, isEmbedded }: Place): Promise<BrowserLink> {
+  if (!isWeb(url)) return { url, headers: [] };
   // These two ask for the cookies of every partition, of which `composeLink` picks one.
   const everywhere = { partitionKey: {}, ...(IS_FIREFOX && { firstPartyDomain: null }) };
   const cookies = await chrome.cookies.getAll({ url, storeId: tab?.cookieStoreId, ...everywhere });

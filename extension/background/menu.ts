@@ -19,7 +19,12 @@ type Info = chrome.contextMenus.OnClickData;
 type Tab = chrome.tabs.Tab;
 
 const ITEMS: chrome.contextMenus.CreateProperties[] = [
-  { id: "link", title: "Download link with Sluice", contexts: ["link"], targetUrlPatterns: WEB },
+  {
+    id: "link",
+    title: "Download link with Sluice",
+    contexts: ["link"],
+    targetUrlPatterns: [...WEB, "ftp://*/*"],
+  },
   { id: "image", title: "Download image with Sluice", contexts: ["image"], targetUrlPatterns: WEB },
   { id: "video", title: "Download video with Sluice", contexts: ["video"] },
   { id: "audio", title: "Download audio with Sluice", contexts: ["audio"] },

@@ -1,4 +1,5 @@
 import type { BrowserLink } from "../../shared/browser";
+import { isWeb as isWebUrl } from "../../shared/schemes";
 
 /** The page that something is from, as Sluice takes it. */
 export interface From {
@@ -6,7 +7,10 @@ export interface From {
   title?: string;
 }
 
-export const isWeb = (url = ""): boolean => /^https?:/.test(url);
+export function isWeb(text = ""): boolean {
+  const url = URL.parse(text);
+  return url !== null && isWebUrl(url);
+}
 
 export const withoutHash = (url: string): string => url.replace(/#.*/, "");
 

@@ -121,9 +121,10 @@ test("extension: the context menu sends a link or a picture, and many links to t
   await choose("video", { srcUrl: `blob:${web.url}/1` });
   await expectText(popup, "No stream was seen for this player.");
 
-  await browser.tab.evaluate("getSelection().selectAllChildren(some)");
+  await browser.tab.evaluate(`some.append("Also at ftp://${web.host}/four.bin");
+    getSelection().selectAllChildren(some)`);
   await choose("selection");
-  await expect(sluice.dialog()).toContainText("three.bin");
+  await expect(sluice.dialog()).toContainText(/three\.bin[^]*four\.bin/);
   await expect(sluice.dialog()).not.toContainText("one.bin");
   await sluice.page.keyboard.press("Escape");
   await choose("page");

@@ -1,5 +1,6 @@
 import { setMaxListeners } from "node:events";
 import type { SettingsPatch } from "../../../shared/settings";
+import { isSshSite } from "../../../shared/sites";
 import type { EngineOptions } from "../api";
 import { realDisk } from "../disk/disk";
 import { Network } from "../net/network";
@@ -31,7 +32,12 @@ export function assemble(
   stored: SettingsPatch,
   others: OtherStores,
   closing: AbortSignal,
-): { queue: Queue; removals: Removals; listings: Listings } {
+): {
+  queue: Queue;
+  removals: Removals;
+  listings: Listings;
+  drop: (entries: readonly Entry[]) => Promise<void>;
+} {
   const {
     disk = realDisk,
     overrides = {},
@@ -50,7 +56,6 @@ export function assemble(
   const registry = new Registry(store);
   const stalled = new StalledDownloads(() => queue, others);
   const numbering = new Numbering(registry, () => scheduler.active, disk);
-  registry.moved.on((entry) => stalled.note(entry));
   const services: Services = {
     protocols: new Protocols(network, preferences.credentials),
     hosts: network.hosts,
@@ -60,6 +65,10 @@ export function assemble(
     batching: new Batching(),
     smallFiles: new SmallFileMeter(),
     stalled,
+    slots: {
+      has: ({ id }) => scheduler.hasSlot(registry.require(id)),
+      claim: ({ id }, signal) => scheduler.claimSlot(registry.require(id), signal),
+    },
     membersOf: (walk) => new FolderMembers(queue, walk, drop),
     nameFor: (record, isRefused, signal) => numbering.nameFor(record, isRefused, signal),
     settings,
@@ -72,16 +81,27 @@ export function assemble(
     services,
     giveUp: { ms: giveUpMs, unstartedMs: giveUpUnstartedMs },
     holdHost: (host, hold) => scheduler.holdHost(host, hold),
+    waitingFor: (host) => scheduler.waitingFor(host),
     expand: (entry, requests) => expand(queue, entry, requests),
   });
   const scheduler: Scheduler = new Scheduler({
     registry,
+    hosts: network.hosts,
     settings,
     start: (entry) => runner.start(entry),
     requeue: (entry) => requeue(queue, entry),
     setSpeedLimit: (limit) => limiter.setOverall(limit),
   });
-  const queue: Queue = { registry, runner, scheduler, preferences, store, services, closing };
+  const queue: Queue = {
+    registry,
+    runner,
+    scheduler,
+    preferences,
+    store,
+    services,
+    newRoots: new Map(),
+    closing,
+  };
   const removals = new Removals(queue, options.trash ?? ((path) => disk.unlink(path)));
   const drop = (entries: readonly Entry[]): Promise<void> =>
     removals.remove(entries, { deleteData: false });
@@ -94,9 +114,14 @@ export function assemble(
     services.protocols.reset();
     for (const entry of registry.all) {
       const { state } = entry.record;
-      const isAboutNetwork = "problem" in state && /^proxy-|certificate$/.test(state.problem.code);
-      if (isAboutNetwork) tryAgain(queue, entry);
+      if (!("problem" in state)) continue;
+      const { code, origin = "" } = state.problem;
+      const hasKeyNow =
+        code === "sign-in" &&
+        isSshSite(origin) &&
+        preferences.credentials.sshKeyFor(new URL(origin));
+      if (hasKeyNow || /^proxy-|(certificate|-key)$/.test(code)) tryAgain(queue, entry);
     }
   });
-  return { queue, removals, listings: new Listings(queue, drop) };
+  return { queue, removals, drop, listings: new Listings(queue, drop) };
 }

@@ -15,6 +15,7 @@ import {
   forgetProgress,
   setExpectations,
 } from "../store/record";
+import { errorCode } from "../system-error";
 import { enlist, recordFor } from "./add";
 import type { Queue } from "./context";
 import { resume, tryAgain, whileStopped } from "./control";
@@ -84,6 +85,8 @@ export class FolderMembers implements Members {
         `${dir} leads out of the download folder through a symbolic link.`,
       );
     await prepareFolder(disk, { ...walk, dir }).catch((error: unknown) => {
+      if (/^E(?:NOTDIR|EXIST)$/.test(errorCode(error)))
+        throw new SluiceError("folders-unlisted", `A file is in the way of ${dir}.`);
       throw diskError(error, dir);
     });
     const secrets = secretsFor(walk, files[0]?.url ?? walk.url, session);
@@ -158,8 +161,7 @@ export class FolderMembers implements Members {
     const isVoid = (entry: Entry): boolean =>
       this.queue.registry.has(entry) &&
       entry.record.state.kind !== "done" &&
-      !entry.run &&
-      (entry.record.chunks.length === 0 || this.walk.tag !== null);
+      (this.walk.tag !== null || (!entry.run && entry.record.chunks.length === 0));
     const dropped = [...this.#unmet].filter(isVoid);
     await this.remove(dropped);
     return dropped.flatMap(({ record }) => record.part?.path ?? []);

@@ -1,10 +1,12 @@
 import { nameFromUrl, safeFileName } from "../../../shared/file-name";
 import type { AddRequest, Choices } from "../../../shared/request";
+import { originOf } from "../../../shared/schemes";
 import type { Settings } from "../../../shared/settings";
 import { percentDecode } from "../../../shared/text";
 import { type Login, loginOf, withoutLogin } from "../net/address";
 import { typedPath } from "../paths";
-import { type DownloadRecord, NO_SECRETS } from "../store/record";
+import { type DownloadRecord, NO_SECRETS, recordWith } from "../store/record";
+import { slim } from "../store/slim";
 import { below, sortByCategory } from "../parts/folder";
 
 /** The names and passwords inside some links, by origin. */
@@ -12,7 +14,7 @@ export function loginsIn(links: readonly string[]): Record<string, Login> {
   const logins: Record<string, Login> = {};
   for (const url of links.filter((link) => link.includes("@")).map((link) => new URL(link))) {
     const login = loginOf(url);
-    if (login) logins[url.origin] = login;
+    if (login) logins[originOf(url)] = login;
   }
   return logins;
 }
@@ -22,7 +24,7 @@ export function setLogin(
   url: string,
   { username, password, origin = url }: Login & { origin?: string },
 ): void {
-  logins[new URL(origin).origin] = { username, password };
+  logins[originOf(origin)] = { username, password };
 }
 
 /** The folders in a link's path, without the part that names its file. */
@@ -86,7 +88,7 @@ export function newRecord(
     body !== undefined || headers.length > 0 || proxy !== "" || Object.keys(logins).length > 0;
   const root = request.dir ? typedPath(request.dir, settings.downloadDir) : settings.downloadDir;
   const name = request.name?.trim();
-  const record: DownloadRecord = {
+  const record = recordWith({
     id: newId(),
     url,
     mirrors: mirrorsBeside(url, mirrors),
@@ -105,8 +107,6 @@ export function newRecord(
     checksum: request.checksum ?? null,
     choices: choicesOf(request, settings),
     post: body === undefined ? undefined : "due",
-    group: null,
-    listedAs: null,
     detail: {
       kind: "file",
       pieces: request.pieces ?? null,
@@ -115,25 +115,12 @@ export function newRecord(
       doubted: false,
       overruled: false,
     },
-    version: 0,
-    resumable: true,
-    refuted: null,
-    relinked: false,
-    part: null,
-    sealed: null,
-    finalSize: null,
-    stamp: null,
-    verified: false,
     notice:
       request.uncheckedHash && !request.checksum
         ? `Its ${request.uncheckedHash} checksum cannot be checked.`
         : null,
-    redirects: [],
-    history: [],
-    removal: null,
-    chunks: [],
     secrets: hasSecrets ? { headers, logins, proxy, body, session: null } : NO_SECRETS,
-  };
+  });
   sortByCategory(record, settings);
-  return record;
+  return slim(record);
 }

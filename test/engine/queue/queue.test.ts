@@ -108,8 +108,8 @@ test("the order holds through any number of moves, and decides what runs next", 
 test("a batch with one bad link adds nothing, and names the cause", async () => {
   const rig = await Rig.start();
   await expect(
-    rig.engine.add([{ url: "http://127.0.0.1:1/" }, { url: "ftp://a.example/" }]),
-  ).rejects.toThrow(/ftp: links are unsupported/);
+    rig.engine.add([{ url: "http://127.0.0.1:1/" }, { url: "rsync://a.example/" }]),
+  ).rejects.toThrow(/rsync: links are unsupported/);
   await expect(rig.add("http://127.0.0.1:1/", { headers: [["X", "a\r\nY: b"]] })).rejects.toThrow(
     /one line/,
   );

@@ -52,7 +52,7 @@ test("a hand-off brings its cookies, referer, user agent, login, folder and name
 test("several links are mirrors, and a wrong checksum is an error", async () => {
   const { url } = await startOrigin({ "a.bin": FILE });
   const { call, reaches, engine } = await startSluice();
-  const mirrored = await call("addUri", [`${url}/dead`, "ftp://127.0.0.1/a.bin", `${url}/a.bin`]);
+  const mirrored = await call("addUri", [`${url}/dead`, "rsync://127.0.0.1/a.bin", `${url}/a.bin`]);
   await reaches(mirrored, "complete");
   expect(engine.list()).toHaveLength(1);
 
@@ -116,6 +116,19 @@ test("of the global options, the two limits take effect, and unknown ones do not
     "on-download-complete": "/bin/false",
   });
   expect(engine.settings()).toEqual({ ...before, parallel: 2, speedLimit: 512_000 });
+});
+
+test("a global dir holds for later downloads, and one outside the download folder is refused", async () => {
+  const { url } = await startOrigin({ "a.bin": FILE });
+  const { call, reaches, dir } = await startSluice();
+  await call("changeGlobalOption", { dir: "films", "max-download-limit": "9M" });
+  await expect(call("changeGlobalOption", { dir: join(dir, "..") })).rejects.toThrow(/outside/);
+  const expected = { dir: join(dir, "films"), "max-download-limit": String(9 * 2 ** 20) };
+  expect(await call("getGlobalOption")).toMatchObject(expected);
+  const gid = await call("addUri", [`${url}/a.bin`], { dir: "" });
+  await reaches(gid, "complete");
+  expect(await call("getOption", gid)).toMatchObject(expected);
+  expect(await fs.readdir(expected.dir)).toEqual(["a.bin"]);
 });
 
 test("changeUri gives a dead link a new one", async () => {

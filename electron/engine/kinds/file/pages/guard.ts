@@ -1,9 +1,11 @@
 import { totalLength } from "../../../../../shared/ranges";
+import { isWeb } from "../../../../../shared/schemes";
 import type { Body, OpenRequest, RemoteFile } from "../../../protocols/protocol";
 import type { Identity } from "../../../store/details";
 import type { DownloadRecord } from "../../../store/record";
 import { namesPage } from "../formats";
 import { nameFromReply } from "../naming";
+import { peekText } from "../peek";
 import {
   type Look,
   type Rejection,
@@ -56,15 +58,14 @@ export class PageGuard {
   }
 
   async isStandIn(body: Body, look: Look, hadRanges: boolean, isGlance: boolean): Promise<boolean> {
+    // Only web servers send a message in a file's place.
+    if (!isWeb(body.facts.url)) return false;
     if (this.#isListedFile(body) && !this.known) return false;
     const { record, link, known } = this;
-    if (
-      record.group?.kind === "folder" &&
-      isWebPage(body, look) &&
-      !wantsPage(record) &&
-      !this.#isListedFile(body)
-    )
-      return true;
+    if (record.group?.kind === "folder" && isWebPage(body, look) && !this.#isListedFile(body)) {
+      const { isSignInPage, readPage } = await import("./read");
+      if (!wantsPage(record) || isSignInPage(readPage(await peekText(body), link))) return true;
+    }
     const isNamed = record.nameFrom !== "link" || look.content === "binary";
     const names = isNamed ? [record.name] : [record.name, nameFromReply(body.facts, [link])];
     return isPage(body, look, {
