@@ -9,6 +9,7 @@ import {
   FileDown,
   FolderInput,
   FolderOpen,
+  Globe,
   FolderSearch,
   Info,
   Link,
@@ -162,6 +163,13 @@ export const COMMANDS = {
     appliesTo: canRetry,
     spares: isIn("done", "queued", "active", "finishing"),
     run: (_first, _all, ids) => call("resume", ids),
+  },
+  openPage: {
+    label: "Open its page",
+    icon: Globe,
+    single: true,
+    appliesTo: ({ page }) => page !== null,
+    run: ({ id }) => call("openPage", id),
   },
   newLink: {
     label: "Paste new link…",

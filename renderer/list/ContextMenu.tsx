@@ -22,6 +22,7 @@ const SECTIONS: (keyof typeof COMMANDS)[][] = [
     "moveToBottom",
   ],
   [
+    "openPage",
     "copyLink",
     "copyStreamLink",
     "export",

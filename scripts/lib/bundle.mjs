@@ -10,6 +10,7 @@ import {
 import { builtinModules } from "node:module";
 import { join } from "node:path";
 import { ensureDependencies } from "./dependencies.mjs";
+import { buildExtension } from "./extension.mjs";
 import { SetupError, at } from "./run.mjs";
 
 /** Libraries' "use client" is meant for server rendering, and one more small chunk does no harm. */
@@ -103,6 +104,7 @@ const PARTS = {
       license: false,
     });
   },
+  extension: (outDir) => buildExtension(vite, outDir),
   window: (outDir) =>
     vite({
       root: at("renderer"),
@@ -117,6 +119,7 @@ const PARTS = {
 
 const SOURCES = [
   "electron",
+  "extension",
   "renderer",
   "shared",
   "scripts/lib",

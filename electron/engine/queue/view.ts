@@ -52,6 +52,7 @@ export function viewOf(entry: Entry): Download {
     missing: entry.isMissing ?? false,
     member,
     video,
+    page: record.choices.page ?? null,
     group: record.group,
     walk,
     isPost: record.post !== undefined,

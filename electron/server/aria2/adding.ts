@@ -1,5 +1,9 @@
 import type { DownloadId } from "../../../shared/model";
-import { fieldsFromAria2 } from "../../../shared/links/aria2-options";
+import {
+  type Aria2Options,
+  fieldsFromAria2,
+  optionText,
+} from "../../../shared/links/aria2-options";
 import { parseMetalink } from "../../../shared/links/metalink";
 import { type AddRequest, type Batch, linkFault } from "../../../shared/request";
 import { PROTOCOL_NAMES } from "../../../shared/schemes";
@@ -40,12 +44,19 @@ async function handOff(
   return ids;
 }
 
+function withDefaults({ defaults }: Session, given: unknown): Aria2Options {
+  const options = struct(given ?? {}, "options");
+  // Clients send an empty value for what their user has left alone.
+  const unset = Object.entries(defaults).filter(([name]) => !optionText(options, name));
+  return { ...options, ...Object.fromEntries(unset) };
+}
+
 /** As in aria2, links that cannot be used are passed over while another can. */
 const addUri: Method = async (session, [uris, options, position]) => {
   const links = texts(uris, "uris").map((link) => link.trim());
   const [url, ...mirrors] = new Set(links.filter((link) => linkFault(link) === undefined));
   if (!url) throw refused((links[0] && linkFault(links[0])) || "No URI to download.");
-  const fields = fieldsFromAria2(struct(options ?? {}, "options"), 1 + mirrors.length, url);
+  const fields = fieldsFromAria2(withDefaults(session, options), 1 + mirrors.length, url);
   // Whoever names a media file does not want a manifest in it.
   const video = containerNamed(fields.name ?? "") && {};
   const [id] = await handOff(session, [{ ...fields, url, mirrors, video }], position);
@@ -57,7 +68,7 @@ const addMetalink: Method = (session, [metalink, ...rest]) => {
   const [options, position] = Array.isArray(rest[0]) ? rest.slice(1) : rest;
   const files = parseMetalink(Buffer.from(text(metalink, "metalink"), "base64"));
   // The Metalink names its own files and their checksums.
-  const common = { ...struct(options ?? {}, "options"), out: null, checksum: null };
+  const common = { ...withDefaults(session, options), out: null, checksum: null };
   const requests = files.map((file) => ({
     ...file,
     ...fieldsFromAria2(common, 1 + (file.mirrors?.length ?? 0), file.url),

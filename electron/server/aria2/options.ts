@@ -5,6 +5,7 @@ import {
   optionNamesFor,
   optionCount,
   optionRate,
+  optionText,
   savingOptions,
 } from "../../../shared/links/aria2-options";
 import type { Header } from "../../../shared/request";
@@ -13,6 +14,7 @@ import { EDITABLE, findFor } from "./controls";
 import { confinedFolder } from "./folders";
 import { type Method, type Methods, OK } from "./method";
 import { refused, struct } from "./params";
+import type { Session } from "./session";
 
 const nameOf = ([name]: Header): string => name.toLowerCase();
 const hasOwnOption = (header: Header): boolean => /^(?:referer|user-agent)$/.test(nameOf(header));
@@ -81,7 +83,7 @@ const changeOption: Method = async (session, [gid, given]) => {
   return OK;
 };
 
-const getGlobalOption: Method = ({ engine }) => {
+const getGlobalOption: Method = ({ engine, defaults }) => {
   const { downloadDir, connections, speedLimit, remoteTime, skipExisting } = engine.settings();
   return {
     dir: downloadDir,
@@ -91,16 +93,47 @@ const getGlobalOption: Method = ({ engine }) => {
     "max-overall-download-limit": String(speedLimit),
     "remote-time": String(remoteTime),
     "conditional-get": String(skipExisting),
+    ...defaults,
   };
 };
 
-const changeGlobalOption: Method = async ({ engine }, [given]) => {
+const DEFAULTABLE = ["dir", "split", "max-connection-per-server", "max-download-limit"];
+
+async function defaultsAfter(
+  { engine, defaults }: Session,
+  options: Aria2Options,
+): Promise<Session["defaults"]> {
+  const given = DEFAULTABLE.filter((name) => name in options).map((name): [string, string] => [
+    name,
+    optionText(options, name) ?? "",
+  ]);
+  const changes = Object.fromEntries(given);
+  const { dir, speedLimit } = fieldsFromAria2(changes);
+  if (speedLimit !== undefined) changes["max-download-limit"] = String(speedLimit);
+  if (dir) {
+    changes.dir = await confinedFolder(engine.settings(), { dir }).then(
+      String,
+      (error: unknown) => {
+        // A client that sends all its options at once, with a folder of another machine, still gets the rest.
+        if (Object.keys(options).length === 1) throw error;
+        return defaults.dir ?? "";
+      },
+    );
+  }
+  return Object.fromEntries(
+    Object.entries({ ...defaults, ...changes }).filter(([, value]) => value),
+  );
+}
+
+const changeGlobalOption: Method = async (session, [given]) => {
+  const { engine } = session;
   const options = struct(given, "options");
   const parallel = optionCount(options, "max-concurrent-downloads");
   const speedLimit = optionRate(options, "max-overall-download-limit");
   const patch: SettingsPatch = savingOptions(options);
   if (parallel !== undefined) patch.parallel = Math.min(parallel, MAX_PARALLEL);
   if (speedLimit !== undefined) patch.speedLimit = speedLimit;
+  session.defaults = await defaultsAfter(session, options);
   await engine.updateSettings(patch);
   return OK;
 };

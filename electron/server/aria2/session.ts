@@ -58,6 +58,8 @@ export class Session {
   readonly id = randomBytes(20).toString("hex");
   readonly options: RemoteOptions;
   readonly engine: Engine;
+  /** Global options that later downloads start from. As in aria2, they last until the server stops. */
+  defaults: Record<string, string> = {};
   /** Settles once the latest call that adds downloads has got its place in the queue. */
   latestHandOff: Promise<unknown> = Promise.resolve();
   readonly #notify: Notify;
