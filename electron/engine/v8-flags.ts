@@ -10,11 +10,17 @@ const FOR_LISTS: { from: number; flag: string; node?: string }[] = [
   { from: 10_000, flag: "--heap-growing-percent=10" },
 ];
 
+function setFlag(flag: string, node = ""): void {
+  if (takesFlags(process.versions) && process.versions.node.startsWith(node))
+    process.getBuiltinModule("node:v8").setFlagsFromString(flag);
+}
+
 let setCount = 0;
 
 export function fitV8To(listLength: number): void {
-  for (let next; (next = FOR_LISTS[setCount]) && listLength >= next.from; setCount++) {
-    if (takesFlags(process.versions) && process.versions.node.startsWith(next.node ?? ""))
-      process.getBuiltinModule("node:v8").setFlagsFromString(next.flag);
-  }
+  for (let next; (next = FOR_LISTS[setCount]) && listLength >= next.from; setCount++)
+    setFlag(next.flag, next.node);
 }
+
+/** ssh2 makes a buffer for every packet, and V8 answers that flood by marking the heap without a pause. */
+export const fitV8ToSsh = (): void => setFlag("--no-incremental-marking", "20.");

@@ -2,8 +2,11 @@ import { DEFAULT_SLOTS } from "../../../shared/settings";
 import { SECOND } from "../../../shared/units";
 import { Recent } from "./recent";
 
-/** New sockets in one round trip. The smallest listen backlog in common use, Python's, is five. */
-const STEP = 4;
+/**
+ * New sockets in one round trip, which at first is no more than there are: the smallest listen
+ * backlog in common use, Python's, is five, and such a server shows by then that it keeps none alive.
+ */
+const STEP = 8;
 /** After so many replies in a row on new sockets, a server is taken to keep none alive. */
 const SOCKET_CREDIT = 16;
 /** How long a width that was too much is stayed below. */
@@ -32,7 +35,7 @@ export class Widths {
   widen(host: string): void {
     const width = this.#width(host);
     if (width.socketCredit === 0 || Date.now() - width.narrowedAt < CALM_MS) return;
-    width.files = Math.min(this.most, width.files + STEP / Math.floor(width.files));
+    width.files = Math.min(this.most, width.files + Math.min(1, STEP / Math.floor(width.files)));
   }
 
   /** A first request was refused or cut off, perhaps for being one of too many. */

@@ -2,6 +2,7 @@ import { MiB } from "../../../../shared/units";
 import type { Login } from "../../net/address";
 import type { Credentials } from "../../net/credentials";
 import type { Network } from "../../net/network";
+import { fitV8ToSsh } from "../../v8-flags";
 import type { Client, Stats } from "../file-server/client";
 import type { Errand } from "../file-server/errand";
 import { withLogin } from "../file-server/logins";
@@ -28,7 +29,9 @@ export class SftpClient implements Client {
   constructor(
     private readonly network: Network,
     private readonly credentials: Credentials,
-  ) {}
+  ) {
+    fitV8ToSsh();
+  }
 
   open(errand: Errand, request: OpenRequest): Promise<Body> {
     const [start, end] = request.range ?? [0, 0];
