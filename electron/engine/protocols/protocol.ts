@@ -166,6 +166,8 @@ export interface Folder {
 export interface RemoteFile {
   /** Where the next request will go. */
   readonly host: string;
+  /** Where the latest request went on to, if that speaks another protocol. It can begin a sentence. */
+  readonly detour?: string;
   readonly session: Session | null;
   /** Where the link led, hop by hop, without secrets. */
   readonly redirects: string[];

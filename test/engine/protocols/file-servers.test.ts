@@ -196,6 +196,15 @@ describe("from one protocol to another", () => {
     expect(transfers).toBeGreaterThan(0);
   });
 
+  test("an FTP server that is silent behind a redirect is named, and not the web server", async () => {
+    const { host } = await listen(createServer());
+    const web = await redirectingTo(`ftp://${host}/f.bin`);
+    const rig = await Rig.start({ giveUpMs: 1000 });
+    expect((await rig.problem(await rig.add(`http://${web.host}/a`))).message).toContain(
+      `FTP server ${host}, which went silent`,
+    );
+  });
+
   test("a redirect leads to FTP without any password of the web site's", async () => {
     writeFileSync(join(stubHome(), ".netrc"), "machine 127.0.0.1 login ann password netrc\n");
     const ftp = await scriptedFtp({ files: { "f.bin": FILE.slice() } });

@@ -64,7 +64,7 @@ export class Opener {
       const answer = await services.hosts.inTurn(source.host, signal, this.#refusedAt, () =>
         hedged((own) => this.#ask(range, from, own), signal, this.circumstances.deadlineMs),
       );
-      if (!answer) throw wentSilent(source.host);
+      if (!answer) throw wentSilent(source.remote.detour ?? source.host);
       if (answer.kind === "refusal") {
         await this.#adjustTo(answer);
         continue;

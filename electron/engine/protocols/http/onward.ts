@@ -12,6 +12,7 @@ import { LeadsToFtp } from "./redirects";
 
 /** An HTTP link, and the file on an FTP server if it redirects to one. */
 export class Onward implements RemoteFile {
+  detour: string | undefined;
   /** Asked without the detour, once its bytes have been taken. */
   #preferred: { file: RemoteFile; way: LeadsToFtp } | undefined;
 
@@ -35,9 +36,11 @@ export class Onward implements RemoteFile {
 
   async open(request: OpenRequest): Promise<Body | Refusal> {
     const preferred = request.via ? undefined : this.#preferred;
+    this.detour = undefined;
     const found = preferred?.way ?? (await this.http.open(request).catch(asWay));
     if (!(found instanceof LeadsToFtp)) return found;
     const file = preferred?.file ?? this.#fileAt(found);
+    this.detour = `The link leads to the FTP server ${file.host}, which`;
     const avoid = (): void => (this.#preferred = undefined);
     // The link may lead to a better server next time.
     const answer = await file.open(request).catch((error: unknown) => {
