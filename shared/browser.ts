@@ -2,7 +2,7 @@ import * as z from "zod/mini";
 import { BROWSER_NAMES, PASSED_HEADER } from "./browser-identity";
 import type { Reply } from "./ipc";
 import { type Download, type DownloadId, idSchema } from "./model";
-import { MAX_LINKS, headerSchema, linkSchema, webLinkSchema } from "./request";
+import { MAX_LINKS, headerSchema, linkSchema, sightingSchema, webLinkSchema } from "./request";
 import { type VideoOffer, videoChoiceSchema } from "./video";
 
 const text = z.string().check(z.maxLength(1000));
@@ -29,7 +29,7 @@ export const BROWSER_CALLS = {
     /** Tried in turn: the link that was clicked, then where it led. */
     links: z.array(browserLinkSchema).check(z.minLength(1), z.maxLength(2)),
     /** What the browser's own reply has, as far as it says. */
-    size: z.nullable(z.int().check(z.gte(0))),
+    ...sightingSchema.shape,
     type: z.nullable(text),
     /** When the extension stops waiting, in milliseconds since 1970. */
     until: z.number(),

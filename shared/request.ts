@@ -138,7 +138,18 @@ export const pathSchema = z.string().check(
   }),
 );
 
+/** What another client's reply said of a file. Null is what it did not say. */
+export const sightingSchema = z.object({
+  size: z.nullable(z.int().check(z.gte(0))),
+  tag: z.nullable(z.string().check(z.maxLength(1000))),
+  /** Only a date that does not follow the clock. */
+  modified: z.nullable(z.number()),
+});
+export type Sighting = z.infer<typeof sightingSchema>;
+
 const choices = {
+  /** The first reply must agree with this. Until then the download is on trial, and does not outlast a restart. */
+  sighting: sightingSchema,
   /** What becomes of an ordinary web page. By default it is saved, with a notice. */
   onPage: z.enum(["ask", "save"]),
   /** Whether to go on from a stalled download's bytes. By default only where that is sure to be right. */

@@ -76,7 +76,7 @@ function handlersFor(desk: Desk, ended: AbortSignal): Handlers {
     async download({ link, page, title, video }) {
       const lapsed = findLapsed(engine, {
         page,
-        name: link.name,
+        link,
         size: null,
         isVideo: video !== undefined,
       });

@@ -28,10 +28,10 @@ function isArriving({ state, size, doneBytes, contentType }: Download, offer: Of
   if (state.kind === "paused") throw new SluiceError("not-available", "It was paused in Sluice.");
   const isDone = state.kind === "done";
   if (!isDone && doneBytes === 0) return false;
-  if (offer.size !== null && size === offer.size) return true;
+  if (offer.size !== null && (size === offer.size || !isDone)) return size === offer.size;
   // A browser may correct a file's type, but text in place of a file is a message.
   const isMessage = isText(contentType) && contentType !== offer.type;
-  if (isMessage || (isDone && offer.size !== null)) throw another();
+  if (isMessage || offer.size !== null) throw another();
   if (isDone && doneBytes < MESSAGE_BYTES)
     throw new SluiceError(
       "different-file",
@@ -47,7 +47,7 @@ async function tryLink(
   signal: AbortSignal,
   lapsed: Download | undefined,
 ): Promise<Capture> {
-  const { page, title, size } = offer;
+  const { page, title, size, tag, modified } = offer;
   const own = lapsed && {
     dir: lapsed.dir,
     name: lapsed.name,
@@ -55,11 +55,13 @@ async function tryLink(
     checksum: engine.details(lapsed.id).checksum,
   };
   let isFresh = true;
-  const stopListening = engine.onTakeover(() => (isFresh = false));
+  const stopListening = engine.onTakeover(
+    (stalled) => (isFresh &&= stalled.size !== (size ?? stalled.size)),
+  );
   let id: DownloadId | undefined;
   try {
     const [download] = await engine.add([
-      { ...link, ...own, page, title, size, skipExisting: false },
+      { ...link, ...own, page, title, sighting: { size, tag, modified }, skipExisting: false },
     ]);
     id = download?.id ?? "";
     // The browser cannot wait for a slot.
@@ -81,7 +83,7 @@ export async function capture(engine: Engine, offer: Offer, ended: AbortSignal):
   const late = new AbortController();
   const timer = setTimeout(() => late.abort(), Math.min(offer.until - Date.now(), 2 ** 30));
   const signal = AbortSignal.any([ended, late.signal]);
-  const lapsed = findLapsed(engine, { ...offer, name: offer.links[0]?.name, isVideo: false });
+  const lapsed = findLapsed(engine, { ...offer, link: offer.links[0], isVideo: false });
   const blank = lapsed?.doneBytes === 0 ? lapsed : undefined;
   let failure: unknown;
   try {

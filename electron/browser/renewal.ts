@@ -1,29 +1,40 @@
 import type { BrowserLink } from "../../shared/browser";
-import { safeFileName } from "../../shared/file-name";
+import { nameFromUrl, safeFileName } from "../../shared/file-name";
 import { type Download, type DownloadId, hasLapsed } from "../../shared/model";
 import type { Engine } from "../engine/api";
 import { ignore } from "../engine/system-error";
 
 interface Click {
   page?: string;
-  name: string | undefined;
+  link: BrowserLink | undefined;
   size: number | null;
   isVideo: boolean;
 }
 
 const placeOf = (page: string | null = null): string | undefined => page?.replace(/#.*/, "");
 
-/** The download that a click may be meant to renew. Where it holds bytes, the engine then proves that. */
-export function findLapsed(engine: Engine, click: Click): Download | undefined {
-  const name = click.name && safeFileName(click.name);
+/**
+ * The download that a click may be meant to renew. Where it holds bytes, the engine then compares
+ * samples. Those cannot tell the volumes of an archive apart, so a file must have its name too.
+ */
+export function findLapsed(
+  engine: Engine,
+  { page, link, size, isVideo }: Click,
+): Download | undefined {
+  if (!link) return undefined;
+  const name = link.name ? safeFileName(link.name) : nameFromUrl(link.url);
   return engine.list().find((download) => {
-    if (!hasLapsed(download) || download.walk || (download.video !== null) !== click.isVideo)
+    if (!hasLapsed(download) || download.walk || (download.video !== null) !== isVideo)
       return false;
-    const isFromPage = click.page !== undefined && placeOf(download.page) === placeOf(click.page);
-    if (click.isVideo) return isFromPage;
-    if (download.doneBytes === 0 || click.size === null)
-      return isFromPage && download.name === name;
-    return download.size === click.size && (isFromPage || download.name === name);
+    const isFromPage = page !== undefined && placeOf(download.page) === placeOf(page);
+    const isBlank = download.doneBytes === 0;
+    if (isVideo)
+      return (
+        isFromPage && (!isBlank || new URL(download.url).pathname === new URL(link.url).pathname)
+      );
+    return (
+      download.name === name && (isBlank || size === null ? isFromPage : download.size === size)
+    );
   });
 }
 

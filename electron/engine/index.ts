@@ -38,7 +38,7 @@ function restore(
       record.state = { kind: "queued" };
       entry.priority = "first";
     }
-    if (record.removal) removed.push(entry);
+    if (record.removal ?? record.choices.sighting) removed.push(entry);
     else registry.insert(entry, false);
   }
   removals.purge(removed).catch(ignore);

@@ -60,9 +60,9 @@ export async function offer(exchange: Exchange, name: string, stop: Stop): Promi
     const links = await Promise.all(
       linksOf(hops).map(async (link) => ({ ...(await asSent(link, place)), name })),
     );
-    const { size, type } = answer;
+    const { size, tag, modified, type } = answer;
     const id = await inTime(
-      call("capture", { ...from, links, size, type, until }),
+      call("capture", { ...from, links, size, tag, modified, type, until }),
       until + REPLY_MS,
     );
     if (await stop()) return true;

@@ -1,6 +1,7 @@
 import { safeFileName } from "../../shared/file-name";
 import { SECOND } from "../../shared/units";
 import { WEB } from "../manifest";
+import { isOn } from "../rules/clicks";
 import { type Exchange, isNavigation, isSurelyFile } from "../rules/exchange";
 import { isWeb } from "../rules/links";
 import { cancel, nameOf, offer } from "./capture";
@@ -32,7 +33,12 @@ function holdIfFile(
   if (answer.status !== 200 || (saveAs === undefined && !isSurelyFile(answer)))
     return void noteReply(exchange);
   // A frame that acts by itself may be one that Firefox allows no download.
-  if (purpose === "sub_frame" && clickBehind(exchange)?.tabId !== tabId) return undefined;
+  const click = clickBehind(exchange);
+  if (
+    purpose === "sub_frame" &&
+    !(click?.tabId === tabId && isOn(click, exchange.hops[0]?.url ?? ""))
+  )
+    return undefined;
   claim(url);
   const name = saveAs && !answer.isNamed ? safeFileName(saveAs) : answer.name;
   return offer(exchange, name, async () => true).then((isTaken) => {

@@ -11,10 +11,16 @@ import { mediaIn } from "./media";
 
 export async function listMedia(tabId: number): Promise<MediaItem[]> {
   const { title } = fromTab(await chrome.tabs.get(tabId));
-  return (await mediaIn(tabId)).map((media) => ({
+  const all = await mediaIn(tabId);
+  const hasSeveral = all.filter(isStream).length > 1;
+  const titleOf = ({ key }: Media): string | undefined =>
+    hasSeveral
+      ? [key.split("/").slice(3).slice(-2).join("/"), title].filter(Boolean).join(" · ")
+      : title;
+  return all.map((media) => ({
     key: media.key,
     kind: media.kind,
-    title: (isStream(media) && title) || media.name,
+    title: (isStream(media) && titleOf(media)) || media.name,
   }));
 }
 

@@ -12,8 +12,8 @@ const REFRESH_MS = 700;
 const ABSENT = {
   stopped: ["Sluice is not running", "It starts by itself with your next download."],
   missing: [
-    "Sluice is not installed",
-    "Or it has not met this browser yet: open Sluice, and look at Settings > Browser. Until then the browser keeps its downloads.",
+    "Sluice cannot be reached",
+    "It is not installed, has not met this browser yet, or has its switch off in Settings > Browser. Until then the browser keeps its downloads.",
   ],
 } as const;
 

@@ -2,6 +2,11 @@ import type { BrowserLink } from "../../shared/browser";
 import { PASSED_HEADER } from "../../shared/browser-identity";
 import { dispositionFileName } from "../../shared/content-disposition";
 import { nameFromUrl, safeFileName } from "../../shared/file-name";
+import type { Sighting } from "../../shared/request";
+import { SECOND } from "../../shared/units";
+
+/** A date this close to the reply's own may be the time of day, which a script has put there. */
+const CLOCK_MS = 2 * SECOND;
 
 type Headers = readonly { name: string; value?: string }[];
 
@@ -10,12 +15,10 @@ export interface Hop extends BrowserLink {
   method: string;
 }
 
-export interface Answer {
+export interface Answer extends Sighting {
   status: number;
   /** Without parameters, in lower case. */
   type: string | null;
-  /** Of the whole file, where the reply tells it. */
-  size: number | null;
   name: string;
   /** The name is the server’s, and not the link’s. */
   isNamed: boolean;
@@ -51,12 +54,16 @@ export function answerOf(url: string, status: number, headers: Headers = []): An
     headers.find(({ name }) => name.toLowerCase() === wanted)?.value?.trim() ?? "";
   const length = status === 206 ? header("content-range").split("/")[1] : header("content-length");
   const isPlain = /^(?:identity)?$/i.test(header("content-encoding"));
+  const modified = Date.parse(header("last-modified"));
   const disposition = header("content-disposition");
   const given = dispositionFileName(disposition);
   return {
     status,
     type: header("content-type").split(";")[0]?.trim().toLowerCase().slice(0, 200) || null,
     size: isPlain && /^\d{1,15}$/.test(length ?? "") ? Number(length) : null,
+    // A compressed reply has a tag of its own.
+    tag: (isPlain && header("etag").slice(0, 1000)) || null,
+    modified: modified < (Date.parse(header("date")) || Date.now()) - CLOCK_MS ? modified : null,
     name: given ? safeFileName(given) : nameFromUrl(url),
     isNamed: given !== undefined,
     isAttachment: /^attachment\b/i.test(disposition),

@@ -22,6 +22,7 @@ export interface Cookie {
   value: string;
   partitionKey?: { topLevelSite?: string } | null;
   firstPartyDomain?: string;
+  sameSite?: string;
 }
 
 /** Of a link's cookies, those that are kept for every site or for the one that `top` is on. */
@@ -52,6 +53,10 @@ export interface Setting {
   userAgent: string;
 }
 
+/** Without the list of public suffixes, two sites below one such as `co.uk` pass for one. */
+const siteOf = ({ hostname }: URL): string =>
+  /\d$/.test(hostname) ? hostname : hostname.split(".").slice(-2).join(".");
+
 /** A link that the browser has not asked for, with what it would send. */
 export function composeLink(
   url: string,
@@ -59,8 +64,14 @@ export function composeLink(
   setting: Setting,
 ): BrowserLink {
   const link = new URL(url);
+  const isAbroad =
+    siteOf(URL.parse(setting.inside ?? setting.frame ?? "") ?? link) !== siteOf(link);
+  const allowed = cookies.filter(
+    ({ sameSite }) =>
+      !isAbroad || !(sameSite === "strict" || (sameSite === "lax" && setting.inside)),
+  );
   const headers: BrowserLink["headers"] = [
-    ["Cookie", cookieHeader(cookies, URL.parse(setting.inside ?? "") ?? link)],
+    ["Cookie", cookieHeader(allowed, URL.parse(setting.inside ?? "") ?? link)],
     ["Referer", refererFor(link, URL.parse(setting.frame ?? ""))],
     ["User-Agent", setting.userAgent],
   ];

@@ -28,9 +28,13 @@ export interface Media {
 export const isStream = ({ kind }: { kind: MediaKind }): boolean =>
   kind === "HLS" || kind === "DASH";
 
-/** Behind a media file's name, a query holds tokens and positions. Elsewhere it may tell videos apart. */
+/** Behind a media file's name, a query holds tokens and positions, unless it has an id. Elsewhere it may tell videos apart. */
 export const keyOf = (url: string): string =>
-  withoutHash(url).replace(/^([^?]*\.(?:m3u8|mpd|mp[34]|m4[av]|webm|aac))\?.*/i, "$1");
+  withoutHash(url).replace(
+    /^([^?]*\.(?:m3u8|mpd|mp[34]|m4[av]|webm|aac))(\?.*)/i,
+    (_, path: string, query: string) =>
+      path + (/[?&](?:id|vid|video_?id)=[^&]*/i.exec(query)?.[0].replace("&", "?") ?? ""),
+  );
 
 export function mediaKindOf({ url, answer, purpose, hops }: Exchange): MediaKind | undefined {
   const { status, name, size } = answer;

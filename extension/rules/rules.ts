@@ -19,7 +19,14 @@ export const defaultRules = (key: Key): Rules => ({
   isOn: true,
   minBytes: 0,
   // Add-ons are the browser's to install, and a Metalink would start all its files unasked.
-  skippedTypes: ["crx", "xpi", "meta4", "metalink"],
+  skippedTypes: [
+    "crx",
+    "xpi",
+    "meta4",
+    "metalink",
+    "application/metalink4+xml",
+    "application/metalink+xml",
+  ],
   skippedSites: [],
   key,
 });

@@ -1,8 +1,9 @@
 import "./BrowserPage.css";
 import { type ReactNode, useEffect } from "react";
 import type { BrowserEntry, BrowserSetup } from "../../shared/browser-identity";
+import { MINUTE } from "../../shared/units";
 import { copy } from "../commands/actions";
-import { exactMoment } from "../format";
+import { moment } from "../format";
 import { call } from "../ipc";
 import { useDesktop } from "../store/desktop";
 import { attempt } from "../store/messages";
@@ -66,6 +67,16 @@ function Steps({ name, folder }: { name: BrowserEntry["name"]; folder: string })
   );
 }
 
+/** An extension that has been silent for a day may well have been removed. */
+const isConnected = ({ heardAt }: BrowserEntry): boolean =>
+  heardAt !== null && Date.now() - heardAt < 24 * 60 * MINUTE;
+
+function statusOf(browser: BrowserEntry): string {
+  const { heardAt, obstacle } = browser;
+  if (heardAt === null) return obstacle ? "Cannot connect" : "Extension not loaded";
+  return `${isConnected(browser) ? "Connected, last heard" : "Last heard"} ${moment(heardAt)}`;
+}
+
 function BrowserList({ browsers, folder }: BrowserSetup): ReactNode {
   if (browsers.length === 0)
     return <p className="hint">No browser was found. Open yours once, and come back here.</p>;
@@ -80,19 +91,11 @@ function BrowserList({ browsers, folder }: BrowserSetup): ReactNode {
             key={name}
             name="browser"
             open={browser === next}
-            data-connected={heardAt !== null || undefined}
+            data-connected={isConnected(browser) || undefined}
           >
             <summary>
               <strong>{name}</strong>
-              <span
-                title={heardAt === null ? undefined : `Last heard from: ${exactMoment(heardAt)}`}
-              >
-                {heardAt !== null
-                  ? "Connected"
-                  : obstacle
-                    ? "Cannot connect"
-                    : "Extension not loaded"}
-              </span>
+              <span>{statusOf(browser)}</span>
             </summary>
             {obstacle && heardAt === null ? (
               <p className="hint">{obstacle}</p>

@@ -54,6 +54,8 @@ async function connected() {
       links: [urls].flat().map((url) => ({ url, name: "a.bin", headers: [["Cookie", "id=1"]] })),
       page: PAGE,
       size: FILE.size,
+      tag: null,
+      modified: null,
       type: "application/octet-stream",
       until: Date.now() + 30_000,
       ...offer,
@@ -142,6 +144,12 @@ test.each<[string, (exchange: Exchange) => unknown, offer?: object]>([
   ["a refusal", (x) => x.reply(403)],
   ["a busy server", (x) => x.reply(503, { "retry-after": "60" })],
   ["a page", (x) => x.page("<html>Expired")],
+  [
+    "no size where the browser had one",
+    (x) => x.send(new Seeded("other", MiB), { chunked: true, ignoreRange: true }),
+  ],
+  ["another tag", (x) => x.send(FILE, { etag: '"b"' }), { tag: '"a"' }],
+  ["another date", (x) => x.send(FILE), { modified: 1e12 }],
   ["another size", (x) => x.send(new Seeded("other", MiB))],
   [
     "a short message, where the size is not known",
@@ -165,6 +173,14 @@ test.each<[string, (exchange: Exchange) => unknown, offer?: object]>([
   },
 );
 
+test("a capture that has had no answer does not outlast a restart", async () => {
+  const origin = await serving(() => {});
+  const rig = await Rig.start();
+  await rig.add(`${origin.url}/a`, { sighting: { size: 1, tag: null, modified: null } });
+  await rig.restart();
+  expect(rig.engine.list()).toEqual([]);
+});
+
 test("a capture ends with its host", async () => {
   const origin = await serving(() => {});
   const { rig, host, capture } = await connected();
@@ -175,7 +191,7 @@ test("a capture ends with its host", async () => {
   expect(rig.files()).toEqual([]);
 });
 
-test("a click on its page renews an expired download, and another file of that size does not", async () => {
+test("a click on its page renews an expired download, and another file of that size or name does not", async () => {
   const twin = new Seeded("twin", FILE.size);
   const origin = await serving((x) =>
     x.path === "/old"
@@ -185,9 +201,11 @@ test("a click on its page renews an expired download, and another file of that s
       : x.send(x.path === "/twin" ? twin : FILE),
   );
   const { rig, host, capture } = await connected();
-  const id = await rig.add(`${origin.url}/old`, { page: PAGE, connections: 1 });
+  const id = await rig.add(`${origin.url}/old`, { page: PAGE, name: "a.bin", connections: 1 });
   expect((await rig.ends(id)).state).toMatchObject({ problem: { code: "link-expired" } });
   await rig.delivers(idOf(await capture(`${origin.url}/twin`)), twin);
+  const volume = { url: `${origin.url}/next`, name: "b.bin", headers: [] };
+  await rig.delivers(idOf(await capture([], { links: [volume] })), FILE);
   const { doneBytes, state } = rig.get(id);
   expect([doneBytes > 0, state.kind]).toEqual([true, "needs-you"]);
   const before = origin.sent;

@@ -232,7 +232,7 @@ for (const family of FAMILIES) {
     const options = await browser.open("options");
     await expect.poll(() => badgeOf(options)).toBe("!");
     const popup = await browser.open("popup");
-    await expectText(popup, /Sluice is not installed[^]*file\.bin\nSluice is not installed/);
+    await expectText(popup, /Sluice cannot be reached[^]*file\.bin\nSluice is not installed/);
     expect(await badgeOf(options)).toBe("");
   });
 }

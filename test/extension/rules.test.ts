@@ -103,6 +103,19 @@ test("a link gets the cookies of one partition, and a Referer that tells no more
   expect(headersOf("http://example.org/a")).not.toHaveProperty("Referer");
 });
 
+test("a link on another site gets no cookie that the browser would keep from it", () => {
+  const cookies = ["strict", "lax", "no_restriction"].map((name) => ({
+    name,
+    value: "",
+    sameSite: name,
+  }));
+  const sent = (frame: string, inside?: string) =>
+    composeLink(FILE, cookies, { frame, inside, userAgent: "" }).headers[0]![1];
+  expect(sent("https://www.example.org/")).toBe("strict=; lax=; no_restriction=");
+  expect(sent("https://news.test/")).toBe("lax=; no_restriction=");
+  expect(sent("https://news.test/", "https://news.test/")).toBe("no_restriction=");
+});
+
 const ZIP = { "content-type": "application/gzip", "content-length": "10" };
 
 test.each<[string, Partial<Rules>, Partial<Candidate>, RegExp | undefined]>([
@@ -197,6 +210,7 @@ test("a master hides its variants, whichever was seen first", () => {
   ]);
   expect(isPartOf([master], media("film/hd.m3u8?t=2&_HLS_msn=9"))).toBe(true);
   expect(withParts([advert], master)).toEqual([advert]);
+  expect(keyOf("https://v.test/a.m3u8?t=9&id=1")).toBe("https://v.test/a.m3u8?id=1");
   expect(keyOf("https://v.test/play?id=1")).not.toBe(keyOf("https://v.test/play?id=2"));
 });
 

@@ -1,3 +1,4 @@
+import type { Sighting } from "../../../../../shared/request";
 import { SECOND } from "../../../../../shared/units";
 import { withoutSecrets } from "../../../net/address";
 import type { Facts } from "../../../protocols/protocol";
@@ -193,4 +194,13 @@ export function review(known: Identity, first: Facts, later: readonly Facts[]): 
   return {
     finding: later.length < Math.min(LOOKS.most, values * LOOKS.perValue) ? "undecided" : "changed",
   };
+}
+
+/** Whether a reply may be of the file that another client was sent. Nodes of a CDN may share a date and not a tag. */
+export function agreesWith(sighting: Sighting, { size, encoding, tag, modified }: Facts): boolean {
+  const own = encoding ? null : size;
+  if ((own ?? sighting.size) !== (sighting.size ?? own)) return false;
+  const opaque = (label: string | null): string | undefined => label?.replace(/^W\//i, "");
+  if (sighting.tag !== null && opaque(sighting.tag) === opaque(tag)) return true;
+  return sighting.modified === null ? sighting.tag === null : sighting.modified === modified;
 }

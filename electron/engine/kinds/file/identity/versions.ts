@@ -11,7 +11,7 @@ import { asPageName, nameFromReply, withExtension } from "../naming";
 import { wantsPage } from "../pages/guard";
 import { peekText } from "../peek";
 import type { Source } from "../source";
-import { hasSureValidator, identityOf, judge } from "./evidence";
+import { agreesWith, hasSureValidator, identityOf, judge } from "./evidence";
 import type { Fetched } from "./pinned-file";
 
 function requireExpectedSize(
@@ -33,6 +33,13 @@ export async function begin(download: FileDownload, source: Source, body: Fetche
   const { record } = job;
   const { facts } = body;
   requireExpectedSize(download, source, facts);
+  const { sighting, ...choices } = record.choices;
+  if (sighting && !agreesWith(sighting, facts))
+    throw new SluiceError(
+      "different-file",
+      `${source.host} sent Sluice another file than the browser.`,
+    );
+  if (sighting) record.choices = choices;
   const isOpen =
     record.nameFrom === "link" || (record.nameFrom === "server" && source.url === record.url);
   const name = isOpen
