@@ -13,6 +13,25 @@ import { type Usage, inFreshFolders, measure } from "./run";
 const FILES = 2000;
 const ROUND_TRIP_MS = 40;
 
+/** It has twice the connections that Sluice allows itself, so it is shown and not counted. */
+const UNMATCHED = "rclone copy, 64 connections";
+
+/** As many connections look at files as fetch them. */
+const rclone = (each: number) => (link: string) =>
+  thenSync([
+    "rclone",
+    "--config",
+    "",
+    "-q",
+    "copy",
+    `--transfers=${each}`,
+    `--checkers=${each}`,
+    "--http-url",
+    link,
+    ":http:",
+    "pub",
+  ]);
+
 /** Each leaves the tree in `pub`. */
 const CLIENTS: Record<string, (link: string, scratchDir: string) => string[]> = {
   sluice: (link, scratchDir) => [
@@ -38,24 +57,10 @@ const CLIENTS: Record<string, (link: string, scratchDir: string) => string[]> = 
       "index.html*",
       link,
     ]),
-  "lftp mirror, 16 at once": (link) =>
-    thenSync(["lftp", "--norc", "-c", `open ${link}; mirror --parallel=16 . pub`]),
-  "rclone copy, 32 at once": (link) =>
-    thenSync([
-      "rclone",
-      "--config",
-      "",
-      "-q",
-      "copy",
-      "--transfers",
-      "32",
-      "--checkers",
-      "32",
-      "--http-url",
-      link,
-      ":http:",
-      "pub",
-    ]),
+  "lftp mirror, 32 connections": (link) =>
+    thenSync(["lftp", "--norc", "-c", `open ${link}; mirror --parallel=32 . pub`]),
+  "rclone copy, 32 connections": rclone(16),
+  [UNMATCHED]: rclone(32),
 };
 
 export async function raceTree(workDir: string, runs: number): Promise<Section> {
@@ -91,7 +96,9 @@ export async function raceTree(workDir: string, runs: number): Promise<Section> 
   const figure = (name: string, key: keyof Usage): number =>
     median(results.get(name)!.map((usage) => usage[key]));
   const names = [...results.keys()];
-  const passed = names.every((name) => figure(name, "seconds") >= figure("sluice", "seconds"));
+  const passed = names.every(
+    (name) => name === UNMATCHED || figure(name, "seconds") >= figure("sluice", "seconds"),
+  );
   const rows = names.map((name) => [
     name,
     figure(name, "seconds").toFixed(2),
@@ -99,7 +106,7 @@ export async function raceTree(workDir: string, runs: number): Promise<Section> 
     (figure(name, "peakBytes") / MiB).toFixed(0),
   ]);
   return {
-    markdown: `## A tree\n\n${table(["Client", "Seconds", "CPU seconds", "Peak MiB"], rows)}\n\nSluice first: ${verdict(passed)}.`,
+    markdown: `## A tree\n\n${table(["Client", "Seconds", "CPU seconds", "Peak MiB"], rows)}\n\nSluice first at 32 connections or fewer: ${verdict(passed)}.`,
     passed,
   };
 }

@@ -102,6 +102,8 @@ export async function raceVideo(workDir: string, runs: number): Promise<Section>
   );
   for (let round = 0; round < runs; round++) {
     for (const [name, usages] of results) {
+      // It takes one segment at a time, and so a minute.
+      if (name === "ffmpeg" && round > 0) continue;
       const origin = await startShaped([{ ...SHAPE, root }]);
       const run = runClient(name, `${origin.urls[0]}/index.m3u8`, workDir, pictures);
       usages.push(await run.catch((error) => progress(`video, ${name}: ${messageOf(error)}`)));

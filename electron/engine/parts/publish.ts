@@ -21,12 +21,18 @@ export interface WholeFile {
 /** Not recorded before it is sealed: after a crash, the next run writes the same path again. */
 export async function publishFromMemory(owner: PartOwner, content: Buffer[]): Promise<void> {
   const { record, disk } = owner;
-  await prepareFolder(disk, record);
   const path = partPathIn(record);
+  const write = (): Promise<void> =>
+    withFile(disk, path, "w", async (file) => {
+      await writeAll(file, content, 0);
+      await file.datasync();
+    });
   record.part = { path, device: null, hasSpareByte: false };
-  await withFile(disk, path, "w", async (file) => {
-    await writeAll(file, content, 0);
-    await file.datasync();
+  // The folder is nearly always there, and looking first would cost each file of a tree two more calls.
+  await write().catch(async (error: unknown) => {
+    ifMissing(error);
+    await prepareFolder(disk, record);
+    await write();
   });
   await publish(
     owner,
