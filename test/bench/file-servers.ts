@@ -20,13 +20,19 @@ interface Field {
   stop(): Promise<void>;
 }
 
+const synced =
+  (client: Client): Client =>
+  (job) =>
+    thenSync(client(job));
+
 const lftp =
   (connections: number, setup = ""): Client =>
   ({ links }) =>
     thenSync(["lftp", "--norc", "-c", `${setup} pget -n ${connections} ${links.flat().join(" ")}`]);
 
 async function ftpField(root: string): Promise<Field> {
-  const { sluice, curl, aria2 } = CLIENTS;
+  const { sluice } = CLIENTS;
+  const [curl, aria2] = [synced(CLIENTS.curl), synced(CLIENTS.aria2)];
   return { ...(await startVsftpd({ root })), clients: { sluice, curl, aria2, lftp: lftp(4) } };
 }
 
@@ -42,7 +48,7 @@ async function sftpField(root: string): Promise<Field> {
   ssh.push(`-oUserKnownHostsFile=${join(home, ".ssh", "known_hosts")}`);
   const clients: Field["clients"] = {
     sluice: atHome(CLIENTS.sluice),
-    curl: atHome((job) => [...CLIENTS.curl(job), "--key", userKey.file]),
+    curl: atHome(synced((job) => [...CLIENTS.curl(job), "--key", userKey.file])),
     lftp: atHome(lftp(4, `set sftp:connect-program "ssh -ax ${ssh.join(" ")}";`)),
     // A path after a second slash is absolute.
     sftp: atHome(({ links }) =>
