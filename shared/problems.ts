@@ -127,3 +127,10 @@ export function toProblem(error: unknown): Problem {
     ? { code: error.code, message: error.message, ...error.particulars }
     : { code: "internal", message: messageOf(error) };
 }
+
+export const errorOf = ({ code, message, ...particulars }: Problem): SluiceError =>
+  new SluiceError(code, message, particulars);
+
+/** Whether it is of the kind that a download waits out. */
+export const mayPass = (error: unknown): boolean =>
+  error instanceof SluiceError && recoveryFor(error.code).outcome === "waiting";

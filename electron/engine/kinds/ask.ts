@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { LastingError, SluiceError, recoveryFor } from "../../../shared/problems";
+import { LastingError, errorOf, mayPass } from "../../../shared/problems";
 import { SECOND } from "../../../shared/units";
 import { backoff } from "../backoff";
 import { HostFull, HostHeld } from "../net/errors";
@@ -8,13 +8,8 @@ import type { Services } from "./job";
 
 const TRIES = 4;
 
-export const refused = ({ problem: { code, message, ...particulars } }: Refusal): SluiceError =>
-  new SluiceError(code, message, particulars);
-
-export const mayPass = (error: unknown): boolean =>
-  error instanceof SluiceError &&
-  !(error instanceof LastingError) &&
-  recoveryFor(error.code).outcome === "waiting";
+export const isWorthRetrying = (error: unknown): boolean =>
+  mayPass(error) && !(error instanceof LastingError);
 
 const isRefusal = (answer: unknown): answer is Refusal =>
   typeof answer === "object" && answer !== null && "kind" in answer && answer.kind === "refusal";
@@ -31,11 +26,11 @@ export async function askInTurn<Result>(
       const answer = await hosts.inTurn(remote.host, signal, Infinity, request);
       if (!isRefusal(answer)) return answer;
       if (answer.reason === "busy") hosts.stepDown(answer.host);
-      throw refused(answer);
+      throw errorOf(answer.problem);
     } catch (error) {
       signal.throwIfAborted();
       const isToWait = error instanceof HostHeld || error instanceof HostFull;
-      if (failures >= TRIES || isToWait || !mayPass(error)) throw error;
+      if (failures >= TRIES || isToWait || !isWorthRetrying(error)) throw error;
     }
     await sleep(backoff(failures, 100, 2 * SECOND), undefined, { signal });
   }

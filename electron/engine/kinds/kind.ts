@@ -36,6 +36,17 @@ export interface Description {
   walk?: WalkSummary;
 }
 
+/** For a kind that is not one remote file. */
+export const NO_REMOTE_FILE: Description = {
+  size: null,
+  readableSize: null,
+  contentType: null,
+  modified: null,
+  digest: null,
+  source: null,
+  member: null,
+};
+
 /** Whether fetching so many bytes is mostly waiting for the answer. */
 export const isSmall = (size: number | null): boolean => size !== null && size < MiB;
 

@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import { SluiceError, recoveryFor } from "../../../shared/problems";
+import { SluiceError, mayPass } from "../../../shared/problems";
 import { SECOND } from "../../../shared/units";
 import { HostTrouble, TunnelMisread, WrongProxy } from "./errors";
 import type { Fetch } from "./intermediates";
@@ -18,9 +18,6 @@ export interface HttpMeans {
 
 /** SOCKS and TLS answer a greeting at once, while an HTTP proxy waits for the end of a line. */
 const GREETING_MS = SECOND;
-
-const mayPass = (error: unknown): boolean =>
-  error instanceof SluiceError && recoveryFor(error.code).outcome === "waiting";
 
 /** Opens a socket to an origin, and finds out why when that fails. */
 export class Dialler {

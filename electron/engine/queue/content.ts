@@ -11,7 +11,7 @@ import { ignore } from "../system-error";
 import { checkFile, finalPath } from "./finished-files";
 import type { Queue } from "./context";
 import { startNow } from "./control";
-import type { Entry } from "./entry";
+import { type Entry, isWalk } from "./entry";
 
 const BLOCK = 256 * KiB;
 
@@ -25,7 +25,7 @@ async function progress(queue: Queue, entry: Entry, signal: AbortSignal): Promis
   const { state } = entry.record;
   if (!queue.registry.has(entry)) throw unavailable("The download was removed.");
   if (queue.closing.aborted) throw unavailable("Sluice is closing.");
-  if (entry.record.detail.kind === "folder") throw unavailable("This is a folder.");
+  if (isWalk(entry)) throw unavailable("This is a folder.");
   if (state.kind === "paused") throw unavailable("The download is paused.");
   if (state.kind === "failed" || state.kind === "needs-you")
     throw unavailable(state.problem.message);

@@ -13,7 +13,7 @@ import { describe } from "../kinds";
 import { addHistory } from "../store/record";
 import { ignore } from "../system-error";
 import type { Queue } from "./context";
-import type { Entry } from "./entry";
+import { type Entry, isWalk } from "./entry";
 
 const FAT_TICK_MS = 2000;
 
@@ -73,8 +73,7 @@ export async function checkFile(queue: Queue, entry: Entry): Promise<Ownership> 
     ? ownership(queue.services.disk, finalPath(entry), stamp)
     : ownershipWithoutStamp(queue, entry));
   if (found === "edited" && isSuperseded(queue, entry)) found = "gone";
-  const isMissing =
-    found === "gone" && entry.record.state.kind === "done" && entry.record.detail.kind !== "folder";
+  const isMissing = found === "gone" && entry.record.state.kind === "done" && !isWalk(entry);
   if (isMissing === (entry.isMissing ?? false)) return found;
   entry.isMissing = isMissing;
   queue.registry.touch(entry, true);

@@ -1,4 +1,4 @@
-import { SluiceError } from "../../../shared/problems";
+import { SluiceError, errorOf } from "../../../shared/problems";
 import { type DownloadEdit, downloadEditSchema } from "../../../shared/request";
 import { validate } from "../../../shared/validate";
 import { type DownloadRecord, endRelink } from "../store/record";
@@ -16,10 +16,7 @@ async function verdictOn(
   for (const { record } = entry; ; await entry.watch.changed.next()) {
     const { state } = record;
     if (!record.relinked || state.kind === "done") return undefined;
-    if ("problem" in state) {
-      const { code, message, ...particulars } = state.problem;
-      return new SluiceError(code, message, particulars);
-    }
+    if ("problem" in state) return errorOf(state.problem);
     if (state.kind === "paused" || !registry.has(entry) || closing.aborted)
       return new SluiceError(
         "not-available",

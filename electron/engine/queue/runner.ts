@@ -7,7 +7,7 @@ import { withoutLogin } from "../net/address";
 import { HostFull, HostTrouble } from "../net/errors";
 import { NO_SECRETS, addHistory } from "../store/record";
 import { Job, type Services, RunStats } from "../kinds/job";
-import type { Entry, Hold } from "./entry";
+import { type Entry, type Hold, isWalk } from "./entry";
 import type { Registry } from "./registry";
 import { type GiveUp, stateAfter } from "./setback";
 
@@ -103,7 +103,7 @@ export class Runner {
     const proxy = parseProxy(record.secrets.proxy);
     const left = proxy ? { ...NO_SECRETS, proxy: withoutLogin(proxy.href) } : NO_SECRETS;
     // A folder is listed again when it is checked for new files.
-    const secrets = record.detail.kind === "folder" ? record.secrets : left;
+    const secrets = isWalk(entry) ? record.secrets : left;
     Object.assign(record, {
       chunks: [],
       part: null,

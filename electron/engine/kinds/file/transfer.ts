@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { LastingError, SluiceError, recoveryFor } from "../../../../shared/problems";
+import { LastingError, SluiceError, mayPass } from "../../../../shared/problems";
 import { MINUTE, SECOND } from "../../../../shared/units";
 import { backoff } from "../../backoff";
 import { HostFull, HostHeld } from "../../net/errors";
@@ -162,8 +162,6 @@ async function open(download: FileDownload, isFirstTry: boolean): Promise<Openin
     errors.find(mayPass) ?? errors[0] ?? new SluiceError("internal", "The download has no link.")
   );
 }
-
-const mayPass = ({ code }: SluiceError): boolean => recoveryFor(code).outcome === "waiting";
 
 function mayRetry(error: SluiceError, failures: number): boolean {
   if (error instanceof HostHeld || error instanceof HostFull) return false;

@@ -4,7 +4,7 @@ import { SECOND } from "../../../../shared/units";
 import { namesakesOnDisk, settleFor } from "../../parts/existing";
 import type { Session } from "../../protocols/protocol";
 import type { DetailOf, Listed } from "../../store/details";
-import { askInTurn, mayPass } from "../ask";
+import { askInTurn, isWorthRetrying } from "../ask";
 import type { Job } from "../job";
 import { linkOf } from "../link";
 import { PATIENCE_MS } from "./identity/pinned-file";
@@ -26,7 +26,7 @@ export async function currentFacts(
     // Some servers hang up on a HEAD.
     if (
       !(error instanceof SluiceError) ||
-      (mayPass(error) && !/connection-lost|bad-reply/.test(error.code))
+      (isWorthRetrying(error) && !/connection-lost|bad-reply/.test(error.code))
     )
       throw error;
     return undefined;

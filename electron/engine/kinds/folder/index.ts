@@ -2,18 +2,12 @@ import type { FolderChoice, TreeBatch } from "../../../../shared/folder";
 import type { DetailOf } from "../../store/details";
 import type { DownloadRecord } from "../../store/record";
 import type { Job, Services } from "../job";
-import type { Ending, Kind } from "../kind";
+import { type Ending, type Kind, NO_REMOTE_FILE } from "../kind";
 
 /** The walk of a remote folder, whose files are downloads of their own. Its code loads with the first one. */
 export const folderKind: Kind<DetailOf<"folder">> = {
   describe: ({ walk, freshFiles }) => ({
-    size: null,
-    readableSize: null,
-    contentType: null,
-    modified: null,
-    digest: null,
-    source: null,
-    member: null,
+    ...NO_REMOTE_FILE,
     walk: { listedFolders: walk?.listedFolders ?? 0, freshFiles },
   }),
   differenceOf: () => undefined,

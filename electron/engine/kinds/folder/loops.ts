@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { PendingFolder } from "../../store/details";
-import { mayPass } from "../ask";
+import { isWorthRetrying } from "../ask";
 import type { Contents, FolderReader } from "./reader";
 
 /** Fewer than the links that a system follows in one path, and more than a real tree repeats itself. */
@@ -39,7 +39,7 @@ export async function isLoop(
     .join("/");
   const later = await reader.list(base + lap.repeat(LAPS)).catch((error: unknown) => {
     reader.signal.throwIfAborted();
-    if (mayPass(error)) throw error;
+    if (isWorthRetrying(error)) throw error;
     return null;
   });
   return later !== null && listingOf(later) === listing;

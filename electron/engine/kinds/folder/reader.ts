@@ -1,6 +1,6 @@
 import { toText } from "../../../../shared/links/decode";
 import { MAX_INPUT_BYTES } from "../../../../shared/links/limits";
-import { SluiceError } from "../../../../shared/problems";
+import { SluiceError, errorOf } from "../../../../shared/problems";
 import { MiB, MINUTE } from "../../../../shared/units";
 import { HostFull } from "../../net/errors";
 import { botCheck, isBotCheckPage } from "../../protocols/bot-check";
@@ -13,7 +13,7 @@ import type {
   Session,
 } from "../../protocols/protocol";
 import type { DownloadRecord } from "../../store/record";
-import { askInTurn, refused } from "../ask";
+import { askInTurn } from "../ask";
 import { readDocument } from "../file/document";
 import { isWebPage, sniff } from "../file/pages/look";
 import { isSignInDetour, isSignInPage, readPage } from "../file/pages/read";
@@ -56,7 +56,7 @@ async function contentsOfPage(body: Body, asked: URL): Promise<Contents | null> 
   const { base, children, evidence, isPaged } = readIndexPage(text, url.href);
   // A page with a date is a file that someone wrote, whatever it links to.
   const isPage = evidence === "none" || (evidence === "links" && modified !== null);
-  if (isPage && isBotCheckPage(text)) throw refused(botCheck(url.host));
+  if (isPage && isBotCheckPage(text)) throw errorOf(botCheck(url.host).problem);
   const page = isPage ? readPage(text, url.href) : undefined;
   if (page && ((isSignInPage(page) && modified === null) || isSignInDetour(asked, url, page)))
     throw new SluiceError(

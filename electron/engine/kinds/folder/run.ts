@@ -8,7 +8,7 @@ import type { Child } from "../../protocols/protocol";
 import { type DetailOf, type Listed, remoteDateOf } from "../../store/details";
 import type { DownloadRecord } from "../../store/record";
 import { ignore } from "../../system-error";
-import { mayPass } from "../ask";
+import { isWorthRetrying } from "../ask";
 import { compareDates, currentFacts } from "../file/unchanged";
 import type { FoundFile, Job, Members } from "../job";
 import type { Ending } from "../kind";
@@ -36,9 +36,10 @@ async function freeFolderName({ record, disk }: Job, dir: string): Promise<strin
 }
 
 function errorFor([first, ...others]: readonly [Failure, ...Failure[]]): SluiceError {
-  const { path, error } = [first, ...others].find((failure) => mayPass(failure.error)) ?? first;
+  const { path, error } =
+    [first, ...others].find((failure) => isWorthRetrying(failure.error)) ?? first;
   const more = others.length === 0 ? "" : ` and ${others.length} more`;
-  const keepsCode = mayPass(error) || recoveryFor(error.code).remedy === "sign-in";
+  const keepsCode = isWorthRetrying(error) || recoveryFor(error.code).remedy === "sign-in";
   return new SluiceError(
     keepsCode ? error.code : "folders-unlisted",
     `The folder ${path}${more} could not be listed. ${error.message}`,

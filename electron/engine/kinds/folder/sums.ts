@@ -6,7 +6,7 @@ import { inParallel } from "../../concurrency";
 import { canHash } from "../../disk/hash";
 import type { Child } from "../../protocols/protocol";
 import type { PendingFolder, SumFile } from "../../store/details";
-import { mayPass } from "../ask";
+import { isWorthRetrying } from "../ask";
 import type { FolderReader } from "./reader";
 import { type SumFileName, readSumFile, readSumFileName } from "./sum-file";
 
@@ -101,7 +101,10 @@ export class TreeSums {
       sums = readSumFile(toText(await this.reader.bytesOf(file.url)), algorithm);
       if (sums.size === 0) this.remark(`${file.path} holds no checksum that Sluice can read.`);
     } catch (error) {
-      if (!(error instanceof SluiceError) || (mayPass(error) && error.code !== "server-error"))
+      if (
+        !(error instanceof SluiceError) ||
+        (isWorthRetrying(error) && error.code !== "server-error")
+      )
         throw error;
       this.remark(
         `${file.path} could not be read, so its checksums were not applied. ${messageOf(error)}`,

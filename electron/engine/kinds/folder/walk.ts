@@ -4,7 +4,7 @@ import { excerpt } from "../../../../shared/text";
 import { HostTrouble } from "../../net/errors";
 import type { Child } from "../../protocols/protocol";
 import type { PendingFolder, SumFile, WalkState } from "../../store/details";
-import { mayPass } from "../ask";
+import { isWorthRetrying } from "../ask";
 import { pathBelow } from "./index-page";
 import { isLoop, markOf } from "./loops";
 import type { Contents, FolderReader } from "./reader";
@@ -107,7 +107,7 @@ export class Walk {
       error instanceof SluiceError &&
       !(error instanceof HostTrouble) &&
       !/^(?:too-many-files|disk-|folder-)/.test(error.code);
-    if (!isOwn || (mayPass(error) && ++this.#setbacks > MAX_SETBACKS)) throw error;
+    if (!isOwn || (isWorthRetrying(error) && ++this.#setbacks > MAX_SETBACKS)) throw error;
     this.failures.push({ path, error });
   }
 

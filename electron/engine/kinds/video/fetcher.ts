@@ -1,12 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { MAX_CONNECTIONS } from "../../../../shared/request";
-import { SluiceError } from "../../../../shared/problems";
+import { SluiceError, mayPass } from "../../../../shared/problems";
 import { SECOND } from "../../../../shared/units";
 import { backoff } from "../../backoff";
 import { HostHeld, HostTrouble } from "../../net/errors";
 import { ignore } from "../../system-error";
 import type { VideoDownload } from "./download";
-import { mayPass } from "./presentation";
 import type { Programme } from "./programme";
 import { Refused } from "./requests";
 import type { Slot } from "./track";

@@ -2,18 +2,13 @@ import type { VideoOffer } from "../../../../shared/video";
 import type { DetailOf } from "../../store/details";
 import type { DownloadRecord } from "../../store/record";
 import type { Job, Services } from "../job";
-import type { Document, Ending, Kind } from "../kind";
+import { type Document, type Ending, type Kind, NO_REMOTE_FILE } from "../kind";
 
 /** The segments of an HLS or DASH manifest, joined into one file. Its code loads with the first video. */
 export const videoKind: Kind<DetailOf<"video">> = {
   describe: ({ estimatedSize, quality, isLive, heldSeconds }) => ({
+    ...NO_REMOTE_FILE,
     size: estimatedSize,
-    readableSize: null,
-    contentType: null,
-    modified: null,
-    digest: null,
-    source: null,
-    member: null,
     video: { quality, isLive, seconds: heldSeconds },
   }),
   differenceOf: () => undefined,

@@ -1,9 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { SluiceError } from "../../../../shared/problems";
+import { SluiceError, mayPass } from "../../../../shared/problems";
 import { MINUTE, SECOND } from "../../../../shared/units";
 import type { VideoDownload } from "./download";
 import type { Fetcher } from "./fetcher";
-import { mayPass } from "./presentation";
 import type { Programme } from "./programme";
 import { VideoChanged } from "./read";
 

@@ -1,7 +1,6 @@
 import { formatClock } from "../../../../shared/format";
-import { SluiceError } from "../../../../shared/problems";
+import { SluiceError, mayPass } from "../../../../shared/problems";
 import type { VideoDownload } from "./download";
-import { mayPass } from "./presentation";
 import type { Programme } from "./programme";
 import { Refused } from "./requests";
 import { secondsOf } from "./track";

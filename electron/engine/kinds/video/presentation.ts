@@ -1,5 +1,5 @@
 import { crc32 } from "node:zlib";
-import { SluiceError, recoveryFor } from "../../../../shared/problems";
+import { SluiceError, mayPass } from "../../../../shared/problems";
 import type { TrackRecord } from "../../store/details";
 import type { DownloadRecord } from "../../store/record";
 import { fetchDocument, isManifest } from "../file/document";
@@ -11,9 +11,6 @@ import { MAX_MANIFEST_BYTES } from "./manifest/limits";
 import type { Manifest, Timeline } from "./manifest/model";
 import { VideoChanged, readWhole } from "./read";
 import type { Requests } from "./requests";
-
-export const mayPass = (error: unknown): boolean =>
-  error instanceof SluiceError && recoveryFor(error.code).outcome === "waiting";
 
 const documentKey = (track = ""): string => `manifest ${track}`;
 

@@ -1,5 +1,5 @@
 import { crc32 } from "node:zlib";
-import { SluiceError } from "../../../../shared/problems";
+import { SluiceError, mayPass } from "../../../../shared/problems";
 import { containerNamed } from "../../../../shared/video";
 import { sortByCategory } from "../../parts/folder";
 import { bandwidthOf, choose, qualityOf } from "./choose";
@@ -8,7 +8,6 @@ import { pathOf, shifted } from "./live-numbering";
 import { SegmentLog } from "./log";
 import type { Manifest, Segment, Timeline } from "./manifest/model";
 import { fileNameOf, titleOf } from "./naming";
-import { mayPass } from "./presentation";
 import { VideoChanged } from "./read";
 import { Refused } from "./requests";
 import { Segments } from "./segments";
