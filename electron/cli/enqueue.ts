@@ -122,8 +122,9 @@ async function addMembers(
 /** The first downloads run while a long list is stored, and their replies never wait long for it. */
 async function addInSlices(engine: Engine, wanted: Wanted): Promise<void> {
   const share = Math.min(LARGEST_SLICE, Math.ceil(wanted.size / FEWEST_SLICES));
-  const size = Math.max(2 * slotsOf(engine.settings()), share);
-  while (wanted.size > 0) await engine.add(wanted.take(size));
+  const slots = slotsOf(engine.settings());
+  for (let size = slots; wanted.size > 0; size = Math.max(2 * slots, share))
+    await engine.add(wanted.take(size));
 }
 
 /** Queues those members of each archive that `globs` name, or brings an earlier run's up to date. */

@@ -131,6 +131,8 @@ export class FolderReader {
       try {
         const result = await askInTurn(this.services, remote, this.signal, () => request(remote));
         this.session = remote.session ?? this.session;
+        // A listing is a small file too, so the files that it names need not start narrow.
+        this.services.hosts.widths.widen(remote.host);
         return result;
       } catch (error) {
         // A walk has no slot to give up, so it stays in line for the host's next free connection.
