@@ -35,6 +35,9 @@ async function vite({ build, ...config }) {
 /** ssh2 tries these, and does without. They are not shipped. */
 const SSH_ADDONS = ["cpu-features", /sshcrypto\.node$/];
 
+/** Only plist's binary reader is used, and its XML libraries would otherwise load with every list. */
+const PLIST_MODULES = /node_modules[\\/](?:plist|@xmldom|xmlbuilder)[\\/]/;
+
 /** Everything but Electron and the native SQLite module is bundled, so that little loads at start. */
 const forNode = (entry, fileName, build, shebang = "") =>
   vite({
@@ -52,6 +55,7 @@ const forNode = (entry, fileName, build, shebang = "") =>
           ...SSH_ADDONS,
           ...builtinModules,
         ],
+        treeshake: { moduleSideEffects: [{ test: PLIST_MODULES, sideEffects: false }] },
         output: {
           format: "cjs",
           // Node reads ASCII several times as fast as other text.
