@@ -1,3 +1,4 @@
+import { parseBinary } from "plist";
 import { SluiceError } from "../problems";
 import type { Collector } from "./collector";
 import { headOf, linesOf } from "./decode";
@@ -23,63 +24,41 @@ export function readShortcut(text: string, into: Collector): void {
 
 export const isBinaryPlist = (bytes: Uint8Array): boolean => headOf(bytes, 7) === "bplist0";
 
-function* plistStrings(bytes: Uint8Array): Generator<string> {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  const integer = (at: number, size: number): number => {
-    let value = 0;
-    for (let index = 0; index < Math.min(size, 8); index++)
-      value = value * 256 + view.getUint8(at + index);
-    return value;
-  };
-  const trailer = bytes.length - 32;
-  const offsetSize = view.getUint8(trailer + 6);
-  const table = integer(trailer + 24, 8);
-  // Real objects never overlap, so together they cannot be longer than the file.
-  let budget = bytes.length;
-  for (let index = 0, count = integer(trailer + 8, 8); index < count; index++) {
-    let at = integer(table + index * offsetSize, offsetSize);
-    const marker = view.getUint8(at++);
-    const encoding = { 5: "utf-8", 6: "utf-16be" }[marker >> 4];
-    let length = marker & 0xf;
-    if (encoding && length === 0xf) {
-      const size = 2 ** (view.getUint8(at++) & 0xf);
-      length = integer(at, size);
-      at += size;
-    }
-    if (encoding === "utf-16be") length *= 2;
-    budget -= encoding ? length + 1 : 1;
-    if (budget < 0) throw new RangeError("Objects overlap.");
-    if (encoding && length > 7)
-      yield new TextDecoder(encoding).decode(bytes.subarray(at, at + length));
+/** The strings in a tree of values, in order, less those under a key for an icon. */
+function* stringsIn(root: unknown): Generator<string> {
+  // In a property list many parents may share one value, which would be read once for each path.
+  const seen = new Set<object>();
+  for (const pending = [root]; pending.length > 0;) {
+    const value = pending.pop();
+    if (typeof value === "string") yield value;
+    if (typeof value !== "object" || !value || ArrayBuffer.isView(value) || seen.has(value))
+      continue;
+    seen.add(value);
+    for (const [key, child] of Object.entries(value).toReversed())
+      if (!/icon/i.test(key)) pending.push(child);
   }
 }
 
 /** A `.webloc` as Safari writes it, or Safari's bookmarks. */
 export function readBinaryPlist(bytes: Uint8Array, into: Collector): void {
+  let root: unknown;
   try {
-    for (const text of plistStrings(bytes)) if (startsLink(text)) into.add([text]);
-  } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
+    root = parseBinary(bytes);
+  } catch {
     throw new SluiceError("bad-input", "That .webloc file is damaged.");
   }
+  for (const text of new Set(stringsIn(root))) if (startsLink(text)) into.add([text]);
 }
 
 /** Chrome's bookmarks, Firefox's backups or any other JSON. False when `text` is not JSON. */
 export function readJson(text: string, into: Collector): boolean {
-  const pending: unknown[] = [];
+  let root: unknown;
   try {
-    pending.push(JSON.parse(text));
+    root = JSON.parse(text);
   } catch {
     return false;
   }
-  while (pending.length > 0) {
-    const value = pending.pop();
-    if (typeof value === "string") {
-      into.add(startsLink(value) && !/\s/.test(value) ? [value] : [...linksIn(value)]);
-    } else if (typeof value === "object" && value !== null) {
-      for (const [key, child] of Object.entries(value).toReversed())
-        if (!/icon/i.test(key)) pending.push(child);
-    }
-  }
+  for (const value of stringsIn(root))
+    into.add(startsLink(value) && !/\s/.test(value) ? [value] : [...linksIn(value)]);
   return true;
 }

@@ -74,6 +74,21 @@ test("a uri-list is taken to the letter", () => {
   ]);
 });
 
+test("a property list whose values are shared on countless paths is read once", () => {
+  const levels = 60;
+  // Each array names the next object twice, and the last object is the link.
+  const arrays = Array.from({ length: levels }, (_, at) => [0xa2, at + 1, at + 1]).flat();
+  const start = Buffer.from([...Buffer.from("bplist00"), ...arrays, 0x5f, 0x10, ZIP.length]);
+  const offsets = Buffer.from(Array.from({ length: levels + 1 }, (_, at) => 8 + 3 * at));
+  const trailer = Buffer.alloc(32).fill(1, 6, 8);
+  trailer[15] = offsets.length;
+  trailer[31] = start.length + ZIP.length;
+  const plist = Buffer.concat([start, Buffer.from(ZIP), offsets, trailer]);
+  expect(readLinks(plist)).toEqual({ requests: [{ url: ZIP }], skipped: [] });
+  plist[9] = 0;
+  expect(() => readLinks(plist)).toThrow(/damaged/);
+});
+
 test("a launcher is not a link", () => {
   expect(readLinks("[Desktop Entry]\nExec=browser https://a.test/").requests).toEqual([]);
 });
@@ -119,6 +134,11 @@ describe("tables", () => {
     ['url,n\n"=HYPERLINK(""http://a.test/1"",""one"")",1', ["http://a.test/1"]],
     ["url\nhttp://a.test/w_1,h_2/x.jpg", ["http://a.test/w_1,h_2/x.jpg"]],
     ["| Name | URL |\n|---|---|\n| A | [a](http://a.test/1) |", ["http://a.test/1"]],
+    [
+      'name,url\n"Best of" 1999,http://a.test/1\n"12 inch,http://a.test/2\n"C",http://a.test/3',
+      ["http://a.test/1", "http://a.test/2", "http://a.test/3"],
+    ],
+    ['title, url, n\n"A, b", "http://a.test/1,2", 1', ["http://a.test/1,2"]],
     ["Files, links\nhttp://a.test/1\nhttp://a.test/2", ["http://a.test/1", "http://a.test/2"]],
   ])("%j", (text, urls) => expect(urlsIn(text)).toEqual(urls));
 
