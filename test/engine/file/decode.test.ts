@@ -9,6 +9,8 @@ const cut = { cutAfter: MiB };
 const text = Buffer.from("line of text\n".repeat(50_000));
 const tarball = gzipSync(FILE.slice(0, 200 * KiB));
 const zip = Buffer.concat([Buffer.from("PK\x03\x04"), text]);
+const packedInParts = (first: Buffer) => Buffer.concat([deflateSync(first), deflateSync(text)]);
+const [image, pack] = [packedInParts(FILE.slice(0, MiB)), packedInParts(Buffer.from("head"))];
 const cases: [string, string, string, Served, Served, Faults?][] = [
   ["gzip is undone", "a.txt", "gzip", gzipSync(text), text],
   [
@@ -23,6 +25,11 @@ const cases: [string, string, string, Served, Served, Faults?][] = [
   ["brotli is undone", "a.txt", "br", brotliCompressSync(text), text],
   ["deflate is undone", "a.txt", "deflate", deflateSync(text), text],
   ["deflate without its wrapper", "a.txt", "deflate", deflateRawSync(text), text],
+  ["zlib data under gzip's label", "a.txt", "gzip", deflateSync(text), text],
+  ["much zlib data under gzip's label", "a.bin", "gzip", deflateSync(FILE.slice()), FILE],
+  ["text that starts like zlib data", "a.txt", "gzip", Buffer.from("x^2"), Buffer.from("x^2")],
+  ["a disk image keeps its own zlib data", "a.dmg", "gzip", image, image],
+  ["so does a file that only begins with some", "a.bin", "gzip", pack, pack],
   ["two layers", "a.txt", "gzip, br", brotliCompressSync(gzipSync(text)), text],
   ["a tarball stays packed", "a.tgz", "gzip", tarball, tarball],
   [
@@ -89,9 +96,12 @@ test.each(cases)("%s", async (_title, name, encoding, sent, saved, faults = {}) 
   expect(rig.files()).toEqual([name]);
 });
 
-test("damaged gzip gets no name", async () => {
+test.each([
+  ["damaged gzip", gzipSync(text).subarray(0, -20)],
+  ["damaged zlib data", deflateSync(text).subarray(0, -20)],
+  ["zlib data with more behind it", image],
+])("%s gets no name", async (_title, broken) => {
   const rig = await Rig.start();
-  const broken = gzipSync(text).subarray(0, -20);
   const origin = await serving((exchange) =>
     exchange.send(broken, { headers: { "content-encoding": "gzip" } }),
   );

@@ -1,4 +1,4 @@
-import { type Duplex, Readable, pipeline } from "node:stream";
+import { Duplex, Readable, pipeline } from "node:stream";
 import { extensionOf } from "../../../../shared/categories";
 import { SluiceError, messageOf } from "../../../../shared/problems";
 import { KiB } from "../../../../shared/units";
@@ -20,16 +20,35 @@ const PACKED_FORMATS: Record<string, { named: RegExp; typed: RegExp }> = {
   zstd: { named: /^t?zst$/, typed: /zstd/ },
   br: { named: /^br$/, typed: /brotli/ },
   compress: { named: /^z$/, typed: /x-compress$/ },
+  zlib: { named: /^(zz|zlib|dmg)$/, typed: /zlib|apple-diskimage/ },
 };
 
 const signatureOf = (bytes: Buffer): string | undefined =>
   SIGNATURES.find(([, magic]) => bytes.toString("latin1", 0, magic.length) === magic)?.[0];
+
+/** RFC 1950, 2.2. */
+const hasZlibHeader = (bytes: Buffer): boolean =>
+  bytes.length >= 2 && (bytes.readUInt8(0) & 0x0f) === 8 && bytes.readUInt16BE(0) % 31 === 0;
+
+/** A file may merely begin with zlib data, and zlib would drop the rest of it without a word. */
+async function* inflateAll(blocks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  const inflate = process.getBuiltinModule("node:zlib").createInflate();
+  let fed = 0;
+  const counted = Readable.from(blocks).map((block: Buffer) => {
+    fed += block.length;
+    return block;
+  });
+  yield* pipeline(counted, inflate, ignore);
+  if (inflate.bytesWritten < fed)
+    throw Object.assign(new Error("more follows its end"), { code: "Z_DATA_ERROR" });
+}
 
 function decoderFor(coding: string): Duplex {
   const zlib = process.getBuiltinModule("node:zlib");
   if (coding === "gzip") return zlib.createGunzip();
   if (coding === "br") return zlib.createBrotliDecompress();
   if (coding === "deflate") return zlib.createInflate();
+  if (coding === "zlib") return Duplex.from(inflateAll);
   if (coding === "raw deflate") return zlib.createInflateRaw();
   if (coding === "zstd" && "createZstdDecompress" in zlib) return zlib.createZstdDecompress();
   throw new SluiceError(
@@ -83,6 +102,14 @@ function isOwnPacking(
   return !namesText(name) && !namesBinary(name) && (format?.typed.test(type ?? "") ?? false);
 }
 
+/** What bytes without a signature may be packed with, if they are labelled so. */
+function codingBehind(label: string, start: Buffer): string | undefined {
+  // Some servers call zlib data "gzip", and some leave its wrapper off "deflate" (RFC 9110, 8.4.1.2).
+  if (label === "gzip" && hasZlibHeader(start)) return "zlib";
+  if (start.length < 2 || SIGNATURES.some(([name]) => name === label)) return undefined;
+  return label === "deflate" && !hasZlibHeader(start) ? "raw deflate" : label;
+}
+
 /**
  * The packing that a file's first bytes really have, of at most as many layers as `encoding` names,
  * and those bytes without it. Packing that is the `file`'s own stays.
@@ -95,13 +122,11 @@ export async function layersOf(
   const layers: string[] = [];
   for (const label of encoding.split(",").toReversed()) {
     const signed = signatureOf(start);
-    if (!signed && (start.length < 2 || SIGNATURES.some(([name]) => name === label))) continue;
-    // Some servers leave out the zlib wrapper that "deflate" calls for (RFC 9110, 8.4.1.2).
-    const isRaw =
-      label === "deflate" &&
-      ((start.readUInt8(0) & 0x0f) !== 8 || start.readUInt16BE(0) % 31 !== 0);
-    const coding = signed ?? (isRaw ? "raw deflate" : label);
+    const coding = signed ?? codingBehind(label, start);
+    if (!coding) continue;
     const { output, isBroken } = await tryDecoding(coding, start);
+    // Against its label, it counts as zlib only if nothing speaks against that.
+    if (coding === "zlib" && (isBroken || isText(start))) continue;
     const isGuess = !signed && /br|deflate/.test(coding);
     const isPlain = isBroken && (output.length === 0 || hasSignature(start));
     if (isGuess && (isPlain || (isText(start) && (isBroken || start.length > 32)))) continue;
