@@ -104,7 +104,8 @@ export class Dialler {
     const { origin, proxy, history } = this.route;
     const line = this.#line;
     if (!line?.hasConnected || line.hasHeard || history.hasAnswered) return undefined;
-    if (proxy && (line.isAtProxy || !this.http.tunnel)) return this.#probe.kindOfProxy(proxy);
+    if (proxy && (line.isAtProxy || !this.http.tunnel))
+      return (await this.#probe.kindOfProxy(proxy)) ?? this.#probe.webServerAtProxy(proxy);
     if (origin.protocol === "http:") return this.#probe.kindOfPort();
     if (origin.protocol !== "https:") return undefined;
     const { stage = "hello", wasAsked } = line.handshake ?? {};

@@ -80,6 +80,12 @@ export function wrongKindOfProxy(proxy: URL, found: Service | undefined): Sluice
   return new WrongProxy("proxy-refused", `The proxy ${proxy.host} ${speaks}. ${advice}`);
 }
 
+export const notAProxy = ({ host }: URL): SluiceError =>
+  new WrongProxy(
+    "proxy-refused",
+    `The proxy ${host} answers like a web server, and hangs up when it is asked for a tunnel. Check its address and its port.`,
+  );
+
 export const wantsHttps = (host: string): SluiceError =>
   new SluiceError(
     "link-refused",

@@ -3,7 +3,7 @@ import type { SluiceError } from "../../../shared/problems";
 import { SECOND } from "../../../shared/units";
 import { ignore } from "../system-error";
 import { portOf } from "./address";
-import { wantsHttps, wrongKindOfProxy } from "./errors";
+import { notAProxy, wantsHttps, wrongKindOfProxy } from "./errors";
 import { Line, type Route, type Tunnel } from "./line";
 import { type Service, serviceAt, serviceOf } from "./service";
 import { NEVER_LENDS } from "./socket-reader";
@@ -43,6 +43,16 @@ export class Probe {
     const direct = { ...this.route, origin: proxy, proxy: null };
     const found = await this.#otherService(direct, ["tls", "socks", "http"]);
     return found && wrongKindOfProxy(proxy, found);
+  }
+
+  /** A server that takes no `CONNECT` hangs up on it each time, and answers other requests in between. */
+  async webServerAtProxy(proxy: URL): Promise<SluiceError | undefined> {
+    const direct = { ...this.route, origin: proxy, proxy: null };
+    const answers = (): Promise<boolean> => this.#speaks(direct, "http");
+    if (!this.tunnel || proxy.protocol !== "http:" || !(await answers())) return undefined;
+    const { line, timedOut } = await this.#try({ ...this.route, upgrade: undefined }, undefined);
+    const hungUp = line.hasConnected && line.isAtProxy && !line.hasHeard && !timedOut;
+    return hungUp && (await answers()) ? notAProxy(proxy) : undefined;
   }
 
   /** For a 400 that may be the proxy's own complaint about plain HTTP. */

@@ -126,6 +126,34 @@ test.each<[string, string, Start, RegExp]>([
   expect(await throughProxy(kind, start)).toEqual([refused, refused]);
 });
 
+test.each<[string, Start, RegExp]>([
+  ["hangs up on CONNECT", plainServer, /answers like a web server/],
+  ["refuses CONNECT", saying("HTTP/1.1 405 No\r\n\r\n"), /HTTP 405.*a proxy at all/],
+])("a web server that %s is no proxy", async (_name, start, message) => {
+  const { problem } = wire({ proxy: `http://${(await start()).host}` });
+  expect(await problem("https://127.0.0.1:1/")).toEqual({
+    code: "proxy-refused",
+    message: expect.stringMatching(message),
+    stops: true,
+  });
+});
+
+test("a proxy that hangs up on one tunnel is not taken for a web server", async () => {
+  let tunnels = 0;
+  const { host } = await listen(
+    createServer((socket) =>
+      socket.once("data", (bytes: Buffer) => {
+        if (bytes.includes("CONNECT") && ++tunnels === 1) socket.destroy();
+        else socket.end("HTTP/1.1 502 Bad Gateway\r\n\r\n");
+      }),
+    ),
+  );
+  expect(await wire({ proxy: `http://${host}` }).problem("https://127.0.0.1:1/")).toMatchObject({
+    code: "proxy-unreachable",
+    stops: false,
+  });
+});
+
 test.each<[string, string, Start]>([
   ["http", "resets", resetting],
   ["https", "resets", resetting],

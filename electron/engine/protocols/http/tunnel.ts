@@ -46,7 +46,9 @@ export async function tunnel(socket: Socket, proxy: URL, origin: URL): Promise<v
   if (status < 300) return;
   if (status === 401 || status === 407)
     throw proxySignInError(proxy, head.match(/(?<=^proxy-authenticate:).*/gim) ?? []);
-  const refused = `The proxy refused a tunnel to ${target} (HTTP ${status}).`;
+  // These are what a web server says to a method that it does not have.
+  const doubt = [400, 404, 405, 501].includes(status) ? ` Is ${proxy.host} a proxy at all?` : "";
+  const refused = `The proxy refused a tunnel to ${target} (HTTP ${status}).${doubt}`;
   if (status === 400) throw new TunnelMisread("proxy-refused", refused);
   const mayPass = (status >= 500 && status !== 501) || status === 408 || status === 429;
   throw mayPass
