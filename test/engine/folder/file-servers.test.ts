@@ -62,3 +62,18 @@ test("a name in the link picks its entry in .netrc", async () => {
   const rig = await Rig.start();
   await rig.delivers(await rig.add(`${url.replace("//", "//ann@")}/a`), Buffer.from("1"));
 });
+
+test("what is missing is called a folder or a file, as its link has it", async () => {
+  const server = await startVsftpd({ root: scratch() });
+  onTestFinished(() => server.stop());
+  const rig = await Rig.start();
+  const problemOf = async (path: string, request = {}) =>
+    rig.problem(await rig.add(`${server.url}/${path}`, request));
+  const missing = (what: string) => ({
+    code: "not-found",
+    message: expect.stringMatching(new RegExp(`^The ${what} was not found on .* \\(FTP 550`)),
+  });
+  expect(await problemOf("a/", { folder: {} })).toMatchObject(missing("folder"));
+  expect(await problemOf("b/")).toMatchObject(missing("folder"));
+  expect(await problemOf("c")).toMatchObject(missing("file"));
+});

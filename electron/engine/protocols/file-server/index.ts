@@ -12,7 +12,7 @@ import type {
 } from "../protocol";
 import type { Client, Stats } from "./client";
 import { Errand } from "./errand";
-import { Refused } from "./refused";
+import { Refused, ofFolder } from "./refused";
 
 interface Clients {
   hosts: Hosts;
@@ -50,7 +50,7 @@ class ServerFile implements RemoteFile {
   }
 
   list(request: Patience): Promise<Folder | Refusal | null> {
-    return this.#run(request, (client, errand) => client.list(errand));
+    return this.#run(request, (client, errand) => client.list(errand), true);
   }
 
   /** There is only one way to the file. */
@@ -63,6 +63,7 @@ class ServerFile implements RemoteFile {
   async #run<Result>(
     patience: Patience,
     work: (client: Client, errand: Errand) => Promise<Result>,
+    wantsFolder = this.#url.pathname.endsWith("/"),
   ): Promise<Result | Refusal> {
     const errand = new Errand(this.link, this.#url, this.clients.hosts, patience);
     const end = errand.keep();
@@ -70,8 +71,8 @@ class ServerFile implements RemoteFile {
       return await work(await this.clients.load(), errand);
     } catch (error) {
       errand.signal.throwIfAborted();
-      if (error instanceof Refused) return error.toRefusal(this.host);
-      throw error;
+      if (!(error instanceof Refused)) throw error;
+      return (wantsFolder ? ofFolder(this.#url, error) : error).toRefusal(this.host);
     } finally {
       end();
     }

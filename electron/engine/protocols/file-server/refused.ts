@@ -7,7 +7,7 @@ export class Refused extends SluiceError {
   constructor(
     readonly reason: RefusalReason,
     { code, message, ...particulars }: Problem,
-    private readonly more: Pick<Refusal, "detail" | "size"> = {},
+    readonly more: Pick<Refusal, "detail" | "size"> = {},
   ) {
     super(code, message, particulars);
   }
@@ -26,10 +26,17 @@ const saying =
   (url: URL, detail: string): Refused =>
     new Refused(reason, { code, message: `${says(url.host)} ${detail}.` }, { detail });
 
-export const notFound = saying("gone", "not-found", (host) => `The file was not found on ${host}`);
+const missing = (what: string): ReturnType<typeof saying> =>
+  saying("gone", "not-found", (host) => `The ${what} was not found on ${host}`);
+
+export const notFound = missing("file");
 export const denied = saying("gone", "link-refused", (host) => `${host} refused the link`);
 export const busy = saying("busy", "server-busy", (host) => `${host} is busy`);
 export const failed = saying("unavailable", "server-error", (host) => `${host} reported an error`);
+
+/** Servers have the same words for a missing folder as for a missing file. */
+export const ofFolder = (url: URL, refused: Refused): Refused =>
+  refused.code === "not-found" ? missing("folder")(url, refused.more.detail ?? "") : refused;
 
 export const isFolder = (): Refused => new Refused("folder", toProblem(folderFound()));
 
