@@ -74,6 +74,9 @@ export interface Facts {
   mirrors: string[];
 }
 
+/** A digest that follows the bytes. It is "unchecked" if it was promised and did not come, or is of an unknown kind. */
+export type LateDigest = Checksum | "unchecked" | null;
+
 /** Bytes that have proved their place. They may be others than were asked for. */
 export interface Body {
   kind: "body";
@@ -88,6 +91,8 @@ export interface Body {
   /** From sending the request to the start of the reply. */
   latencyMs: number;
   stream: ByteStream;
+  /** To be asked once the stream has ended. Absent where nothing can follow the bytes. */
+  lateDigest?(this: void): LateDigest;
   /** Later requests go straight to where this came from. Returns whether that has changed. */
   prefer(): boolean;
   /** This was not the file, so the next request takes another way if there is one. */

@@ -9,6 +9,7 @@ import type { Detail } from "../../store/details";
 import type { Activity, Job } from "../job";
 import type { Connection } from "./connections/connection";
 import { Audit } from "./identity/audit";
+import { DigestWatch } from "./identity/digest-watch";
 import { Source } from "./source";
 
 /** Which bytes of a remote file are wanted, and what vouches for them. */
@@ -23,6 +24,7 @@ export interface Target {
 export class FileDownload implements Activity {
   readonly workspace: Workspace;
   readonly audit: Audit;
+  readonly digestWatch: DigestWatch;
   readonly sources: Source[] = [];
   readonly connections = new Set<Connection>();
   /** This run began from zero on a mirror, for want of the user's own link. */
@@ -36,6 +38,7 @@ export class FileDownload implements Activity {
     const { record, services } = job;
     this.workspace = new Workspace(job, () => this.size, slotsOf(services.settings()));
     this.audit = new Audit(job, () => this.maxConnections);
+    this.digestWatch = new DigestWatch(job, detail);
     this.addSources([
       record.url,
       ...record.mirrors,

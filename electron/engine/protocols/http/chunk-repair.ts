@@ -20,9 +20,11 @@ const broken = (): BrokenReply => new BrokenReply("has broken chunks");
 
 /**
  * Mends the lines around the chunks of one body (RFC 9112, 7.1): a bare LF gets its CR, and blanks,
- * extensions and trailers go. Data is stepped over unread, and clean bytes are not copied.
+ * extensions and trailers are kept from undici. Data is stepped over unread, and clean bytes are not copied.
  */
 export class ChunkRepair {
+  /** The lines after the last chunk, as Latin-1. */
+  trailers = "";
   #place: Place = "size";
   #size = 0;
   #hasDigits = false;
@@ -49,6 +51,8 @@ export class ChunkRepair {
         if (fate === "completed") pieces.push(ONE_CR);
         from = fate === "dropped" ? at + 1 : at;
       }
+      if (this.#place === "trailer" || (this.#place === "trailers" && fate === "dropped"))
+        this.trailers += String.fromCharCode(bytes[at] ?? 0);
       if (fate === "dropped" && ++this.#skipped > MAX_SKIPPED) throw broken();
       at++;
     }

@@ -133,6 +133,7 @@ export class HttpClient {
         },
         onResponseData: (_controller, chunk) => reply?.stream.push(chunk),
         onResponseEnd: () => {
+          if (reply) reply.trailers = this.#repair.trailers;
           const mayBeCut = this.#dialler.wasReset && !(reply && isFramed(reply));
           end(mayBeCut || this.#repair.isShort ? networkError(null, url.host) : undefined);
         },

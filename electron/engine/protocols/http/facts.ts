@@ -1,4 +1,4 @@
-import type { Facts } from "../protocol";
+import type { Facts, LateDigest } from "../protocol";
 import { parseRefresh } from "../refresh";
 import { dispositionFileName } from "../../../../shared/content-disposition";
 import { digestMembers, digestOf, duplicatesOf, encodingOf, linkIn, mediaTypeOf } from "./metadata";
@@ -6,15 +6,34 @@ import type { Placement } from "./placement";
 import type { Reply } from "./reply";
 import { parseHttpDate } from "./retry-after";
 
-/** What the head of a successful reply says of the file. */
-export function factsOf(reply: Reply, { range, total, isRange, contentType }: Placement): Facts {
-  const etag = reply.header("etag");
-  const tag = etag && etag !== '""' ? etag : null;
+/** The fields that may hold a digest of the whole file. */
+function digestFields(reply: Reply, { range, total, isRange, contentType }: Placement): string[] {
   // `Content-Digest` is of the bytes in this reply alone (RFC 9530, 2).
   const isWhole =
     !isRange ||
     (range[0] === 0 && range[1] === total && contentType === reply.header("content-type"));
-  const fields = isWhole ? ["repr-digest", "digest", "content-digest"] : ["repr-digest", "digest"];
+  return isWhole ? ["repr-digest", "digest", "content-digest"] : ["repr-digest", "digest"];
+}
+
+/** The digest in a reply's trailers, which its head may have promised (RFC 9110, 6.6.2). */
+export function lateDigestOf(reply: Reply, placement: Placement): LateDigest {
+  const fields = digestFields(reply, placement);
+  const trailers = { headers: (name: string): string[] => reply.trailer(name) };
+  const promised = reply
+    .headers("trailer")
+    .join()
+    .toLowerCase()
+    .split(/\s*,\s*/);
+  const isMeant = fields.some((name) => promised.includes(name) || reply.trailer(name).length > 0);
+  return isMeant ? (digestOf(trailers, fields) ?? "unchecked") : null;
+}
+
+/** What the head of a successful reply says of the file. */
+export function factsOf(reply: Reply, placement: Placement): Facts {
+  const { total, contentType } = placement;
+  const etag = reply.header("etag");
+  const tag = etag && etag !== '""' ? etag : null;
+  const fields = digestFields(reply, placement);
   const sent = digestMembers(reply, fields)[0]?.[0];
   const digest = reply.offer?.digest ?? (sent ? digestOf(reply, fields) : null);
   const dispositions = reply.headers("content-disposition");

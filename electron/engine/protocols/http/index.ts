@@ -17,9 +17,9 @@ import { isBotChallenge } from "./bot-challenge";
 import { ClientPool } from "./client-pool";
 import { rangeHeader } from "./content-range";
 import { refusalOf } from "./errors";
-import { factsOf } from "./facts";
+import { factsOf, lateDigestOf } from "./facts";
 import { type Ask, Hops, type Transport } from "./hops";
-import { encodingOf } from "./metadata";
+import { encodingOf, isChunked } from "./metadata";
 import { Onward } from "./onward";
 import { place } from "./placement";
 import { Redirects } from "./redirects";
@@ -104,6 +104,7 @@ class HttpFile implements RemoteFile {
         isRange,
         isPosted,
         facts,
+        lateDigest: isChunked(found) ? () => lateDigestOf(found, placement) : undefined,
         latencyMs,
         stream,
         prefer,

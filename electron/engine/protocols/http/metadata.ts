@@ -8,7 +8,7 @@ const MAX_DUPLICATES = 16;
 
 /** The members of `Digest` (RFC 3230), `Repr-Digest` or `Content-Digest` (RFC 9530). */
 export const digestMembers = (
-  head: Head,
+  head: Pick<Head, "headers">,
   fields: readonly string[],
 ): [name: string, value: string][] =>
   fields
@@ -17,7 +17,7 @@ export const digestMembers = (
     .flatMap(([, name, value]) => (name && value ? [[name.toLowerCase(), value]] : []));
 
 /** The strongest digest in some fields that can be checked. */
-export function digestOf(head: Head, fields: readonly string[]): Checksum | null {
+export function digestOf(head: Pick<Head, "headers">, fields: readonly string[]): Checksum | null {
   const digests = digestMembers(head, fields).flatMap(([name, value]): Checksum[] => {
     const algorithm = name === "sha" ? "sha1" : algorithmNamed(name);
     if (!algorithm || !canHash(algorithm)) return [];
@@ -66,10 +66,12 @@ const codingsIn = (head: Head, field: string): string[] =>
     .flatMap((header) => header.toLowerCase().split(","))
     .map((coding) => coding.trim().replace(/^x-/, ""));
 
+export const isChunked = (head: Head): boolean =>
+  codingsIn(head, "transfer-encoding").at(-1) === "chunked";
+
 /** A body without either of these ends when its socket does (RFC 9112, 6.3). */
 export const isFramed = (head: Head): boolean =>
-  head.header("content-length") !== undefined ||
-  codingsIn(head, "transfer-encoding").at(-1) === "chunked";
+  head.header("content-length") !== undefined || isChunked(head);
 
 /** What is left of `Transfer-Encoding` once undici has undone the chunking. */
 export const transferCodingsOf = (head: Head): string[] =>

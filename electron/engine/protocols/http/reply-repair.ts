@@ -33,6 +33,11 @@ export class ReplyRepair {
     return this.#owedBytes > 0;
   }
 
+  /** The lines that followed the latest body's last chunk. */
+  get trailers(): string {
+    return this.#chunks?.trailers ?? "";
+  }
+
   /** Every byte that a socket reads goes through its `push`, with or without TLS or a proxy. */
   attach(socket: Socket): void {
     const push = socket.push.bind(socket);

@@ -20,6 +20,8 @@ export class Reply {
   /** It answers a POST, so it cannot be had again. */
   isPosted = false;
   signedInWith: "login" | "header" | undefined;
+  /** The lines that followed the body, once that has ended (RFC 9112, 7.1.2). */
+  trailers = "";
 
   constructor(
     readonly url: URL,
@@ -32,6 +34,13 @@ export class Reply {
   headers(name: string): string[] {
     const value = this.fields[name] ?? [];
     return typeof value === "string" ? [value] : value;
+  }
+
+  trailer(name: string): string[] {
+    return this.trailers
+      .split("\n")
+      .filter((line) => line.toLowerCase().startsWith(`${name}:`))
+      .map((line) => line.slice(name.length + 1));
   }
 
   header(name: string): string | undefined {

@@ -140,6 +140,7 @@ export function follow(download: FileDownload, source: Source, body: Body, leads
     if (redirects.length > 0 || !session?.target) record.redirects = redirects;
   }
   if (!download.target.stretch) download.addSources(body.facts.mirrors);
+  if (leads && !download.target.stretch) download.digestWatch.expect(source, body);
   job.onChange();
 }
 
