@@ -203,3 +203,52 @@ test("mirrors that are damaged in different pieces make one whole file", async (
     FILE,
   );
 });
+
+const SMALL = Buffer.from("a small file");
+
+/** Sends `file` in chunks, as a whole or as the range that is asked for, and then `trailers`. */
+const trailing = (file: Served, trailers: Record<string, string>, head = {}, hasRanges = false) =>
+  serving((exchange) => {
+    const { response } = exchange;
+    const bytes = bytesOf(file);
+    const [span] = hasRanges ? exchange.spans(bytes.length) : [];
+    const range = span && { "content-range": `bytes ${span[0]}-${span[1] - 1}/${bytes.length}` };
+    response.writeHead(span ? 206 : 200, { "transfer-encoding": "chunked", ...range, ...head });
+    response.addTrailers(trailers);
+    response.end(bytes.subarray(...(span ?? [])));
+  });
+
+test.each<[string, Served, boolean]>([
+  ["Content-Digest", FILE, false],
+  ["Repr-Digest", SMALL, false],
+  ["Repr-Digest", SMALL, true],
+])("a %s in a trailer is checked (%#)", async (field, file, hasRanges) => {
+  const trailers = { "X-Other": "1", [field]: `sha-256=:${base64(file)}:` };
+  const rig = await Rig.start();
+  const right = await trailing(file, trailers, {}, hasRanges);
+  const wrong = await trailing(edited(file, 3), trailers, {}, hasRanges);
+  expect(await rig.delivers(await rig.add(`${right.url}/a.bin`), file)).toMatchObject({
+    state: { verified: true },
+    notice: null,
+  });
+  expect((await rig.problem(await rig.add(`${wrong.url}/b.bin`))).code).toBe("checksum-mismatch");
+  expect(rig.files()).not.toContain("b.bin");
+});
+
+test.each([
+  ["is of an unknown kind", { Digest: "UNIXsum=30637" }, {}],
+  ["is promised and never sent", {}, { trailer: "X-Other, Repr-Digest" }],
+])("the user is told of a trailer's digest that %s", async (_name, trailers, head) => {
+  const [rig, origin] = await Promise.all([Rig.start(), trailing(SMALL, trailers, head, true)]);
+  expect((await rig.delivers(await rig.add(origin.url), SMALL)).notice).toMatch(/not checked/);
+});
+
+test("the user is told of a trailer's digest that was lost in a cut", async () => {
+  const rig = await Rig.start();
+  const first = { chunked: true, cutAfter: MiB, headers: { trailer: "Repr-Digest" } };
+  const origin = await serving((exchange) =>
+    exchange.send(FILE, exchange.number === 1 ? first : {}),
+  );
+  const id = await rig.add(origin.url, { connections: 1 });
+  expect((await rig.delivers(id, FILE)).notice).toMatch(/not checked/);
+});

@@ -112,6 +112,7 @@ class FilePlan implements Plan {
     if (unpacked && whole !== unpacked)
       await job.disk.unlink(unpackedPath(part.path)).catch(ignore);
     if (whole instanceof SluiceError) return whole;
+    download.digestWatch.tellIfUnchecked();
     job.onStep("saving", 0);
     await download.workspace.release();
     await publish(job, whole);
