@@ -227,10 +227,8 @@ test.each<[string, Served, boolean]>([
   const rig = await Rig.start();
   const right = await trailing(file, trailers, {}, hasRanges);
   const wrong = await trailing(edited(file, 3), trailers, {}, hasRanges);
-  expect(await rig.delivers(await rig.add(`${right.url}/a.bin`), file)).toMatchObject({
-    state: { verified: true },
-    notice: null,
-  });
+  const { id, notice } = await rig.delivers(await rig.add(`${right.url}/a.bin`), file);
+  expect([rig.engine.details(id).verified, notice]).toEqual([true, null]);
   expect((await rig.problem(await rig.add(`${wrong.url}/b.bin`))).code).toBe("checksum-mismatch");
   expect(rig.files()).not.toContain("b.bin");
 });
