@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { buildBinary } from "plist";
 import { KiB, MiB } from "../../shared/units";
 import { expect, expectFile, expectState, test } from "./support/fixtures";
 import { answerPicker } from "./support/system";
@@ -105,7 +106,7 @@ test("files of links are dropped, imported, and refused when too large", async (
   sluice,
   site,
 }) => {
-  const [a, b] = ["a.bin", "b.bin"].map((name) => site.put(name, KiB));
+  const [a, b, c] = ["a.bin", "b.bin", "c.bin"].map((name) => site.put(name, KiB));
   const write = (name: string, content: string | Buffer) => {
     writeFileSync(join(sluice.home, name), content);
     return join(sluice.home, name);
@@ -118,6 +119,9 @@ test("files of links are dropped, imported, and refused when too large", async (
   await answerPicker(sluice, write("export.csv", `Title;URL\nSecond;${b!.url}\n`));
   await sluice.menu("Import…");
   await expectFile(sluice, "b.bin", b!.sha256);
+
+  await sluice.drop({}, [write("c.webloc", Buffer.from(buildBinary({ URL: c!.url })))]);
+  await expectFile(sluice, "c.bin", c!.sha256);
 
   await sluice.drop({}, [write("huge.txt", Buffer.alloc(33 * MiB, "a"))]);
   await expect(sluice.dialog()).toContainText(/huge\.txt.*32 MiB/);
