@@ -72,7 +72,7 @@ export class Checkpoints {
     this.#snapshotSize = this.part.written.size;
     try {
       const safe = await this.part.sync();
-      await this.part.checkIntact();
+      await this.part.length.checkIntact();
       // A file that is whole by its first checkpoint is about to have its folder synced anyway.
       const isWhole = this.#snapshotSize === this.size();
       if (!this.#isFolderSynced && !isWhole)

@@ -8,7 +8,8 @@ import { ignore } from "../system-error";
 import { Checkpoints } from "./checkpoints";
 import { deletePart, partPathIn, prepareFolder, requireDrive } from "./folder";
 import type { PartOwner } from "./owner";
-import { LARGE_FILE, PartFile } from "./part-file";
+import { PartFile } from "./part-file";
+import { LARGE_FILE } from "./part-length";
 
 /** What all running downloads together may hold in memory, and one of them alone. */
 const SHARED_BACKLOG = 32 * MiB;
@@ -79,8 +80,12 @@ export class Workspace {
       part = await PartFile.create(disk, record.part.path);
       this.#adopt(part);
     }
-    await part.reserve(size);
-    record.part = { path: part.path, device: part.opened.device, hasSpareByte: part.hasSpareByte };
+    await part.length.reserve(size);
+    record.part = {
+      path: part.path,
+      device: part.opened.device,
+      hasSpareByte: part.length.hasSpareByte,
+    };
     return part;
   }
 
@@ -109,7 +114,7 @@ export class Workspace {
     const { record } = this.owner;
     await this.part?.writes.drain();
     // It will then be found too short, and every claimed byte be looked at.
-    if (this.part?.isDamaged && record.part) {
+    if (this.part?.length.isDamaged && record.part) {
       record.part = { ...record.part, hasSpareByte: true };
       this.owner.save();
     }

@@ -141,14 +141,14 @@ async function joinWhile(
     ticker = setInterval(() => job.onStep("joining", joiner.fraction), PROGRESS_MS);
     const joined = await untilAborted(joiner.done, job.signal);
     clearInterval(ticker);
-    await log.part.checkIntact();
+    await log.part.length.checkIntact();
     await joiner.stop();
     await finishVideo(download, target, joined);
   } catch (error) {
     await joiner.stop();
     // A recording's is playable as it is.
     if (!detail.isLive && !record.sealed) await disk.unlink(target).catch(ignore);
-    await log.part.checkIntact().catch((damage: unknown) => {
+    await log.part.length.checkIntact().catch((damage: unknown) => {
       if (damage instanceof PartDamaged) throw damage;
     });
     throw error;
