@@ -53,7 +53,7 @@ export const linkSchema = z.string().check(
 );
 
 export const webLinkSchema = linkSchema.check(
-  z.regex(/^https?:/i, { error: "That is no web page's link." }),
+  z.refine(isWebLink, { error: "That is no web page's link." }),
 );
 
 export const proxySchema = z.string().check(
