@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { belongsToFolder, isFolderFile } from "../../shared/folder-group";
 import { type Download, type DownloadId, EVERY_STATE, STUCK, UNDER_WAY } from "../../shared/model";
 import { type Problem, SluiceError, recoveryFor, toProblem } from "../../shared/problems";
 import type { AddRequest } from "../../shared/request";
@@ -157,7 +158,7 @@ async function takeUpSlice(
       const request = wanted.get(download.tag);
       if (!request) return [];
       if (download.walk) return takeUpFolder(engine, download, request);
-      return download.group?.kind === "folder" ? [] : takeUp(engine, download, request);
+      return isFolderFile(download) ? [] : takeUp(engine, download, request);
     }),
   );
   for (const { tag } of downloads) if (!sharedTags?.has(tag)) wanted.delete(tag);
@@ -193,7 +194,7 @@ export async function takeUpEarlier(
     const request = download && wanted.get(download.tag);
     if (!download || !request) continue;
     const { tag, url, group } = download;
-    const link = group?.kind === "folder" ? group.url : url;
+    const link = group && belongsToFolder(download) ? group.url : url;
     if (globs.length > 0 || canonical(link) !== canonical(request.url)) listings.set(tag, request);
     else listings.delete(tag);
     if (group || listings.has(tag)) sharedTags.add(tag);

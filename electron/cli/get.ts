@@ -1,3 +1,4 @@
+import { isFolderFile } from "../../shared/folder-group";
 import { type Download, EVERY_STATE, STUCK, UNDER_WAY } from "../../shared/model";
 import { SECOND } from "../../shared/units";
 import type { Engine } from "../engine/api";
@@ -27,11 +28,10 @@ async function fetchAll(
   const allEnded = new Signal();
   let total = earlier.length;
   // How an earlier run left a folder's file stands only once the walk has had its look at it.
-  const isWalked = ({ group, walk }: Download): boolean => group?.kind === "folder" && !walk;
   const leftIn = new Map<string | undefined, string[]>();
   for (const id of earlier) {
     const download = engine.get(id);
-    if (!download || !isWalked(download)) continue;
+    if (!download || !isFolderFile(download)) continue;
     const ids = leftIn.get(download.group?.id) ?? [];
     ids.push(id);
     leftIn.set(download.group?.id, ids);
@@ -73,7 +73,7 @@ async function fetchAll(
     const download = engine.get(id);
     if (!download) continue;
     if (download.walk && hasEnded(download)) reportLeftOf(download);
-    if (!isWalked(download)) report(download);
+    if (!isFolderFile(download)) report(download);
   }
   await takeUpShelved(
     engine,

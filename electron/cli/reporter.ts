@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { INDEX_NOTICE } from "../../shared/folder";
+import { isFolderFile } from "../../shared/folder-group";
 import { type Download, type DownloadId, THERE_ALREADY } from "../../shared/model";
 import { type Problem, recoveryFor } from "../../shared/problems";
 import { originOf } from "../../shared/schemes";
@@ -90,7 +91,7 @@ export class Reporter {
     const { id, state, name, notice } = download;
     // It goes on once its question has been answered.
     if (state.kind === "needs-you" && state.problem.code === "already-begun") return;
-    const isOneOfMany = notice === THERE_ALREADY && download.group?.kind === "folder";
+    const isOneOfMany = notice === THERE_ALREADY && isFolderFile(download);
     if (notice && !isOneOfMany) this.#tellOnce(`${name}: ${notice}${NOTICE_HINTS[notice] ?? ""}`);
     if (state.kind === "waiting") this.#tellOnce(`${state.problem.message} Trying again.`);
     if (hasEnded(download) || download.walk || state.kind === "queued") this.#shown.delete(id);
@@ -110,7 +111,7 @@ export class Reporter {
     if (download) this.#failed.add(download.id);
     else this.#refusals++;
     this.#bars?.erase();
-    const folder = download?.group?.kind === "folder" && !download.walk ? download.dir : "";
+    const folder = download && isFolderFile(download) ? download.dir : "";
     warn(
       `${download ? join(folder, download.name) : url}: ${problem.message}${hintFor(problem, url, download?.doneBytes ?? 0)}`,
     );

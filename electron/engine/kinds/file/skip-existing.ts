@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { belongsToFolder } from "../../../../shared/folder-group";
 import type { Checksum } from "../../../../shared/request";
 import { READ_AHEAD } from "../../protocols/byte-stream";
 import { namesakesOnDisk, settleFor } from "../../parts/existing";
@@ -37,7 +38,7 @@ export async function skipsExisting(download: FileDownload, opening: Opening): P
   const hash = [record.checksum, digest].find((known) => known && canHash(known.algorithm));
   if (!hash && download.hasHash) return false;
   // A folder's file that has the server's very date has been judged by that, and found in doubt.
-  const margin = record.group?.kind === "folder" ? TICK_MS : -TICK_MS;
+  const margin = belongsToFolder(record) ? TICK_MS : -TICK_MS;
   for await (const { name, facts } of namesakesOnDisk(job, size)) {
     const path = join(record.dir, name);
     // Samples cannot show a small change, so the date has to rule one out.

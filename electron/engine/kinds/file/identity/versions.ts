@@ -1,4 +1,5 @@
 import { INDEX_NOTICE } from "../../../../../shared/folder";
+import { belongsToFolder } from "../../../../../shared/folder-group";
 import { formatBytes } from "../../../../../shared/format";
 import { SluiceError } from "../../../../../shared/problems";
 import { sortByCategory } from "../../../parts/folder";
@@ -52,7 +53,7 @@ export async function begin(download: FileDownload, source: Source, body: Fetche
   const mayBeFolder = body.isWebPage || facts.url.pathname.endsWith("/");
   if (record.choices.folder && mayBeFolder && !body.isPosted) throw folderFound();
   // A page that has come this far under a file's name is that file, as `a.html.gz` is.
-  if (body.isWebPage && !namesFile(name) && !wantsPage(record) && record.group?.kind !== "folder")
+  if (body.isWebPage && !namesFile(name) && !wantsPage(record) && !belongsToFolder(record))
     await notePage(job, body);
   // A digest that has shown up one mirror holds for the next, which is as likely to be stale.
   const inherited = lead && lead !== source && download.isDropped(lead) ? detail.identity : null;

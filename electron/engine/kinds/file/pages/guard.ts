@@ -1,3 +1,4 @@
+import { belongsToFolder } from "../../../../../shared/folder-group";
 import { totalLength } from "../../../../../shared/ranges";
 import { isWeb } from "../../../../../shared/schemes";
 import type { Body, OpenRequest, RemoteFile } from "../../../protocols/protocol";
@@ -62,7 +63,7 @@ export class PageGuard {
     if (!isWeb(body.facts.url)) return false;
     if (this.#isListedFile(body) && !this.known) return false;
     const { record, link, known } = this;
-    if (record.group?.kind === "folder" && isWebPage(body, look) && !this.#isListedFile(body)) {
+    if (belongsToFolder(record) && isWebPage(body, look) && !this.#isListedFile(body)) {
       const { isSignInPage, readPage } = await import("./read");
       if (!wantsPage(record) || isSignInPage(readPage(await peekText(body), link))) return true;
     }
