@@ -1,4 +1,5 @@
 import { app } from "electron";
+import { partLeftNotice } from "../shared/model";
 import { join } from "node:path";
 import { Browsers } from "./desktop/browser";
 import { claimInstance } from "./desktop/instance";
@@ -62,6 +63,7 @@ async function start(): Promise<void> {
   setCaveat("watchClipboard", clipboardCaveat(process.platform, process.env));
   watchClipboard(engine, (found) => notifier.copied(found));
   for (const text of engine.notices) window.send({ type: "notice", text });
+  engine.onPartLeft((path) => window.send({ type: "notice", text: partLeftNotice(path) }));
 
   await installTray(engine, activity, window);
   instance.onLaunch(({ targets, hidden }) => {

@@ -20,6 +20,8 @@ import {
   batchSchema,
   checksumSchema,
   downloadEditSchema,
+  pathSchema,
+  removalSchema,
 } from "./request";
 import { type Settings, settingsPatchSchema } from "./settings";
 import type { VideoOffer } from "./video";
@@ -42,13 +44,19 @@ export const CALLS = {
   ready: nothing,
   add: addRequestsSchema,
   addBatch: z.object({ requests: addRequestsSchema, batch: batchSchema }),
+  startPreview: addRequestSchema,
+  previewOf: id,
+  keepPreview: z.object({ id, request: addRequestSchema }),
+  discardPreview: id,
+  freeSpace: pathSchema,
   pause: ids,
   resume: ids,
   pauseAll: nothing,
   resumeAll: nothing,
   startNow: ids,
   startOver: ids,
-  remove: z.object({ ids, deleteData: z.boolean() }),
+  keepUnverified: ids,
+  remove: z.extend(removalSchema, { ids }),
   undoRemove: ids,
   move: z.object({ ids, before: z.nullable(id) }),
   edit: z.object({ id, changes: downloadEditSchema }),
@@ -90,6 +98,10 @@ export const CALLS = {
 interface Results {
   add: DownloadId[];
   addBatch: DownloadId[];
+  startPreview: DownloadId;
+  previewOf: Download;
+  keepPreview: DownloadId[];
+  freeSpace: number | null;
   details: DownloadDetails;
   verify: Verification;
   listArchive: ArchiveEntry[];

@@ -74,6 +74,8 @@ export interface Download {
   notice: string | null;
   /** Finished, and no longer where it was saved. */
   missing: boolean;
+  /** It has been kept, although it does not match its checksum. */
+  unverified: boolean;
   /** The path inside the archive at `url`, when only that member is fetched. */
   member: string | null;
   /** The link is asked with a POST, so another download of it need not be the same file. */
@@ -166,3 +168,6 @@ export const THERE_ALREADY = "It was there already.";
 /** Its link has expired or wants a sign-in, which a visit to its page can mend. */
 export const hasLapsed = ({ state }: Download): boolean =>
   "problem" in state && /^(?:new-link|sign-in)$/.test(recoveryFor(state.problem.code).remedy);
+
+export const partLeftNotice = (path: string): string =>
+  `${path} is what had arrived of a download that is no longer listed. Nothing can continue it, so it can be deleted.`;

@@ -233,3 +233,10 @@ export const addRequestsSchema = z.array(addRequestSchema).check(z.maxLength(MAX
 /** Makes a group of the links that are added together. */
 export const batchSchema = z.object({ name: z.string().check(z.minLength(1), z.maxLength(500)) });
 export type Batch = z.infer<typeof batchSchema>;
+
+/** What goes with a download that is removed: its file, finished or not, or else only an unfinished one. */
+export const removalSchema = z.object({
+  deleteData: z.boolean(),
+  deletePart: z.optional(z.boolean()),
+});
+export type Removal = z.infer<typeof removalSchema>;

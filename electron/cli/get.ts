@@ -1,4 +1,4 @@
-import { type Download, EVERY_STATE, STUCK, UNDER_WAY } from "../../shared/model";
+import { type Download, EVERY_STATE, STUCK, UNDER_WAY, partLeftNotice } from "../../shared/model";
 import { SECOND } from "../../shared/units";
 import type { Engine } from "../engine/api";
 import { Signal } from "../engine/concurrency";
@@ -22,6 +22,7 @@ async function fetchAll(
   wanted: Wanted,
   globs: readonly string[],
 ): Promise<void> {
+  engine.onPartLeft((path) => warn(partLeftNotice(path)));
   const refusals = await takeUpEarlier(engine, wanted, globs);
   const earlier = engine.ids(EVERY_STATE);
   const allEnded = new Signal();

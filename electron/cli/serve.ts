@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { partLeftNotice } from "../../shared/model";
 import { messageOf } from "../../shared/problems";
 import { openEngine } from "../engine";
 import type { Engine } from "../engine/api";
@@ -51,6 +52,7 @@ export async function serve(options: ServeOptions): Promise<number> {
       overrides: { ...siteSettings(options, []), downloadDir: options.dir && resolve(options.dir) },
     });
     for (const notice of engine.notices) warn(notice);
+    engine.onPartLeft((path) => warn(partLeftNotice(path)));
     await serveUntilStopped(engine, options).finally(() => engine.close());
     return EXIT.ok;
   } catch (error) {

@@ -10,7 +10,7 @@ import type {
   Verification,
 } from "../../shared/model";
 import type { ByteRange } from "../../shared/ranges";
-import type { AddRequest, Batch, Checksum, DownloadEdit } from "../../shared/request";
+import type { AddRequest, Batch, Checksum, DownloadEdit, Removal } from "../../shared/request";
 import type { Settings, SettingsPatch } from "../../shared/settings";
 import type { VideoOffer } from "../../shared/video";
 import type { Disk } from "./disk/disk";
@@ -55,8 +55,7 @@ export interface EngineOptions {
   log?: (line: string) => void;
 }
 
-export interface RemoveOptions {
-  deleteData: boolean;
+export interface RemoveOptions extends Removal {
   /** Holds the removal back for `UNDO_MS`, so that `undoRemove` can cancel it. */
   undoable?: boolean;
 }
@@ -117,9 +116,21 @@ export interface Engine {
   onTransition(listener: (download: Download, from: StateKind | null) => void): Unsubscribe;
   /** A download, as it last was, whose bytes a fresh link has taken over. Its removal follows. */
   onTakeover(listener: (download: Download) => void): Unsubscribe;
+  /** A removal that cannot be undone has left a part file. */
+  onPartLeft(listener: (path: string) => void): Unsubscribe;
 
   /** Adds all or none. A link to a Metalink turns into the files that it lists. */
   add(requests: readonly AddRequest[], batch?: Batch): Promise<Download[]>;
+  /** Starts a download to see what it is. It is in no list, and does not outlast a restart, until it is kept. */
+  startPreview(request: AddRequest): Promise<DownloadId>;
+  /** Resolves once its server has answered, or a problem has stopped it. */
+  previewOf(id: DownloadId): Promise<Download>;
+  /** As `add`, going on with the preview's own request unless this one asks in another way. */
+  keepPreview(id: DownloadId, request: AddRequest): Promise<Download[]>;
+  /** One preview, or all of them. */
+  discardPreview(id?: DownloadId): Promise<void>;
+  /** The bytes that are free for a folder as a request may name it. Null when its volume does not tell. */
+  freeSpace(dir: string): Promise<number | null>;
   pause(ids: readonly DownloadId[]): Promise<void>;
   /** Also retries what waits, needs its user or has failed. */
   resume(ids: readonly DownloadId[]): Promise<void>;
@@ -127,6 +138,8 @@ export interface Engine {
   startNow(ids: readonly DownloadId[]): Promise<void>;
   /** Drops what has arrived and downloads again. A finished file is left where it is. */
   startOver(ids: readonly DownloadId[]): Promise<void>;
+  /** Finishes those that have failed their checksum, and marks them as not verified. */
+  keepUnverified(ids: readonly DownloadId[]): Promise<void>;
   remove(ids: readonly DownloadId[], options: RemoveOptions): Promise<void>;
   undoRemove(ids: readonly DownloadId[]): Promise<void>;
   /** Puts downloads before another, or at the end. */

@@ -2,17 +2,21 @@ import type { DownloadId } from "../../shared/model";
 import { type AddRequest, addRequestSchema } from "../../shared/request";
 import { validate } from "../../shared/validate";
 import type { Engine, EngineOptions } from "./api";
+import { freeSpace } from "./disk/space";
 import { listFolder, listVideo } from "./kinds";
+import { typedPath } from "./paths";
 import { add, recordFor, restoreFolders } from "./queue/add";
 import { assemble } from "./queue/assemble";
 import { checkFiles, doneAt, verifyAgain } from "./queue/finished-files";
 import { openContent } from "./queue/content";
 import type { Queue } from "./queue/context";
-import { pause, resume, startNow, startOver, wake } from "./queue/control";
+import { keepUnverified, pause, resume, startNow, startOver, wake } from "./queue/control";
 import { edit } from "./queue/edit";
 import { checkForNew, editGroup } from "./queue/edit-group";
 import { Entry, isWalk } from "./queue/entry";
+import { Listings } from "./queue/listings";
 import { addFromPage, listPageLinks } from "./queue/page-links";
+import { discardPreviews, keepPreview, previewOf, startPreview } from "./queue/previews";
 import { relink } from "./queue/relink";
 import type { Removals } from "./queue/removals";
 import { Shelf } from "./queue/shelf";
@@ -49,7 +53,12 @@ async function shutDown(queue: Queue, removals: Removals): Promise<void> {
   scheduler.close();
   runner.close();
   for (const entry of registry.all) entry.wakeReaders();
-  await Promise.all([removals.close(), ...registry.all.flatMap(({ idle }) => idle ?? [])]);
+  const discarded = discardPreviews(queue, registry.all).catch(ignore);
+  await Promise.all([
+    discarded,
+    removals.close(),
+    ...registry.all.flatMap(({ idle }) => idle ?? []),
+  ]);
   registry.feed.close();
   services.protocols.reset();
 }
@@ -75,7 +84,8 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     await store.close();
     throw error;
   }
-  const { queue, removals, listings, drop } = parts;
+  const { queue, removals } = parts;
+  const listings = new Listings(queue);
   const { registry, preferences, services, scheduler } = queue;
   const renewed = (ids: readonly DownloadId[]): Entry[] => {
     const entries = registry.pick(ids);
@@ -107,7 +117,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
       recall: (count) => shelf.recall(queue, count),
       clear: () => shelf.clear(queue),
     },
-    list: () => registry.all.map(viewOf),
+    list: () => registry.all.filter(({ preview }) => !preview).map(viewOf),
     ids: (kinds, limit) => idsOf(registry.inStates(kinds, limit)),
     finishedIds: () => idsOf(registry.inStates(["done"]).sort((a, b) => doneAt(a) - doneAt(b))),
     walkIds: () => idsOf([...registry.tally.walks]),
@@ -121,12 +131,19 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     onDelta: (listener) => registry.feed.deltas.on(listener),
     onTransition: (listener) => registry.transitions.on(listener),
     onTakeover: (listener) => registry.takenOver.on(listener),
+    onPartLeft: (listener) => registry.partLeft.on(listener),
 
     add: (requests, batch) => add(queue, requests, batch),
+    startPreview: (request) => startPreview(queue, request),
+    previewOf: (id) => previewOf(queue, id),
+    keepPreview: (id, request) => keepPreview(queue, id, request),
+    discardPreview: (id) => discardPreviews(queue, id ? registry.pick([id]) : registry.all),
+    freeSpace: (dir) => freeSpace(services.disk, typedPath(dir, preferences.current.downloadDir)),
     pause: (ids) => pause(queue, registry.pick(ids)),
     resume: (ids) => resume(queue, renewed(ids)),
     startNow: (ids) => startNow(queue, registry.pick(ids)),
     startOver: (ids) => startOver(queue, renewed(ids)),
+    keepUnverified: (ids) => keepUnverified(queue, registry.pick(ids)),
     remove: (ids, how) => removals.remove(registry.pick(ids), how),
     undoRemove: (ids) => removals.undo(ids),
     async move(ids, before) {
@@ -137,16 +154,14 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     },
     async edit(id, changes) {
       const members = registry.membersOf(id);
-      if (members.length > 0) return editGroup(queue, members, changes, drop);
+      if (members.length > 0) return editGroup(queue, members, changes);
       const entry = registry.require(id);
-      return isWalk(entry) ? editGroup(queue, [entry], changes, drop) : edit(queue, entry, changes);
+      return isWalk(entry) ? editGroup(queue, [entry], changes) : edit(queue, entry, changes);
     },
     checkForNew: (ids) => checkForNew(queue, registry.pick(ids)),
     async relink(id, changes) {
       const entry = registry.require(id);
-      return isWalk(entry)
-        ? editGroup(queue, [entry], changes, drop)
-        : relink(queue, entry, changes);
+      return isWalk(entry) ? editGroup(queue, [entry], changes) : relink(queue, entry, changes);
     },
     verify: async (id, expected) => verifyAgain(queue, registry.require(id), expected),
     checkFiles: (ids) => checkFiles(queue, registry.pick(ids)),
@@ -162,7 +177,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     async addFromPage(id, urls, batch) {
       const page = registry.require(id);
       const added = await addFromPage(queue, page, urls, batch);
-      await drop([page]);
+      await queue.drop([page]);
       return added;
     },
     refreshMetalink: (request) => listings.refreshMetalink(request),

@@ -35,19 +35,26 @@ export function createHandlers(parts: Parts): Handlers {
   const listings = new FolderListings(engine);
   return {
     ready() {
-      // A page that was reloaded has forgotten its listings.
+      // A page that was reloaded has forgotten its listings and previews.
       listings.stopAll();
       parts.sendSnapshot();
+      return engine.discardPreview();
     },
     add: async (requests) => idsOf(await engine.add(requests.map(attended))),
     addBatch: async ({ requests, batch }) => idsOf(await engine.add(requests.map(attended), batch)),
+    startPreview: (request) => engine.startPreview(attended(request)),
+    previewOf: (id) => engine.previewOf(id),
+    keepPreview: async ({ id, request }) => idsOf(await engine.keepPreview(id, attended(request))),
+    discardPreview: (id) => engine.discardPreview(id),
+    freeSpace: (dir) => engine.freeSpace(dir),
     pause: (ids) => engine.pause(ids),
     resume: (ids) => engine.resume(ids),
     pauseAll: () => pauseAll(engine),
     resumeAll: () => resumeAll(engine),
     startNow: (ids) => engine.startNow(ids),
     startOver: (ids) => engine.startOver(ids),
-    remove: ({ ids, deleteData }) => engine.remove(ids, { deleteData, undoable: true }),
+    keepUnverified: (ids) => engine.keepUnverified(ids),
+    remove: ({ ids, ...how }) => engine.remove(ids, { ...how, undoable: true }),
     undoRemove: (ids) => engine.undoRemove(ids),
     move: ({ ids, before }) => engine.move(ids, before),
     edit: ({ id, changes }) => engine.edit(id, changes),

@@ -1,15 +1,26 @@
+import { dirname } from "node:path";
 import { formatBytes } from "../../../shared/format";
 import { SluiceError } from "../../../shared/problems";
 import { GiB } from "../../../shared/units";
-import { ignore } from "../system-error";
+import { errorCode } from "../system-error";
 import type { Disk } from "./disk";
+
+/** On the volume that a folder is on, or would be created on. Null when that does not tell. */
+export async function freeSpace(disk: Disk, dir: string): Promise<number | null> {
+  try {
+    const { blocks, bavail, bsize } = await disk.statfs(dir);
+    return blocks === 0 ? null : bavail * bsize;
+  } catch (error) {
+    return errorCode(error) === "ENOENT" && dirname(dir) !== dir
+      ? freeSpace(disk, dirname(dir))
+      : null;
+  }
+}
 
 /** Throws unless `bytes` more fit. A volume that does not tell gets the benefit of the doubt. */
 export async function requireSpace(disk: Disk, dir: string, bytes: number): Promise<void> {
-  const volume = await disk.statfs(dir).catch(ignore);
-  if (!volume || volume.blocks === 0) return;
-  const free = volume.bavail * volume.bsize;
-  if (free >= bytes) return;
+  const free = await freeSpace(disk, dir);
+  if (free === null || free >= bytes) return;
   throw new SluiceError(
     "disk-full",
     `The disk is too full: ${formatBytes(bytes)} more are needed in ${dir}, and ${formatBytes(free)} are free.`,

@@ -13,6 +13,7 @@ import type { Session } from "../protocols/protocol";
 import type { Listed } from "../store/details";
 import { type DownloadRecord, addHistory } from "../store/record";
 import type { Store } from "../store/store";
+import { ignore } from "../system-error";
 import type { Batching } from "./batching";
 
 /** Downloads that hold bytes and get no further. */
@@ -46,8 +47,8 @@ export interface Members {
   ): Promise<void>;
   /** Brings a download in line with its listing. A finished one is fetched again, beside its file. */
   renew(file: FoundFile, isFinished: boolean): Promise<void>;
-  /** Removes unfinished ones that the walk has not met. Returns the part files that this leaves. */
-  dropUnmet(): Promise<string[]>;
+  /** Removes unfinished ones that the walk has not met. */
+  dropUnmet(): Promise<void>;
 }
 
 /** The slots for large files, as a run sees them. One that was expected to be small starts without. */
@@ -67,6 +68,8 @@ export interface Services {
   smallFiles: SmallFileMeter;
   stalled: Stalled;
   slots: SlotKeeper;
+  /** Set while a download runs only to be looked at. */
+  previewOf(record: DownloadRecord): { kept: Signal } | undefined;
   membersOf(walk: DownloadRecord): Members;
   /** The name to try next, which leaves lower numbers to namesakes that are earlier in the list. */
   nameFor(record: DownloadRecord, isRefused: boolean, signal: AbortSignal): Promise<string>;
@@ -105,6 +108,8 @@ export interface Activity {
   describeConnections(): ConnectionDetails[];
   describeSources(): Pick<SourceDetails, "url" | "status" | "speed">[];
   hangUp(): void;
+  /** Asks beside the open reply, to learn whether the link would fail if that were given up. */
+  isLinkSpent?(): Promise<boolean>;
 }
 
 /** One run of one download. */
@@ -135,6 +140,22 @@ export class Job implements PartOwner {
 
   get hasSlot(): boolean {
     return this.services.slots.has(this.record);
+  }
+
+  get isPreview(): boolean {
+    return this.services.previewOf(this.record) !== undefined;
+  }
+
+  /** Resolves once a preview has been kept, or after `patienceMs`. */
+  async untilKept(patienceMs?: number): Promise<void> {
+    const late = new AbortController();
+    const timer = patienceMs && setTimeout(() => late.abort(), patienceMs);
+    await this.services
+      .previewOf(this.record)
+      ?.kept.next(AbortSignal.any([this.signal, late.signal]))
+      .catch(ignore);
+    clearTimeout(timer);
+    this.signal.throwIfAborted();
   }
 
   /** The download has turned out to be large. Waiting for a slot is no lack of progress. */

@@ -1,6 +1,6 @@
 import type { WalkSummary } from "../../../shared/folder";
 import type { AddRequest, Checksum } from "../../../shared/request";
-import { MiB } from "../../../shared/units";
+import { MiB, SECOND } from "../../../shared/units";
 import type { VideoSummary } from "../../../shared/video";
 import type { Detail } from "../store/details";
 import type { Job } from "./job";
@@ -60,3 +60,9 @@ export interface Kind<Own extends Detail> {
   /** Takes a download from wherever it was left to its end. It never changes the download's state. */
   run(job: Job, detail: Own): Promise<Outcome>;
 }
+
+/**
+ * How long a reply is left unread, for want of a slot or of its user's word. Servers hang up after
+ * 30 s or more, and the link may not work again, so then it goes on without.
+ */
+export const STAND_BY_MS = 20 * SECOND;

@@ -35,7 +35,7 @@ async function createRoot({ services, preferences, registry }: Queue, root: stri
 }
 
 /** Calls that come together share one look at their folder, and so go on together. */
-function rootReady(queue: Queue, root: string): Promise<void> {
+export function rootReady(queue: Queue, root: string): Promise<void> {
   const { newRoots } = queue;
   const ready = newRoots.get(root) ?? createRoot(queue, root).finally(() => newRoots.delete(root));
   newRoots.set(root, ready);

@@ -14,9 +14,8 @@ import { Batching } from "../kinds/batching";
 import { Protocols } from "../protocols";
 import type { Queue } from "./context";
 import { requeue, tryAgain } from "./control";
-import type { Entry } from "./entry";
 import { FolderMembers } from "./folder-members";
-import { Listings, expand } from "./listings";
+import { expand } from "./listings";
 import { Numbering } from "./numbering";
 import { Preferences } from "./preferences";
 import { Registry } from "./registry";
@@ -32,12 +31,7 @@ export function assemble(
   stored: SettingsPatch,
   others: OtherStores,
   closing: AbortSignal,
-): {
-  queue: Queue;
-  removals: Removals;
-  listings: Listings;
-  drop: (entries: readonly Entry[]) => Promise<void>;
-} {
+): { queue: Queue; removals: Removals } {
   const {
     disk = realDisk,
     overrides = {},
@@ -69,7 +63,8 @@ export function assemble(
       has: ({ id }) => scheduler.hasSlot(registry.require(id)),
       claim: ({ id }, signal) => scheduler.claimSlot(registry.require(id), signal),
     },
-    membersOf: (walk) => new FolderMembers(queue, walk, drop),
+    previewOf: ({ id }) => registry.get(id)?.preview,
+    membersOf: (walk) => new FolderMembers(queue, walk),
     nameFor: (record, isRefused, signal) => numbering.nameFor(record, isRefused, signal),
     settings,
     giveUpMs,
@@ -99,12 +94,11 @@ export function assemble(
     preferences,
     store,
     services,
+    drop: (entries, how = { deleteData: false }) => removals.remove(entries, how),
     newRoots: new Map(),
     closing,
   };
-  const removals = new Removals(queue, options.trash ?? ((path) => disk.unlink(path)));
-  const drop = (entries: readonly Entry[]): Promise<void> =>
-    removals.remove(entries, { deleteData: false });
+  const removals: Removals = new Removals(queue, options.trash ?? ((path) => disk.unlink(path)));
 
   preferences.changed.on((_settings, patch) => {
     if (patch.parallel !== undefined) scheduler.trimToSlots();
@@ -123,5 +117,5 @@ export function assemble(
       if (hasKeyNow || /^proxy-|(certificate|-key)$/.test(code)) tryAgain(queue, entry);
     }
   });
-  return { queue, removals, drop, listings: new Listings(queue, drop) };
+  return { queue, removals };
 }

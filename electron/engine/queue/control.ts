@@ -72,6 +72,20 @@ export function resume(queue: Queue, entries: readonly Entry[]): Promise<void> {
   return queue.store.durable();
 }
 
+/** Lets the bytes that failed their checksum get the file's name all the same. */
+export async function keepUnverified(queue: Queue, entries: readonly Entry[]): Promise<void> {
+  for (const entry of entries) {
+    const { record } = entry;
+    if (record.state.kind !== "failed" || record.state.problem.code !== "checksum-mismatch")
+      continue;
+    Object.assign(record, { unverified: true, verified: false, refuted: null });
+    addHistory(record, "Kept, although its checksum does not match.");
+    entry.priority = "now";
+    tryAgain(queue, entry);
+  }
+  await queue.store.durable();
+}
+
 export function startNow(queue: Queue, entries: readonly Entry[]): Promise<void> {
   const unfinished = entries.filter(({ record }) => record.state.kind !== "done");
   for (const entry of unfinished) {

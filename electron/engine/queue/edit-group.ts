@@ -52,7 +52,6 @@ export async function editGroup(
   queue: Queue,
   entries: readonly Entry[],
   input: DownloadEdit,
-  drop: (entries: readonly Entry[]) => Promise<void>,
 ): Promise<void> {
   const changes = validate(downloadEditSchema, input);
   const { url, name, checksum, mirrors, body, folder, dir, login, headers, ...common } = changes;
@@ -77,7 +76,7 @@ export async function editGroup(
   }
   if (folder && first.group) {
     const isWanted = await selectionOf(folder);
-    await drop(
+    await queue.drop(
       queue.registry
         .membersOf(first.group.id)
         .filter(

@@ -16,7 +16,7 @@ import { loginsIn, mirrorsBeside, setLogin } from "./new-record";
 import { createFolder } from "./preferences";
 import { hasProblem } from "./states";
 
-const howAsked = ({
+export const howAsked = ({
   url,
   mirrors,
   secrets: { headers, logins, proxy, body },

@@ -28,6 +28,8 @@ export class Entry {
   declare isRelinking?: boolean;
   /** Its listing is being read again, which its next run waits for. */
   declare renewal?: Promise<void>;
+  /** It runs only so that its user can see what it is, and is shown nowhere else. */
+  declare preview?: { kept: Signal; asked: string };
   /** The state under which the tally has it. */
   countedAs: StateKind | undefined;
   #watch: { readers: Set<Reader>; changed: Signal } | undefined;

@@ -117,7 +117,11 @@ export async function verifyAgain(
   );
   const matches = expected ? hex === expected.hex : null;
   if (expected && queue.registry.has(entry)) {
-    Object.assign(record, { checksum: expected, verified: matches });
+    Object.assign(record, {
+      checksum: expected,
+      verified: matches,
+      unverified: !matches || undefined,
+    });
     addHistory(
       record,
       matches

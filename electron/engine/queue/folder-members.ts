@@ -46,7 +46,6 @@ export class FolderMembers implements Members {
   constructor(
     private readonly queue: Queue,
     private readonly walk: DownloadRecord,
-    private readonly remove: (entries: readonly Entry[]) => Promise<void>,
   ) {
     const { registry } = queue;
     const own = registry.require(walk.id);
@@ -156,14 +155,12 @@ export class FolderMembers implements Members {
     });
   }
 
-  async dropUnmet(): Promise<string[]> {
+  dropUnmet(): Promise<void> {
     // A row in the app can be given another link. A command would fail on it for ever.
     const isVoid = (entry: Entry): boolean =>
       this.queue.registry.has(entry) &&
       entry.record.state.kind !== "done" &&
       (this.walk.tag !== null || (!entry.run && entry.record.chunks.length === 0));
-    const dropped = [...this.#unmet].filter(isVoid);
-    await this.remove(dropped);
-    return dropped.flatMap(({ record }) => record.part?.path ?? []);
+    return this.queue.drop([...this.#unmet].filter(isVoid));
   }
 }

@@ -130,10 +130,7 @@ export async function expand(
 export class Listings {
   #latest: { url: string; listing: ArchiveListing; at: number } | undefined;
 
-  constructor(
-    private readonly queue: Queue,
-    private readonly remove: (entries: readonly Entry[]) => Promise<void>,
-  ) {}
+  constructor(private readonly queue: Queue) {}
 
   async listArchive(input: AddRequest): Promise<ArchiveEntry[]> {
     const request = validate(addRequestSchema, input);
@@ -228,7 +225,7 @@ export class Listings {
     await requireInside(this.queue, records);
     const { added, unlisted } = await reconcile(this.queue, this.#tagged(request), records);
     const downloads = await addRecords(this.queue, added);
-    await this.remove(unlisted);
+    await this.queue.drop(unlisted);
     return downloads;
   }
 }

@@ -21,6 +21,8 @@ export class Registry {
   readonly transitions = new Signal<[download: Download, from: StateKind | null]>();
   /** A download is about to go, since another has taken its bytes. */
   readonly takenOver = new Signal<[download: Download]>();
+  /** A download has gone, and has left a part file that nothing can take up. */
+  readonly partLeft = new Signal<[path: string]>();
   /** An entry's state or place in line has changed, or it has come or gone. */
   readonly moved = new Signal<[entry: Entry]>();
   readonly tally = new Tally(() => this.all);
@@ -90,8 +92,7 @@ export class Registry {
     const last = this.#ordered?.at(-1);
     if (last && byPosition(last, entry) > 0) this.#ordered = undefined;
     this.#ordered?.push(entry);
-    this.tally.note(entry, true);
-    this.feed.changed(entry, true);
+    this.#show(entry, true);
     if (isNew) this.#announce(entry, null);
     this.moved.emit(entry);
   }
@@ -101,17 +102,22 @@ export class Registry {
     this.#leaveGroup(entry);
     this.#ordered = undefined;
     this.tally.note(entry, false);
-    this.feed.removed(entry);
+    if (!entry.preview) this.feed.removed(entry);
     this.moved.emit(entry);
     entry.wakeReaders();
   }
 
+  /** Makes a preview a new download like any other. */
+  endPreview(entry: Entry): void {
+    entry.preview = undefined;
+    this.#ordered = undefined;
+    this.save(entry);
+    this.#announce(entry, null);
+  }
+
   /** Something that is not stored has changed. */
   touch(entry: Entry, isUrgent = false): void {
-    if (this.has(entry)) {
-      this.tally.note(entry, true);
-      this.feed.changed(entry, isUrgent);
-    }
+    if (this.has(entry)) this.#show(entry, isUrgent);
     entry.wakeReaders();
   }
 
@@ -153,6 +159,12 @@ export class Registry {
     this.#ordered = undefined;
   }
 
+  #show(entry: Entry, isUrgent: boolean): void {
+    if (entry.preview) return;
+    this.tally.note(entry, true);
+    this.feed.changed(entry, isUrgent);
+  }
+
   #store({ record, job }: Entry): void {
     if (!job) slim(record);
     this.store.save(record);
@@ -170,6 +182,6 @@ export class Registry {
   }
 
   #announce(entry: Entry, from: StateKind | null): void {
-    if (this.transitions.isHeard) this.transitions.emit(viewOf(entry), from);
+    if (this.transitions.isHeard && !entry.preview) this.transitions.emit(viewOf(entry), from);
   }
 }

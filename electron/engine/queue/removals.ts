@@ -21,17 +21,17 @@ export class Removals {
     private readonly trash: (path: string) => Promise<void>,
   ) {}
 
-  async remove(batch: readonly Entry[], { deleteData, undoable }: RemoveOptions): Promise<void> {
+  async remove(batch: readonly Entry[], { undoable, ...removal }: RemoveOptions): Promise<void> {
     const { registry, runner, store } = this.queue;
     for (const entry of batch) {
       runner.stop(entry);
       if (isRunning(entry.record.state.kind)) entry.record.state = { kind: "queued" };
-      entry.record.removal = { deleteData };
+      entry.record.removal = removal;
       registry.delete(entry);
       store.save(entry.record);
       if (undoable) this.#undoable.set(entry.record.id, { entry, batch });
     }
-    if (!undoable) return this.purge(batch);
+    if (!undoable) return this.purge(batch).finally(() => this.#tellOfParts(batch));
     const timer = setTimeout(() => {
       this.#timers.delete(timer);
       const due = batch.filter(({ record }) => this.#undoable.get(record.id)?.batch === batch);
@@ -89,7 +89,7 @@ export class Removals {
 
   async #deleteData(entry: Entry): Promise<void> {
     const { removal, state, chunks, sealed } = entry.record;
-    if (removal?.deleteData || (chunks.length === 0 && !sealed))
+    if (removal?.deleteData || removal?.deletePart || (chunks.length === 0 && !sealed))
       await deletePart(this.queue.services.disk, entry.record);
     if (!removal?.deleteData || state.kind !== "done") return;
     const found = await checkFile(this.queue, entry);
@@ -98,6 +98,16 @@ export class Removals {
     if (found === "ours" && !isSuperseded(this.queue, entry)) await this.trash(finalPath(entry));
     if (found === "edited")
       throw new SluiceError("not-available", "It has changed since it was downloaded.");
+  }
+
+  /** For removals that no user has been asked about. */
+  #tellOfParts(entries: readonly Entry[]): void {
+    const { registry, services } = this.queue;
+    for (const { record } of entries) {
+      if (!record.part || !record.removal) continue;
+      services.log(`${record.id} Removed, and its part file stays.`);
+      registry.partLeft.emit(record.part.path);
+    }
   }
 
   #bringBack(entry: Entry): void {

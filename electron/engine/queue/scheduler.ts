@@ -55,6 +55,13 @@ export class Scheduler {
     return this.#slots.has(entry);
   }
 
+  /** Whether the slots and the schedule allow a download that is running past them. */
+  hasRoomFor(entry: Entry): boolean {
+    const settings = this.parts.settings();
+    const others = this.#slots.holders.filter((holder) => holder !== entry);
+    return others.length < slotsOf(settings) && scheduleAt(settings.schedule, new Date()).running;
+  }
+
   /** Resolves once a download that has turned out large may go on. */
   claimSlot(entry: Entry, signal: AbortSignal): Promise<void> {
     this.plan();

@@ -1,16 +1,9 @@
-import { SECOND } from "../../../shared/units";
 import { untilAborted } from "../concurrency";
 import { describe } from "../kinds";
-import { isSmall } from "../kinds/kind";
+import { STAND_BY_MS, isSmall } from "../kinds/kind";
 import type { Widths } from "../net/widths";
 import { type Entry, isWalk } from "./entry";
 import type { Lane, Line } from "./line";
-
-/**
- * How long a reply that has turned out large is left unread for want of a slot. Servers hang up
- * after 30 s or more, and the link may not work again, so then it runs over the number.
- */
-const STAND_BY_MS = 20 * SECOND;
 
 interface Seat {
   lane: Lane;

@@ -50,6 +50,7 @@ export function viewOf(entry: Entry): Download {
     resumable,
     notice,
     missing: entry.isMissing ?? false,
+    unverified: record.unverified ?? false,
     member,
     video,
     page: record.choices.page ?? null,

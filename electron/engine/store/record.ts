@@ -2,7 +2,12 @@ import * as z from "zod/mini";
 import type { DownloadState, Group } from "../../../shared/model";
 import { type ProblemCode, isProblemCode } from "../../../shared/problems";
 import type { ByteRange } from "../../../shared/ranges";
-import { type DownloadEdit, checksumSchema, choicesSchema } from "../../../shared/request";
+import {
+  type DownloadEdit,
+  checksumSchema,
+  choicesSchema,
+  removalSchema,
+} from "../../../shared/request";
 import { SECOND } from "../../../shared/units";
 import { stampSchema } from "../disk/stamp";
 import { detailSchema } from "./details";
@@ -99,10 +104,11 @@ export const storedFieldsSchema = z.object({
   stamp: z.nullable(stampSchema),
   wasThere: z.optional(z.boolean()),
   verified: z.boolean(),
+  unverified: z.optional(z.boolean()),
   notice: z.nullable(z.string()),
   redirects: z.array(z.string()),
   history: z.array(z.object({ at: z.number(), text: z.string() })),
-  removal: z.nullable(z.object({ deleteData: z.boolean() })),
+  removal: z.nullable(removalSchema),
 });
 
 export interface DownloadRecord extends z.infer<typeof storedFieldsSchema> {
@@ -191,7 +197,7 @@ export function forgetProgress(record: DownloadRecord): void {
   if (detail.kind === "folder") detail.walk = null;
   detail.doubted = detail.overruled = record.verified = record.relinked = false;
   record.chunks = [];
-  record.wasThere = undefined;
+  record.wasThere = record.unverified = undefined;
   if (record.choices.stopRecording) record.choices = { ...record.choices, stopRecording: false };
   record.refuted = record.sealed = record.finalSize = record.stamp = null;
   nextVersion(record);
@@ -245,6 +251,7 @@ export function setExpectations(
   if (checksum !== undefined && checksum?.hex !== record.checksum?.hex) {
     Object.assign(record, { checksum, verified: false, sealed: null });
     if (checksum) record.refuted = null;
+    if (record.state.kind !== "done") record.unverified = undefined;
   }
   if (detail.kind !== "file") return;
   if (size !== undefined) detail.expectedSize = size;

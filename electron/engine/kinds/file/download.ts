@@ -6,9 +6,11 @@ import { canHash } from "../../disk/hash";
 import type { PartFile } from "../../parts/part-file";
 import { Workspace } from "../../parts/workspace";
 import type { Detail } from "../../store/details";
+import { ignore } from "../../system-error";
 import type { Activity, Job } from "../job";
 import type { Connection } from "./connections/connection";
 import { Audit } from "./identity/audit";
+import { PATIENCE_MS } from "./identity/pinned-file";
 import { Source } from "./source";
 
 /** Which bytes of a remote file are wanted, and what vouches for them. */
@@ -127,6 +129,15 @@ export class FileDownload implements Activity {
       status: source.isTrusted ? "trusted" : "untried",
       speed: this.describeConnections(source).reduce((sum, { speed }) => sum + speed, 0),
     }));
+  }
+
+  async isLinkSpent(): Promise<boolean> {
+    if (!this.lead) return false;
+    const ask = { signal: this.job.signal, patienceMs: PATIENCE_MS, closesSocket: true };
+    const answer = await this.lead.fetch([0, 1], ask).catch(ignore);
+    if (answer?.kind !== "body") return true;
+    answer.stream.cancel();
+    return answer.facts.size !== this.size;
   }
 
   hangUp(): void {

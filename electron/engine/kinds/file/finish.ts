@@ -59,7 +59,7 @@ export async function checkForms(
 ): Promise<WholeFile | SluiceError> {
   const { checksum } = job.record;
   const expected = [checksum, digest].find((hash) => hash && isCheckable(job, hash));
-  if (!expected) return forms[0];
+  if (!expected || job.record.unverified) return forms[0];
   const name = algorithmName(expected.algorithm);
   const what = expected === checksum ? `The ${name} checksum` : `The server's ${name} digest`;
   const found: string[] = [];

@@ -94,7 +94,10 @@ class FilePlan implements Plan {
       await download.workspace.startOver(null);
       return { kind: "listed", requests };
     }
-    const pieces = detail.pieces && isCheckable(job, detail.pieces) ? detail.pieces : null;
+    const pieces =
+      detail.pieces && !job.record.unverified && isCheckable(job, detail.pieces)
+        ? detail.pieces
+        : null;
     const damaged = pieces ? await findDamage(job, sent, pieces) : [];
     // Piece hashes are of the bytes as they are sent, whatever the label, unless none of them fits.
     const isAsSent =
@@ -139,6 +142,7 @@ class FilePlan implements Plan {
 
   async #check(forms: readonly [WholeFile, ...WholeFile[]]): Promise<WholeFile | SluiceError> {
     const { job } = this;
+    if (job.record.unverified) return forms[0];
     const { pieces, expectedSize, identity } = this.detail;
     const [first, second] = forms.filter(({ size }) => size === (expectedSize ?? size));
     if (!first)

@@ -48,6 +48,7 @@ async function runOnce(download: FileDownload, plan: Plan): Promise<Outcome | un
     });
     if ("kind" in fetched) return fetched.kind === "took-over" ? undefined : fetched;
     if (!(fetched instanceof PartFile)) return saveSmallFile(job, fetched);
+    if (job.isPreview) await job.untilKept();
     job.onStep("saving", 0);
     await workspace.syncAll(fetched);
     const result = await plan.finish(download, fetched);

@@ -5,7 +5,8 @@ import { backoff } from "../../backoff";
 import { HostFull, HostHeld } from "../../net/errors";
 import type { PartFile } from "../../parts/part-file";
 import { ByteStream, READ_AHEAD } from "../../protocols/byte-stream";
-import { type Outcome, isSmall } from "../kind";
+import type { Job } from "../job";
+import { type Outcome, STAND_BY_MS, isSmall } from "../kind";
 import { SMALLEST_SPLIT } from "./connections/planner";
 import { ConnectionPool } from "./connections/pool";
 import type { FileDownload } from "./download";
@@ -77,7 +78,9 @@ async function receive(
   const { workspace, job } = download;
   const { body, source } = opening;
   try {
-    const shortcut = download.part ? undefined : await hooks.findShortcut?.(download, opening);
+    if (job.isPreview && !download.part) await standBy(job, opening);
+    const isUnderWay = download.part !== undefined || job.isPreview;
+    const shortcut = isUnderWay ? undefined : await hooks.findShortcut?.(download, opening);
     if (shortcut || body.stream.isCancelled) return shortcut;
     if (await hasArrivedWhole(download, opening, () => hooks.needsNoWork?.() ?? false))
       return body.stream;
@@ -97,6 +100,13 @@ async function receive(
   }
 }
 
+/** Leaves a preview's reply unread while that is safe, so that its user's choices apply from the first byte. */
+async function standBy(job: Job, { body }: Opening): Promise<void> {
+  job.onChange();
+  await job.untilKept(STAND_BY_MS);
+  if (body.stream.isComplete) await job.untilKept();
+}
+
 /** A small file is often all there in a moment, and needs none of the machinery for large ones. */
 async function hasArrivedWhole(
   { job, workspace, part }: FileDownload,
@@ -108,6 +118,7 @@ async function hasArrivedWhole(
   const isWhole = start === 0 && end === facts.size && end < READ_AHEAD;
   if (
     !isWhole ||
+    job.isPreview ||
     part ||
     job.services.limiter.limitOf(workspace.throttle) > 0 ||
     !mayStayInMemory()

@@ -76,8 +76,7 @@ class Harvest {
     await walk.run((visit) => this.#visit(visit)).finally(() => this.#checkpoint());
     job.signal.throwIfAborted();
     const [failure, ...others] = walk.failures;
-    for (const path of this.#isWhole && !failure ? await this.#members.dropUnmet() : [])
-      walk.remark(`${path} is what had arrived of a file that is no longer listed.`);
+    if (this.#isWhole && !failure) await this.#members.dropUnmet();
     for (const remark of walk.remarks) job.note(remark);
     const isEmpty = walk.state.files === 0 && !failure;
     job.record.notice =
