@@ -5,9 +5,11 @@ import { ShortcutsDialog } from "./commands/ShortcutsDialog";
 import { EditDialog } from "./edit/EditDialog";
 import { EditGroupDialog } from "./edit/EditGroupDialog";
 import { RenameDialog, StartOverDialog } from "./edit/prompts";
+import { RemoveDialog } from "./edit/RemoveDialog";
 import { FolderDialog } from "./folder/FolderDialog";
 import { PlayerDialog } from "./player/PlayerDialog";
 import { CertificateDialog } from "./problems/CertificateDialog";
+import { ChecksumDialog } from "./problems/ChecksumDialog";
 import { NewLinkDialog } from "./problems/NewLinkDialog";
 import { PageDialog } from "./problems/PageDialog";
 import { SignInDialog } from "./problems/SignInDialog";
@@ -55,6 +57,10 @@ function draw(dialog: DialogRequest): ReactNode {
       );
     case "site":
       return <SiteDialog site={dialog.site} reason={dialog.reason} />;
+    case "checksum":
+      return <ChecksumDialog details={dialog.details} />;
+    case "remove":
+      return <RemoveDialog downloads={dialog.downloads} ids={dialog.ids} />;
     case "start-over":
       return <StartOverDialog downloads={dialog.downloads} />;
     case "player":

@@ -1,6 +1,6 @@
 import "./AddDialog.css";
 import { FolderSearch, MonitorCog } from "lucide-react";
-import { type ReactNode, use, useMemo, useState } from "react";
+import { type ReactNode, use, useEffect, useEffectEvent, useMemo, useState } from "react";
 import { isPost } from "../../shared/duplicates";
 import { nameFromUrl } from "../../shared/file-name";
 import type { FoundLinks } from "../../shared/ipc";
@@ -25,10 +25,13 @@ import { usePicks } from "../ui/use-picks";
 import { useTask } from "../ui/use-task";
 import { addLinks } from "./add-links";
 import { candidatesOf, withOptions } from "./candidates";
+import { FilePreview } from "./FilePreview";
 import { Remarks, Skipped } from "./Findings";
+import { FreeSpace } from "./FreeSpace";
 import { type Saving, SavingFields } from "./SavingFields";
 import { showAdded } from "./show-added";
 import { useFoundLinks } from "./use-found-links";
+import { usePreview } from "./use-preview";
 
 const WHAT_WORKS = "One or many, a pattern such as part[01-20].rar, or a “Copy as cURL” command.";
 const NO_LINK_YET = "No link yet. Links start with http:// or https://.";
@@ -56,6 +59,19 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
     (namesManifest(only.name) || namesManifest(nameFromUrl(only.request.url)));
   const picks = usePicks(candidates, ({ duplicate }) => !isMany || !duplicate);
   const total = picks.chosen.length;
+  const single = bringsBody || hasTypedBody ? undefined : only;
+  const preview = usePreview(single?.request.url);
+  const lookUp = (): void =>
+    browsing.run(async () => {
+      const [request] = chosenRequests();
+      if (request) preview.start({ ...request, dir: undefined });
+    });
+  // Half a typed link, or one that merely lay on the clipboard, must not be asked for unbidden.
+  const isMeant = links.isPasted && !!single && !single.request.proxy && !single.duplicate;
+  const lookUpNow = useEffectEvent(lookUp);
+  useEffect(() => {
+    if (isMeant) lookUpNow();
+  }, [isMeant, single?.request.url]);
 
   function chosenRequests(): AddRequest[] {
     const changes = changesIn(isMany ? { ...options, ...PER_FILE_BLANKS } : options, BLANK_OPTIONS);
@@ -63,11 +79,11 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
   }
   async function add(submitter: string | null): Promise<void> {
     const pause = (request: AddRequest): AddRequest => ({ ...request, paused: true });
-    const requests = chosenRequests();
-    const ids = await addLinks(
-      submitter === "paused" ? requests.map(pause) : requests,
-      links.batch,
-    );
+    const requests = submitter === "paused" ? chosenRequests().map(pause) : chosenRequests();
+    const [first] = requests;
+    const ids = await (first && preview.url
+      ? preview.keep(first)
+      : addLinks(requests, links.batch));
     // Whoever has passed over the button for a video's choices is not asked again.
     if (isManifest) reveal(ids);
     else showAdded(ids);
@@ -87,6 +103,7 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
       size={isMany ? "large" : "medium"}
       submitLabel={isMany ? `Download ${count(total, "file")}` : "Download"}
       canSubmit={total > 0}
+      busyText={preview.url && "Adding…"}
       onSubmit={add}
       extras={
         <>
@@ -125,6 +142,14 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
         )
       )}
       <ErrorText>{links.error ?? browsing.error}</ErrorText>
+      {single && (
+        <FilePreview
+          name={single.name}
+          preview={preview}
+          isManifest={isManifest}
+          onLookUp={lookUp}
+        />
+      )}
       {only && <Remarks candidate={only} />}
       {isMany && <Picker label="Links found" picks={picks} autoFocus={!links.isTyped} />}
       <Skipped skipped={links.skipped} isOpen={!isMany} />
@@ -132,7 +157,9 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
         <TextField
           label="Name"
           placeholder={
-            isManifest ? "Taken from the link" : (only?.name ?? "As the server names it")
+            isManifest
+              ? "Taken from the link"
+              : (preview.download?.name ?? only?.name ?? "As the server names it")
           }
           dir="auto"
           {...bind("name")}
@@ -141,7 +168,17 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
       <FolderField
         label="Folder"
         placeholder={downloadDir}
-        hint={useCategoryFolders && "Left empty, each file goes to its category's folder."}
+        hint={
+          <>
+            <FreeSpace
+              dir={
+                options.dir.trim() || (only?.request.dir ?? preview.download?.dir ?? downloadDir)
+              }
+              needed={preview.download?.size ?? 0}
+            />
+            {useCategoryFolders && " Left empty, each file goes to its category's folder."}
+          </>
+        }
         {...bind("dir")}
       />
       {!isMany && (!isManifest || options.checksum) && <ChecksumField bind={bind} />}

@@ -1,4 +1,4 @@
-import { type ClipboardEvent, useMemo, useState } from "react";
+import { type ClipboardEvent, useMemo, useRef, useState } from "react";
 import type { FoundLinks } from "../../shared/ipc";
 import { readLinks } from "../../shared/links";
 import { messageOf } from "../../shared/problems";
@@ -22,6 +22,8 @@ export function readTyped(text: string): Reading {
 interface LinksInput extends Reading {
   /** False when the links were handed over whole and there is no text to edit. */
   isTyped: boolean;
+  /** The latest change was no keystroke, so the link is whole and meant. */
+  isPasted: boolean;
   text: string;
   setText: (text: string) => void;
   onPaste: (event: ClipboardEvent<HTMLTextAreaElement>) => void;
@@ -30,17 +32,23 @@ interface LinksInput extends Reading {
 export function useFoundLinks(given: FoundLinks | undefined, initialText: string): LinksInput {
   const [text, setText] = useState(initialText);
   const [whole, setWhole] = useState<Reading | undefined>(given && { ...given, error: null });
+  const [isPasted, setPasted] = useState(given !== undefined);
+  const isPasting = useRef(false);
   const reading = useMemo(() => whole ?? readTyped(text), [whole, text]);
   return {
     ...reading,
     isTyped: !whole?.requests.length,
+    isPasted,
     text,
     setText(next) {
+      setPasted(isPasting.current);
+      isPasting.current = false;
       setWhole(undefined);
       setText(next);
     },
     onPaste(event) {
       const pasted = event.clipboardData.getData("text/plain");
+      isPasting.current = pasted !== "" && pasted.length <= LONG_PASTE;
       if (pasted.length <= LONG_PASTE) return;
       event.preventDefault();
       const { selectionStart, selectionEnd } = event.currentTarget;

@@ -1,44 +1,16 @@
 import { duplicateFinder } from "../../shared/duplicates";
-import { type Download, type DownloadId, UNDO_MS } from "../../shared/model";
+import { type Download, type DownloadId } from "../../shared/model";
 import type { AddRequest } from "../../shared/request";
-import { SECOND } from "../../shared/units";
 import { count } from "../format";
 import { call } from "../ipc";
 import { openDialog } from "../store/dialogs";
 import { folderBelow, foldersWithin } from "../store/group-totals";
-import { attempt, dismissToast, showToast, useMessages } from "../store/messages";
+import { showToast } from "../store/messages";
 import { useQueue } from "../store/queue";
 import { reveal } from "../store/selection";
 
 export const idsOf = (downloads: readonly Download[]): DownloadId[] =>
   downloads.map(({ id }) => id);
-
-const UNDO = "Undo";
-
-/** `ids` names `downloads`, in part or wholly by their groups. */
-export async function remove(
-  downloads: readonly Download[],
-  ids: string[],
-  deleteData: boolean,
-): Promise<void> {
-  const [first] = downloads;
-  if (!first) return;
-  await call("remove", { ids, deleteData });
-  const name = first.walk || first.id === ids[0] ? first.name : first.group?.name;
-  const files = downloads.filter(({ walk }) => !walk).length;
-  const subject = ids.length === 1 ? name : count(files, "download");
-  const undo = (): void => attempt(call("undoRemove", ids).then(() => reveal(ids)));
-  const text = `${deleteData ? "Deleted" : "Removed"} ${subject}`;
-  // The offer ends a little before the engine's does, so that a last-moment click still counts.
-  showToast({ text, action: { label: UNDO, run: undo } }, UNDO_MS - SECOND);
-}
-
-export function undoLastRemoval(): void {
-  const toast = useMessages.getState().toasts.findLast(({ action }) => action?.label === UNDO);
-  if (!toast) return;
-  dismissToast(toast.key);
-  toast.action?.run();
-}
 
 export async function copy(text: string, what: string): Promise<void> {
   await call("copy", text);

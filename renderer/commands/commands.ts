@@ -11,6 +11,7 @@ import {
   FolderOpen,
   Globe,
   FolderSearch,
+  Hash,
   Info,
   Link,
   Link2,
@@ -22,6 +23,7 @@ import {
   RefreshCw,
   RotateCcw,
   ScissorsLineDashed,
+  ShieldAlert,
   SlidersHorizontal,
   TextCursorInput,
   Trash2,
@@ -45,11 +47,11 @@ import {
   editOptions,
   exportList,
   play,
-  remove,
   requestLike,
   savePage,
 } from "./actions";
 import type { Command } from "./command";
+import { remove, removeFromList } from "./remove";
 import { moveToBottom, moveToTop } from "./reorder";
 
 const isIn =
@@ -60,6 +62,8 @@ const ANY_GROUP: Group["kind"][] = ["folder", "archive", "metalink", "batch"];
 const always = (): boolean => true;
 const isUnfinished = ({ state }: Download): boolean => state.kind !== "done";
 const isUntroubled = (download: Download): boolean => problemOf(download) === undefined;
+const hasWrongChecksum = (download: Download): boolean =>
+  problemOf(download)?.code === "checksum-mismatch";
 const isOnDisk = (download: Download): boolean => !isUnfinished(download) && !download.missing;
 
 function isPlayable({ name, contentType, missing, member, video, state }: Download): boolean {
@@ -192,6 +196,20 @@ export const COMMANDS = {
     appliesTo: (download) => problemOf(download)?.code === "segment-missing",
     run: (download) => openDialog({ kind: "gap", download }),
   },
+  editChecksum: {
+    label: "Edit checksum…",
+    icon: Hash,
+    single: true,
+    appliesTo: hasWrongChecksum,
+    run: async ({ id }) => openDialog({ kind: "checksum", details: await call("details", id) }),
+  },
+  keepAnyway: {
+    label: "Keep anyway",
+    icon: ShieldAlert,
+    appliesTo: hasWrongChecksum,
+    spares: always,
+    run: (_first, _all, ids) => call("keepUnverified", ids),
+  },
   startNow: {
     label: "Start now",
     icon: Zap,
@@ -287,7 +305,7 @@ export const COMMANDS = {
     icon: ListX,
     shortcut: "Delete",
     appliesTo: always,
-    run: (_, all, ids) => remove(all, ids, false),
+    run: (_, all, ids) => removeFromList(all, ids),
   },
   delete: {
     label: "Delete with file",
@@ -295,6 +313,6 @@ export const COMMANDS = {
     icon: Trash2,
     shortcut: "Shift+Delete",
     appliesTo: always,
-    run: (_, all, ids) => remove(all, ids, true),
+    run: (_, all, ids) => remove(all, ids, { deleteData: true }),
   },
 } satisfies Record<string, Command>;

@@ -7,7 +7,8 @@ import { isFinished } from "../store/group-totals";
 import { useQueue } from "../store/queue";
 import { filesIn, idsIn } from "../store/rows";
 import { topRows } from "../store/view";
-import { exportList, remove } from "./actions";
+import { exportList } from "./actions";
+import { remove } from "./remove";
 
 export const SEARCH_ID = "search";
 
@@ -32,6 +33,6 @@ export const MENU_COMMANDS: Record<MenuCommand, () => void> = {
       return totals ? isFinished(totals) : state.kind === "done";
     });
     const ids = new Set(finished.map(({ id, group }) => group?.id ?? id));
-    attempt(remove(finished, [...ids], false));
+    attempt(remove(finished, [...ids], { deleteData: false }));
   },
 };

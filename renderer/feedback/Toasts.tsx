@@ -1,7 +1,7 @@
 import "./feedback.css";
 import { CircleAlert, X } from "lucide-react";
 import { type ReactNode, useEffect } from "react";
-import { undoLastRemoval } from "../commands/actions";
+import { undoLastRemoval } from "../commands/remove";
 import { chordOf, isTyping } from "../ui/keys";
 import { dismissToast, useMessages } from "../store/messages";
 import { Button, IconButton } from "../ui/Button";

@@ -16,7 +16,7 @@ export type DialogRequest =
   | { kind: "add"; given?: FoundLinks; text?: string }
   | { kind: "archive"; request: AddRequest; onAdded?: () => void }
   | { kind: "video"; subject: VideoSubject }
-  | { kind: "edit" | "folder"; details: DownloadDetails }
+  | { kind: "edit" | "folder" | "checksum"; details: DownloadDetails }
   | { kind: "edit-group"; group: Group; details: DownloadDetails }
   | { kind: "rename" | "page" | "gap"; download: Download }
   | { kind: "new-link"; download: Download; text?: string }
@@ -24,6 +24,7 @@ export type DialogRequest =
   | { kind: "take-over"; download: Download; problem: Problem }
   | { kind: "certificate"; origin: string; fingerprint: string; reason: string }
   | { kind: "site"; site?: string; reason?: string }
+  | { kind: "remove"; downloads: Download[]; ids: string[] }
   | { kind: "start-over"; downloads: Download[] }
   | { kind: "player"; download: Download; source: string }
   | { kind: "settings"; page: SettingsPage }

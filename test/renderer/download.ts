@@ -18,6 +18,7 @@ export const download = (fields: Partial<Download>): Download => ({
   resumable: true,
   notice: null,
   missing: false,
+  unverified: false,
   member: null,
   isPost: false,
   video: null,
