@@ -10,6 +10,7 @@ import { Sluice } from "../test/e2e/support/sluice";
 
 const IN_THE_GUIDE = new Set([
   "busy-light",
+  "add-light",
   "picker-light",
   "inspector-dark",
   "archive-light",
@@ -27,12 +28,38 @@ const paced = (root: string) =>
 const sites = await Promise.all([0, 1, 2].map(() => startSite({ more: paced })));
 const [first, second, third] = sites as [Site, Site, Site];
 
+const HOSTS = ["mirror.example.org", "media.example.com", "files.example.net", "data.example.org"];
+
+/** Shows the run's own folder, ports and paces as a reader's would look. */
+function disguise() {
+  const swaps = [
+    [sluice.home, "/home/you"],
+    ...sites.flatMap(({ url }, index) => [
+      [url, `https://${HOSTS[index]}`],
+      [new URL(url).host, HOSTS[index]],
+    ]),
+  ];
+  return sluice.page.evaluate(`{
+    const swap = (text) =>
+      ${JSON.stringify(swaps)}
+        .reduce((shown, [real, example]) => shown.replaceAll(real, example), text)
+        .replace(/\\/(?:at-\\w+|slow)\\//g, "/");
+    const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+    while (texts.nextNode()) texts.currentNode.data = swap(texts.currentNode.data);
+    for (const field of document.querySelectorAll("input[type=text], input:not([type]), textarea")) {
+      field.placeholder = swap(field.placeholder);
+      if (swap(field.value) !== field.value) field.value = swap(field.value);
+    }
+  }`);
+}
+
 async function shoot(screen: string) {
   await sluice.page.mouse.move(2, 2);
   for (const theme of ["dark", "light"] as const) {
     const name = `${screen}-${theme}`;
     if (!everythingTo && !IN_THE_GUIDE.has(name)) continue;
     await sluice.setTheme(theme);
+    await disguise();
     await sluice.page.screenshot({ path: join(folder, `${name}.png`), animations: "disabled" });
   }
 }
@@ -98,6 +125,8 @@ async function shootList(name: string) {
 
 async function shootAdding() {
   await sluice.button("Add").click();
+  await sluice.paste(publish(first, "debian-13-amd64-dvd.iso", 3790 * MiB, "1m"));
+  await sluice.page.getByText("Can resume").waitFor();
   await shoot("add");
   await sluice.field("Links").fill(`${first.url}/course/week[01-12].mp4`);
   await shoot("picker");
@@ -150,6 +179,8 @@ async function shootGroups() {
   sites.push(site);
   await sluice.page.getByRole("treegrid").press("ControlOrMeta+A");
   await sluice.page.keyboard.press("Delete");
+  await shoot("remove");
+  await sluice.button(/^Remove and delete/).click();
   await sluice.button("Dismiss").last().click();
   for (const year of [2024, 2025, 2026])
     for (let month = 1; month <= 12; month++)
