@@ -46,7 +46,7 @@ export const CALLS = {
   addBatch: z.object({ requests: addRequestsSchema, batch: batchSchema }),
   startPreview: addRequestSchema,
   previewOf: id,
-  keepPreview: z.object({ id, request: addRequestSchema }),
+  keepPreview: z.object({ id, requests: addRequestsSchema, batch: z.optional(batchSchema) }),
   discardPreview: id,
   freeSpace: pathSchema,
   pause: ids,

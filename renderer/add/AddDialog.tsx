@@ -60,17 +60,17 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
   const picks = usePicks(candidates, ({ duplicate }) => !isMany || !duplicate);
   const total = picks.chosen.length;
   const single = bringsBody || hasTypedBody ? undefined : only;
-  const preview = usePreview(single?.request.url);
+  const { preview, ...previewing } = usePreview(links.requests);
   const lookUp = (): void =>
     browsing.run(async () => {
       const [request] = chosenRequests();
-      if (request) preview.start({ ...request, dir: undefined });
+      if (request) previewing.start({ ...request, dir: undefined });
     });
   // Half a typed link, or one that merely lay on the clipboard, must not be asked for unbidden.
   const isMeant = links.isPasted && !!single && !single.request.proxy && !single.duplicate;
-  const lookUpNow = useEffectEvent(lookUp);
+  const lookUpOnce = useEffectEvent(() => preview.url ?? lookUp());
   useEffect(() => {
-    if (isMeant) lookUpNow();
+    if (isMeant) lookUpOnce();
   }, [isMeant, single?.request.url]);
 
   function chosenRequests(): AddRequest[] {
@@ -80,20 +80,19 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
   async function add(submitter: string | null): Promise<void> {
     const pause = (request: AddRequest): AddRequest => ({ ...request, paused: true });
     const requests = submitter === "paused" ? chosenRequests().map(pause) : chosenRequests();
-    const [first] = requests;
-    const ids = await (first && preview.url
-      ? preview.keep(first)
-      : addLinks(requests, links.batch));
+    const ids = await addLinks(requests, links.batch, await previewing.id());
     // Whoever has passed over the button for a video's choices is not asked again.
     if (isManifest) reveal(ids);
     else showAdded(ids);
   }
   async function browse(): Promise<void> {
     const [request] = chosenRequests();
+    previewing.discard();
     if (request) openDialog({ kind: "archive", request, onAdded: close });
   }
   async function chooseQuality(): Promise<void> {
     const [request] = chosenRequests();
+    previewing.discard();
     if (request) openDialog({ kind: "video", subject: { request, onAdded: close } });
   }
 

@@ -4,7 +4,12 @@ import type { AddRequest, Batch } from "../../shared/request";
 import { call } from "../ipc";
 
 /** Adds links, as a group where they make one. `given` is the one that they came as. */
-export function addLinks(requests: AddRequest[], given: Batch | undefined): Promise<DownloadId[]> {
+export function addLinks(
+  requests: AddRequest[],
+  given: Batch | undefined,
+  preview?: DownloadId,
+): Promise<DownloadId[]> {
   const batch = batchFor(requests, given);
+  if (preview) return call("keepPreview", { id: preview, requests, batch });
   return batch ? call("addBatch", { requests, batch }) : call("add", requests);
 }

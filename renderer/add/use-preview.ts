@@ -12,33 +12,32 @@ export interface Preview {
   error?: string;
 }
 
-interface Previewing extends Preview {
+interface Previewing {
+  preview: Preview;
   start: (request: AddRequest) => void;
-  /** Adds a request of the same link, as the download that has begun where that can be. */
-  keep: (request: AddRequest) => Promise<DownloadId[]>;
+  discard: () => void;
+  id: () => Promise<DownloadId | undefined>;
 }
 
-const quietly = (work: Promise<unknown>): void => void work.catch(() => undefined);
+const ignore = (): undefined => undefined;
 
-/** A look at the file behind `url`. It is discarded when the link changes or the dialog closes. */
-export function usePreview(url: string | undefined): Previewing {
+/** A look at the file behind one link. It lasts while that is among `requests`, since it may have spent the link. */
+export function usePreview(requests: readonly AddRequest[]): Previewing {
   const [preview, setPreview] = useState<Preview>({});
   const started = useRef<Promise<DownloadId>>(undefined);
+  const isListed = preview.url !== undefined && requests.some(({ url }) => url === preview.url);
 
   function discard(): void {
-    if (started.current) quietly(started.current.then((id) => call("discardPreview", id)));
+    started.current?.then((id) => call("discardPreview", id)).catch(ignore);
     started.current = undefined;
+    setPreview({});
   }
-  useEffect(
-    () => () => {
-      discard();
-      setPreview({});
-    },
-    [url],
-  );
+  useEffect(() => (isListed ? discard : undefined), [isListed]);
 
   return {
-    ...(preview.url === url && preview),
+    preview: isListed ? preview : {},
+    discard,
+    id: async () => started.current?.catch(ignore),
     start(request) {
       discard();
       const own = (started.current = call("startPreview", request));
@@ -52,10 +51,6 @@ export function usePreview(url: string | undefined): Previewing {
           (download) => show({ download }),
           (error: unknown) => show({ error: messageOf(error) }),
         );
-    },
-    async keep(request) {
-      const id = await started.current?.catch(() => undefined);
-      return id ? call("keepPreview", { id, request }) : call("add", [request]);
     },
   };
 }

@@ -14,7 +14,11 @@ async function pasteIntoAdd(sluice: Sluice, link: string) {
   await sluice.paste(link);
 }
 
-test("Add shows a pasted link's file without spending the link", async ({ sluice, serve }) => {
+test("Add shows a pasted link's file without spending the link", async ({
+  sluice,
+  serve,
+  site,
+}) => {
   const bytes = noise("ticket", 6 * MiB);
   const asked: string[] = [];
   const open = new Set();
@@ -42,8 +46,10 @@ test("Add shows a pasted link's file without spending the link", async ({ sluice
 
   await pasteIntoAdd(sluice, `${web.url}/get?kept`);
   await expect(shown(sluice)).toContainText("Season pass.zip");
+  await sluice.page.keyboard.press("Shift+Enter");
+  await sluice.paste(`${site.put("second.bin", KiB).url}`);
   await sluice.field("Folder").fill("passes");
-  await sluice.button("Download").click();
+  await sluice.button("Download 2 files").click();
   await expectFile(
     sluice,
     "Season pass.zip",

@@ -85,11 +85,17 @@ export function inBatch(records: DownloadRecord[], batch: Batch | undefined): Do
   return records;
 }
 
-export async function add(
+export function recordsFor(
   queue: Queue,
   requests: readonly AddRequest[],
   batch?: Batch,
-): Promise<Download[]> {
+): DownloadRecord[] {
   const records = validate(addRequestsSchema, requests).map((request) => recordFor(queue, request));
-  return addRecords(queue, inBatch(records, batch));
+  return inBatch(records, batch);
 }
+
+export const add = async (
+  queue: Queue,
+  requests: readonly AddRequest[],
+  batch?: Batch,
+): Promise<Download[]> => addRecords(queue, recordsFor(queue, requests, batch));

@@ -1,11 +1,13 @@
 import type { Download, DownloadId } from "../../../shared/model";
 import { SluiceError } from "../../../shared/problems";
-import { type AddRequest, addRequestSchema } from "../../../shared/request";
+import { type AddRequest, type Batch, addRequestSchema } from "../../../shared/request";
+import { SECOND } from "../../../shared/units";
 import { validate } from "../../../shared/validate";
-import { Signal } from "../concurrency";
+import { Signal, untilAborted } from "../concurrency";
 import { sortByCategory } from "../parts/folder";
 import { type DownloadRecord, setExpectations } from "../store/record";
-import { addRecords, recordFor, rootReady } from "./add";
+import { ignore } from "../system-error";
+import { addRecords, recordFor, recordsFor, rootReady } from "./add";
 import type { Queue } from "./context";
 import { pause, requeue, tryAgain } from "./control";
 import { howAsked } from "./edit";
@@ -13,6 +15,7 @@ import { Entry } from "./entry";
 import { hasProblem } from "./states";
 import { viewOf } from "./view";
 
+const ANSWER_MS = 10 * SECOND;
 const CANNOT_WAIT = "The link may work only once, so it could not wait.";
 
 /** Starts a download that is in no list, and gets no name, until it is kept. */
@@ -63,41 +66,61 @@ function adopt({ preferences }: Queue, record: DownloadRecord, wanted: DownloadR
   setExpectations(record, { checksum: wanted.checksum });
 }
 
-/** Adds a request. Where that asks as the preview did, the preview becomes its download and keeps its connection. */
-export async function keepPreview(
-  queue: Queue,
-  id: DownloadId,
-  request: AddRequest,
-): Promise<Download[]> {
+/** Whether stopping a preview could cost its link. A request that is under way may have spent it too. */
+async function isLinkSpent(queue: Queue, entry: Entry): Promise<boolean> {
+  await untilAborted(previewOf(queue, entry.record.id), AbortSignal.timeout(ANSWER_MS)).catch(
+    ignore,
+  );
+  return (await entry.job?.activity?.isLinkSpent?.()) ?? false;
+}
+
+/** Makes a preview the download that `wanted` describes. It keeps its connection, unless it is to wait and can. */
+async function keep(queue: Queue, entry: Entry, wanted: DownloadRecord): Promise<Download> {
   const { registry, scheduler, services, store } = queue;
-  const wanted = recordFor(queue, validate(addRequestSchema, request));
+  const { record, preview } = entry;
   await rootReady(queue, wanted.root);
-  const entry = registry.get(id);
-  const preview = entry?.preview;
-  if (!entry || preview?.asked !== howAsked(wanted)) {
-    await discardPreviews(queue, registry.pick([id]));
-    return addRecords(queue, [wanted]);
-  }
-  const { record } = entry;
   const isPaused = wanted.state.kind === "paused";
   const isToWait = isPaused || (wanted.startAt ?? 0) > Date.now() || !scheduler.hasRoomFor(entry);
-  const mustRun = isToWait && (await entry.job?.activity?.isLinkSpent?.());
-  if (entry.preview !== preview || !registry.has(entry))
+  const mustRun = isToWait && (await isLinkSpent(queue, entry));
+  if (!entry.preview || !registry.has(entry))
     throw new SluiceError("unknown-download", "The download was cancelled.");
 
   adopt(queue, record, wanted);
   record.removal = null;
   if (mustRun) Object.assign(record, { startAt: null, notice: CANNOT_WAIT });
   else entry.priority = "normal";
+  registry.setGroup(entry, wanted.group);
   registry.endPreview(entry);
   services.limiter.refresh();
   const { state } = record;
   // The dialog may have mended it, as with another folder.
   if (state.kind === "waiting") tryAgain(queue, entry);
-  if (isPaused && !mustRun) await pause(queue, [entry]);
-  else if (isToWait && !mustRun && state.kind === "active") requeue(queue, entry);
-  await store.durable().finally(() => preview.kept.emit());
-  return [viewOf(entry)];
+  const paused = isPaused && !mustRun ? pause(queue, [entry]) : undefined;
+  if (isToWait && !mustRun && record.state.kind === "active") requeue(queue, entry);
+  await (paused ?? store.durable()).finally(() => preview?.kept.emit());
+  return viewOf(entry);
+}
+
+/** Adds requests. The one that asks as the preview did becomes its download; without one, it is discarded. */
+export async function addWithPreview(
+  queue: Queue,
+  id: DownloadId,
+  requests: readonly AddRequest[],
+  batch?: Batch,
+): Promise<Download[]> {
+  const records = recordsFor(queue, requests, batch);
+  const entry = queue.registry.get(id);
+  const wanted = records.find((record) => howAsked(record) === entry?.preview?.asked);
+  if (!entry || !wanted) {
+    await discardPreviews(queue, queue.registry.pick([id]));
+    return addRecords(queue, records);
+  }
+  const kept = await keep(queue, entry, wanted);
+  const others = await addRecords(
+    queue,
+    records.filter((record) => record !== wanted),
+  );
+  return others.toSpliced(records.indexOf(wanted), 0, kept);
 }
 
 /** Passes over a download that has been kept. */

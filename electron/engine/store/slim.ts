@@ -47,7 +47,6 @@ function ofFinished(identity: Identity, url: string): Identity {
 export function slim(record: DownloadRecord): DownloadRecord {
   const { state, detail, stamp, url } = record;
   record.name = copyOf(record.name);
-  record.listedAs &&= copyOf(record.listedAs);
   record.root = shared(record.root);
   record.dir = shared(record.dir);
   record.choices = choices.ensure(JSON.stringify(record.choices), () => record.choices);

@@ -36,13 +36,15 @@ test.for([FILE, new Seeded("small", 3 * KiB)])(
     ]);
 
     const checksum = { algorithm: "sha256", hex: file.digest() } as const;
-    await rig.engine.keepPreview(id, {
-      url,
-      dir: "other",
-      name: "mine.iso",
-      checksum,
-      keepFolders: true,
-    });
+    await rig.engine.keepPreview(id, [
+      {
+        url,
+        dir: "other",
+        name: "mine.iso",
+        checksum,
+        keepFolders: true,
+      },
+    ]);
     expect(heard[0]).toBeNull();
     expect(await rig.delivers(id, file)).toMatchObject({
       name: "mine.iso",
@@ -79,7 +81,7 @@ test("a preview that is left open is read on, gets no name, and leaves nothing a
   expect(rig.files().filter((name) => name.endsWith(".part"))).toHaveLength(3);
 
   await rig.engine.discardPreview(cancelled);
-  await rig.engine.keepPreview(kept!, { url: links[0]!, dir: "late" });
+  await rig.engine.keepPreview(kept!, [{ url: links[0]!, dir: "late" }]);
   await rig.delivers(kept!, FILE);
   expect(rig.files()).toEqual([expect.stringMatching(/\.part$/), "late"]);
 
@@ -101,12 +103,14 @@ test.for([
   if (Object.keys(request).length === 0) await rig.holds(await rig.add(`${stalled.url}/busy`), 1);
 
   const waits = await look(rig, `${lasting.url}/a`);
-  const [waiting] = await rig.engine.keepPreview(waits.id, { url: `${lasting.url}/a`, ...request });
+  const [waiting] = await rig.engine.keepPreview(waits.id, [
+    { url: `${lasting.url}/a`, ...request },
+  ]);
   expect(waiting!.state.kind).toBe(state);
   await until(() => lasting.open === 0);
 
   const runs = await look(rig, `${spent.url}/b`);
-  await rig.engine.keepPreview(runs.id, { url: `${spent.url}/b`, ...request });
+  await rig.engine.keepPreview(runs.id, [{ url: `${spent.url}/b`, ...request }]);
   expect((await rig.delivers(runs.id, FILE)).notice).toMatch(/only once/);
   await rig.engine.startNow([waits.id]);
   await rig.delivers(waits.id, FILE);
@@ -116,15 +120,31 @@ test("a request that asks in another way does not take the preview's bytes", asy
   const [rig, mine] = [await Rig.start(), new Seeded("mine", FILE.size)];
   const origin = await serving((ask) => ask.send(ask.headers.cookie ? mine : FILE));
   const { id } = await look(rig, origin.url);
-  const [added] = await rig.engine.keepPreview(id, {
-    url: origin.url,
-    headers: [["Cookie", "me=1"]],
-  });
+  const [added] = await rig.engine.keepPreview(id, [
+    {
+      url: origin.url,
+      headers: [["Cookie", "me=1"]],
+    },
+  ]);
   await rig.delivers(added!.id, mine);
   expect([rig.engine.list().length, rig.files().length, rig.engine.get(id)]).toEqual([
     1,
     1,
     undefined,
+  ]);
+});
+
+test("a preview keeps its place and its group among other links", async () => {
+  const [rig, spent] = [await Rig.start(), await once()];
+  const other = await serving((ask) => ask.send(FILE));
+  const { id } = await look(rig, spent.url);
+  const links = [`${other.url}/a`, spent.url, `${other.url}/b`].map((url) => ({ url }));
+  const added = await rig.engine.keepPreview(id, links, { name: "Three" });
+  for (const download of added) await rig.delivers(download.id, FILE);
+  expect(rig.engine.list().map((download) => [download.id === id, download.group?.name])).toEqual([
+    [false, "Three"],
+    [true, "Three"],
+    [false, "Three"],
   ]);
 });
 
