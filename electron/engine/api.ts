@@ -78,7 +78,7 @@ export interface Content {
 /** Finished downloads that are stored and not in the list, so that they take no memory. No other call sees them. */
 export interface Shelved {
   count(): number;
-  /** Passes over one that is unfinished, or belongs to a group. */
+  /** Passes over one that is unfinished, or that its group may still need. */
   put(id: DownloadId): void;
   /** Brings up to `count` of those that earlier runs have finished back into the list, each only once. */
   recall(count: number): DownloadId[];

@@ -1,7 +1,7 @@
 import type { DownloadId } from "../../../shared/model";
 import { type DownloadRecord, NO_SECRETS } from "../store/record";
 import type { Queue } from "./context";
-import { Entry } from "./entry";
+import { Entry, isWalk } from "./entry";
 
 /** A finished file that no listing will look for again, and whose row says all about it. */
 const standsAlone = ({
@@ -18,6 +18,14 @@ const standsAlone = ({
   nameFrom !== "metalink" &&
   secrets === NO_SECRETS &&
   !removal;
+
+/** A folder's finished file, which its walk will not look for again in this run. */
+const isPastItsWalk = (entry: Entry, walks: ReadonlySet<Entry>): boolean =>
+  entry.record.state.kind === "done" &&
+  !isWalk(entry) &&
+  [...walks].some(
+    ({ record }) => record.state.kind === "done" && record.group?.id === entry.record.group?.id,
+  );
 
 /** Finished downloads that are in the store alone, for a front that has no list to show. */
 export class Shelf {
@@ -41,7 +49,8 @@ export class Shelf {
 
   async put({ registry }: Queue, entry: Entry): Promise<void> {
     await entry.idle;
-    if (entry.idle || !registry.has(entry) || !standsAlone(entry.record)) return;
+    if (entry.idle || !registry.has(entry)) return;
+    if (!standsAlone(entry.record) && !isPastItsWalk(entry, registry.tally.walks)) return;
     registry.delete(entry);
     this.#putAway.push(entry.record.id);
   }
