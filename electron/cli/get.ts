@@ -1,5 +1,5 @@
 import { isFolderFile } from "../../shared/folder-group";
-import { type Download, EVERY_STATE, STUCK, UNDER_WAY } from "../../shared/model";
+import { type Download, EVERY_STATE, STUCK, UNDER_WAY, partLeftNotice } from "../../shared/model";
 import { SECOND } from "../../shared/units";
 import type { Engine } from "../engine/api";
 import { Signal } from "../engine/concurrency";
@@ -23,6 +23,7 @@ async function fetchAll(
   wanted: Wanted,
   globs: readonly string[],
 ): Promise<void> {
+  engine.onPartLeft((path) => warn(partLeftNotice(path)));
   const refusals = await takeUpEarlier(engine, wanted, globs);
   const earlier = engine.ids(EVERY_STATE);
   const allEnded = new Signal();
