@@ -46,7 +46,7 @@ export const CALLS = {
   addBatch: z.object({ requests: addRequestsSchema, batch: batchSchema }),
   startPreview: addRequestSchema,
   previewOf: id,
-  keepPreview: z.object({ id, requests: addRequestsSchema, batch: z.optional(batchSchema) }),
+  keepPreviews: z.object({ ids, requests: addRequestsSchema, batch: z.optional(batchSchema) }),
   discardPreview: id,
   freeSpace: pathSchema,
   pause: ids,
@@ -100,7 +100,7 @@ interface Results {
   addBatch: DownloadId[];
   startPreview: DownloadId;
   previewOf: Download;
-  keepPreview: DownloadId[];
+  keepPreviews: DownloadId[];
   freeSpace: number | null;
   details: DownloadDetails;
   verify: Verification;

@@ -46,6 +46,8 @@ async function fetchAll(
         total--;
       }
     }
+    for (const id of engine.ids(["done"]))
+      if (engine.get(id)?.group?.id === group?.id) engine.shelf.put(id);
   };
   const report = (download: Download | undefined): void => {
     if (download) reporter.update(download);

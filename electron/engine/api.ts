@@ -125,8 +125,12 @@ export interface Engine {
   startPreview(request: AddRequest): Promise<DownloadId>;
   /** Resolves once its server has answered, or a problem has stopped it. */
   previewOf(id: DownloadId): Promise<Download>;
-  /** As `add`, going on with the preview's own request for the one of these that asks in the same way. */
-  keepPreview(id: DownloadId, requests: readonly AddRequest[], batch?: Batch): Promise<Download[]>;
+  /** As `add`, going on with a preview's own request where one of these asks in the same way. */
+  keepPreviews(
+    ids: readonly DownloadId[],
+    requests: readonly AddRequest[],
+    batch?: Batch,
+  ): Promise<Download[]>;
   /** One preview, or all of them. */
   discardPreview(id?: DownloadId): Promise<void>;
   /** The bytes that are free for a folder as a request may name it. Null when its volume does not tell. */

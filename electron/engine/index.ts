@@ -16,7 +16,7 @@ import { checkForNew, editGroup } from "./queue/edit-group";
 import { Entry, isWalk } from "./queue/entry";
 import { Listings } from "./queue/listings";
 import { addFromPage, listPageLinks } from "./queue/page-links";
-import { addWithPreview, discardPreviews, previewOf, startPreview } from "./queue/previews";
+import { addWithPreviews, discardPreviews, previewOf, startPreview } from "./queue/previews";
 import { relink } from "./queue/relink";
 import type { Removals } from "./queue/removals";
 import { Shelf } from "./queue/shelf";
@@ -136,7 +136,8 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     add: (requests, batch) => add(queue, requests, batch),
     startPreview: (request) => startPreview(queue, request),
     previewOf: (id) => previewOf(queue, id),
-    keepPreview: (id, requests, batch) => addWithPreview(queue, id, requests, batch),
+    keepPreviews: (ids, requests, batch) =>
+      addWithPreviews(queue, registry.pick(ids), requests, batch),
     discardPreview: (id) => discardPreviews(queue, id ? registry.pick([id]) : registry.all),
     freeSpace: (dir) => freeSpace(services.disk, typedPath(dir, preferences.current.downloadDir)),
     pause: (ids) => pause(queue, registry.pick(ids)),

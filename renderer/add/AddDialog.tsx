@@ -31,7 +31,7 @@ import { FreeSpace } from "./FreeSpace";
 import { type Saving, SavingFields } from "./SavingFields";
 import { showAdded } from "./show-added";
 import { useFoundLinks } from "./use-found-links";
-import { usePreview } from "./use-preview";
+import { usePreviews } from "./use-previews";
 
 const WHAT_WORKS = "One or many, a pattern such as part[01-20].rar, or a “Copy as cURL” command.";
 const NO_LINK_YET = "No link yet. Links start with http:// or https://.";
@@ -60,15 +60,16 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
   const picks = usePicks(candidates, ({ duplicate }) => !isMany || !duplicate);
   const total = picks.chosen.length;
   const single = bringsBody || hasTypedBody ? undefined : only;
-  const { preview, ...previewing } = usePreview(links.requests);
+  const previews = usePreviews();
+  const preview = single && previews.byLink.get(single.request.url);
   const lookUp = (): void =>
     browsing.run(async () => {
       const [request] = chosenRequests();
-      if (request) previewing.start({ ...request, dir: undefined });
+      if (request) previews.start({ ...request, dir: undefined, name: single?.request.name });
     });
   // Half a typed link, or one that merely lay on the clipboard, must not be asked for unbidden.
   const isMeant = links.isPasted && !!single && !single.request.proxy && !single.duplicate;
-  const lookUpOnce = useEffectEvent(() => preview.url ?? lookUp());
+  const lookUpOnce = useEffectEvent(() => preview ?? lookUp());
   useEffect(() => {
     if (isMeant) lookUpOnce();
   }, [isMeant, single?.request.url]);
@@ -80,19 +81,19 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
   async function add(submitter: string | null): Promise<void> {
     const pause = (request: AddRequest): AddRequest => ({ ...request, paused: true });
     const requests = submitter === "paused" ? chosenRequests().map(pause) : chosenRequests();
-    const ids = await addLinks(requests, links.batch, await previewing.id());
+    const ids = await addLinks(requests, links.batch, await previews.ids());
     // Whoever has passed over the button for a video's choices is not asked again.
     if (isManifest) reveal(ids);
     else showAdded(ids);
   }
   async function browse(): Promise<void> {
     const [request] = chosenRequests();
-    previewing.discard();
+    if (request) previews.discard(request.url);
     if (request) openDialog({ kind: "archive", request, onAdded: close });
   }
   async function chooseQuality(): Promise<void> {
     const [request] = chosenRequests();
-    previewing.discard();
+    if (request) previews.discard(request.url);
     if (request) openDialog({ kind: "video", subject: { request, onAdded: close } });
   }
 
@@ -102,7 +103,7 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
       size={isMany ? "large" : "medium"}
       submitLabel={isMany ? `Download ${count(total, "file")}` : "Download"}
       canSubmit={total > 0}
-      busyText={preview.url && "Adding…"}
+      busyText={preview && "Adding…"}
       onSubmit={add}
       extras={
         <>
@@ -158,7 +159,7 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
           placeholder={
             isManifest
               ? "Taken from the link"
-              : (preview.download?.name ?? only?.name ?? "As the server names it")
+              : (preview?.download?.name ?? only?.name ?? "As the server names it")
           }
           dir="auto"
           {...bind("name")}
@@ -171,9 +172,9 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
           <>
             <FreeSpace
               dir={
-                options.dir.trim() || (only?.request.dir ?? preview.download?.dir ?? downloadDir)
+                options.dir.trim() || (only?.request.dir ?? preview?.download?.dir ?? downloadDir)
               }
-              needed={preview.download?.size ?? 0}
+              needed={preview?.download?.size ?? 0}
             />
             {useCategoryFolders && " Left empty, each file goes to its category's folder."}
           </>

@@ -6,7 +6,7 @@ import { asksQuestion, problemOf } from "../problems/problem-of";
 import { Button } from "../ui/Button";
 import { fileIcon } from "../ui/file-icons";
 import { FileName } from "../ui/FileName";
-import type { Preview } from "./use-preview";
+import type { Preview } from "./use-previews";
 
 function factsOf(download: Download, isManifest: boolean): string {
   const { size, resumable } = download;
@@ -22,17 +22,17 @@ function factsOf(download: Download, isManifest: boolean): string {
 interface Props {
   /** What the link itself suggests. */
   name: string;
-  preview: Preview;
+  preview: Preview | undefined;
   isManifest: boolean;
   onLookUp: () => void;
 }
 
 /** What the server says of the one link that is being added. */
 export function FilePreview({ name, preview, isManifest, onLookUp }: Props): ReactNode {
-  const { url, download, error } = preview;
+  const { download, error } = preview ?? {};
   const shownName = download?.name ?? name;
   const hasFailed = !!error || (!!download && !!problemOf(download) && !asksQuestion(download));
-  const pending = url ? "Asking the server…" : "The server has not been asked yet.";
+  const pending = preview ? "Asking the server…" : "The server has not been asked yet.";
   return (
     <div
       className="file-preview"
@@ -45,7 +45,7 @@ export function FilePreview({ name, preview, isManifest, onLookUp }: Props): Rea
         <FileName name={shownName} className="file-preview-name" />
         <p className="hint">{error ?? (download ? factsOf(download, isManifest) : pending)}</p>
       </div>
-      {(!url || hasFailed) && (
+      {(!preview || (hasFailed && download?.state.kind !== "waiting")) && (
         <Button icon={Search} onClick={onLookUp}>
           {hasFailed ? "Try again" : "Look up"}
         </Button>

@@ -7,9 +7,9 @@ import { call } from "../ipc";
 export function addLinks(
   requests: AddRequest[],
   given: Batch | undefined,
-  preview?: DownloadId,
+  previews: DownloadId[] = [],
 ): Promise<DownloadId[]> {
   const batch = batchFor(requests, given);
-  if (preview) return call("keepPreview", { id: preview, requests, batch });
+  if (previews.length > 0) return call("keepPreviews", { ids: previews, requests, batch });
   return batch ? call("addBatch", { requests, batch }) : call("add", requests);
 }

@@ -46,7 +46,7 @@ test("Add shows a pasted link's file without spending the link", async ({
 
   await pasteIntoAdd(sluice, `${web.url}/get?kept`);
   await expect(shown(sluice)).toContainText("Season pass.zip");
-  await sluice.page.keyboard.press("Shift+Enter");
+  for (const key of ["x", "Backspace", "Shift+Enter"]) await sluice.page.keyboard.press(key);
   await sluice.paste(`${site.put("second.bin", KiB).url}`);
   await sluice.field("Folder").fill("passes");
   await sluice.button("Download 2 files").click();

@@ -44,8 +44,8 @@ export function createHandlers(parts: Parts): Handlers {
     addBatch: async ({ requests, batch }) => idsOf(await engine.add(requests.map(attended), batch)),
     startPreview: (request) => engine.startPreview(attended(request)),
     previewOf: (id) => engine.previewOf(id),
-    keepPreview: async ({ id, requests, batch }) =>
-      idsOf(await engine.keepPreview(id, requests.map(attended), batch)),
+    keepPreviews: async ({ ids, requests, batch }) =>
+      idsOf(await engine.keepPreviews(ids, requests.map(attended), batch)),
     discardPreview: (id) => engine.discardPreview(id),
     freeSpace: (dir) => engine.freeSpace(dir),
     pause: (ids) => engine.pause(ids),

@@ -78,7 +78,7 @@ export async function keepUnverified(queue: Queue, entries: readonly Entry[]): P
     const { record } = entry;
     if (record.state.kind !== "failed" || record.state.problem.code !== "checksum-mismatch")
       continue;
-    Object.assign(record, { unverified: true, verified: false, refuted: null });
+    Object.assign(record, { unverified: true, verified: false, refuted: null, notice: null });
     addHistory(record, "Kept, although its checksum does not match.");
     entry.priority = "now";
     tryAgain(queue, entry);

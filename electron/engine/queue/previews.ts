@@ -16,7 +16,7 @@ import { hasProblem } from "./states";
 import { viewOf } from "./view";
 
 const ANSWER_MS = 10 * SECOND;
-const CANNOT_WAIT = "The link may work only once, so it could not wait.";
+const CANNOT_WAIT = "It did not wait, since its link may not let it go on later.";
 
 /** Starts a download that is in no list, and gets no name, until it is kept. */
 export async function startPreview(queue: Queue, request: AddRequest): Promise<DownloadId> {
@@ -66,22 +66,22 @@ function adopt({ preferences }: Queue, record: DownloadRecord, wanted: DownloadR
   setExpectations(record, { checksum: wanted.checksum });
 }
 
-/** Whether stopping a preview could cost its link. A request that is under way may have spent it too. */
-async function isLinkSpent(queue: Queue, entry: Entry): Promise<boolean> {
-  await untilAborted(previewOf(queue, entry.record.id), AbortSignal.timeout(ANSWER_MS)).catch(
-    ignore,
-  );
+/** Whether stopping a preview could cost its link or its bytes. A request that is still under way may have spent the link too. */
+async function isCostlyToStop(queue: Queue, entry: Entry): Promise<boolean> {
+  const patience = AbortSignal.timeout(ANSWER_MS);
+  const seen = await untilAborted(previewOf(queue, entry.record.id), patience).catch(ignore);
+  if (!seen || (seen.doneBytes > 0 && !seen.resumable)) return true;
   return (await entry.job?.activity?.isLinkSpent?.()) ?? false;
 }
 
 /** Makes a preview the download that `wanted` describes. It keeps its connection, unless it is to wait and can. */
-async function keep(queue: Queue, entry: Entry, wanted: DownloadRecord): Promise<Download> {
+async function keep(queue: Queue, entry: Entry, wanted: DownloadRecord): Promise<void> {
   const { registry, scheduler, services, store } = queue;
   const { record, preview } = entry;
   await rootReady(queue, wanted.root);
   const isPaused = wanted.state.kind === "paused";
   const isToWait = isPaused || (wanted.startAt ?? 0) > Date.now() || !scheduler.hasRoomFor(entry);
-  const mustRun = isToWait && (await isLinkSpent(queue, entry));
+  const mustRun = isToWait && (await isCostlyToStop(queue, entry));
   if (!entry.preview || !registry.has(entry))
     throw new SluiceError("unknown-download", "The download was cancelled.");
 
@@ -93,34 +93,37 @@ async function keep(queue: Queue, entry: Entry, wanted: DownloadRecord): Promise
   registry.endPreview(entry);
   services.limiter.refresh();
   const { state } = record;
-  // The dialog may have mended it, as with another folder.
-  if (state.kind === "waiting") tryAgain(queue, entry);
+  // The dialog may have mended it, as with another folder, or time may.
+  if (state.kind === "waiting" || (isToWait && hasProblem(state.kind))) tryAgain(queue, entry);
   const paused = isPaused && !mustRun ? pause(queue, [entry]) : undefined;
   if (isToWait && !mustRun && record.state.kind === "active") requeue(queue, entry);
   await (paused ?? store.durable()).finally(() => preview?.kept.emit());
-  return viewOf(entry);
 }
 
-/** Adds requests. The one that asks as the preview did becomes its download; without one, it is discarded. */
-export async function addWithPreview(
+/** Adds requests. A preview becomes the download of the one that asks as it did; the others are discarded. */
+export async function addWithPreviews(
   queue: Queue,
-  id: DownloadId,
+  previews: readonly Entry[],
   requests: readonly AddRequest[],
   batch?: Batch,
 ): Promise<Download[]> {
   const records = recordsFor(queue, requests, batch);
-  const entry = queue.registry.get(id);
-  const wanted = records.find((record) => howAsked(record) === entry?.preview?.asked);
-  if (!entry || !wanted) {
-    await discardPreviews(queue, queue.registry.pick([id]));
-    return addRecords(queue, records);
+  const matches = new Map<DownloadRecord, Entry>();
+  for (const entry of previews) {
+    const wanted = records.find(
+      (record) => !matches.has(record) && howAsked(record) === entry.preview?.asked,
+    );
+    if (wanted) matches.set(wanted, entry);
   }
-  const kept = await keep(queue, entry, wanted);
-  const others = await addRecords(
+  await Promise.all([...matches].map(([wanted, entry]) => keep(queue, entry, wanted)));
+  await discardPreviews(queue, previews);
+  await addRecords(
     queue,
-    records.filter((record) => record !== wanted),
+    records.filter((record) => !matches.has(record)),
   );
-  return others.toSpliced(records.indexOf(wanted), 0, kept);
+  return records.map((record) =>
+    viewOf(matches.get(record) ?? queue.registry.get(record.id) ?? new Entry(record)),
+  );
 }
 
 /** Passes over a download that has been kept. */

@@ -25,9 +25,9 @@ export class Slots {
     private readonly widths: Widths,
   ) {}
 
-  /** A folder's walk lasts as long as it finds files, so it must leave its slot to them. */
+  /** A folder's walk lasts as long as it finds files, so it must leave its slot to them. A preview is in no list. */
   get holders(): Entry[] {
-    return [...this.#holders].filter((entry) => !isWalk(entry));
+    return [...this.#holders].filter((entry) => !isWalk(entry) && !entry.preview);
   }
 
   get besideCount(): number {

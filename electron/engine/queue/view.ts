@@ -24,7 +24,10 @@ const speedOfEntry = ({ record, job }: Entry): number =>
 export const totalSpeed = (active: ReadonlySet<Entry>, smallFiles: SmallFileMeter): number =>
   active.size === 0
     ? 0
-    : [...active].reduce((sum, entry) => sum + speedOfEntry(entry), smallFiles.speed());
+    : [...active].reduce(
+        (sum, entry) => sum + (entry.preview ? 0 : speedOfEntry(entry)),
+        smallFiles.speed(),
+      );
 
 export function viewOf(entry: Entry): Download {
   const { record } = entry;

@@ -135,10 +135,21 @@ export class FileDownload implements Activity {
   }
 
   async isLinkSpent(): Promise<boolean> {
-    if (!this.lead) return false;
-    const ask = { signal: this.job.signal, patienceMs: PATIENCE_MS, closesSocket: true };
-    const answer = await this.lead.fetch([0, 1], ask).catch(ignore);
-    if (answer?.kind !== "body") return true;
+    const { services, record, signal } = this.job;
+    // From the link itself: where it has led may work for a while, and then no more.
+    const untried = {
+      ...record,
+      secrets: { ...record.secrets, session: null },
+      detail: { ...this.detail, identity: null },
+    };
+    const answer = await new Source(services, untried, record.url, {
+      offset: 0,
+      signal,
+      hasHash: () => false,
+    })
+      .fetch([0, 1], { signal, patienceMs: PATIENCE_MS, closesSocket: true })
+      .catch(ignore);
+    if (answer?.kind !== "body") return answer?.reason !== "busy";
     answer.stream.cancel();
     return answer.facts.size !== this.size;
   }

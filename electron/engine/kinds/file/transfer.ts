@@ -9,6 +9,7 @@ import type { Job } from "../job";
 import { type Outcome, STAND_BY_MS, isSmall } from "../kind";
 import { SMALLEST_SPLIT } from "./connections/planner";
 import { ConnectionPool } from "./connections/pool";
+import { isManifest } from "./document";
 import type { FileDownload } from "./download";
 import { PATIENCE_MS } from "./identity/pinned-file";
 import { noteChange } from "./identity/versions";
@@ -88,7 +89,7 @@ async function receive(
     const { hasChanged, tainted, error } = await new ConnectionPool(
       download,
       opening,
-      await workspace.prepare(),
+      await preparePart(download),
     ).run();
     if (tainted.length > 0) await workspace.forget(tainted);
     if (hasChanged) noteChange(download, source);
@@ -104,8 +105,16 @@ async function receive(
 async function standBy(job: Job, { body }: Opening): Promise<void> {
   job.onChange();
   await job.untilKept(STAND_BY_MS);
-  if (body.stream.isComplete) await job.untilKept();
+  if (job.isPreview && (body.stream.isComplete || (await isManifest(body)))) await job.untilKept();
 }
+
+/** A preview that does not fit keeps its reply, since its user may be choosing another folder. */
+const preparePart = ({ job, workspace }: FileDownload): Promise<PartFile> =>
+  workspace.prepare().catch(async (error: unknown) => {
+    if (!job.isPreview) throw error;
+    await job.untilKept();
+    return workspace.prepare();
+  });
 
 /** A small file is often all there in a moment, and needs none of the machinery for large ones. */
 async function hasArrivedWhole(
