@@ -20,6 +20,18 @@ export const LINK_STARTS = "https://, http://, ftp:// or sftp://";
 
 export const defaultPort = (protocol: string): number | undefined => SCHEMES.get(protocol)?.port;
 
+export const MAX_FOREIGN_LENGTH = 32_768;
+
+/** In lower case, without its colon. `URL` cannot say, since it refuses an eD2k link. */
+export const schemeOf = (link: string): string | undefined =>
+  /^([a-z][a-z\d+.-]{1,30}):/i.exec(link)?.[1]?.toLowerCase();
+
+/** Whether it is a link of a kind that Sluice does not download, such as a magnet. */
+export function isForeign(link: string): boolean {
+  const scheme = schemeOf(link);
+  return !!scheme && !SCHEMES.has(`${scheme}:`) && link.length <= MAX_FOREIGN_LENGTH;
+}
+
 export const isEncrypted = ({ protocol }: URL): boolean => !!SCHEMES.get(protocol)?.isEncrypted;
 
 export const isWeb = ({ protocol }: URL): boolean => protocol === "http:" || protocol === "https:";

@@ -11,7 +11,7 @@ import {
   linkFault,
   parseLink,
 } from "../request";
-import { ANY_SCHEME } from "../schemes";
+import { ANY_SCHEME, isForeign } from "../schemes";
 import { asTyped } from "../spelling";
 import { excerpt } from "../text";
 import { validate } from "../validate";
@@ -22,6 +22,8 @@ import { expandPattern } from "./pattern";
 export interface Skipped {
   text: string;
   reason: string;
+  /** All of a link that is of a kind for another program, since `text` may be cut short. */
+  link?: string;
 }
 
 export interface ReadResult {
@@ -122,7 +124,7 @@ export class Collector {
     this.#weigh(link);
     const url = spelled(link);
     if (typeof url !== "string") return url;
-    this.note(link, url);
+    this.skipped.push({ text: excerpt(link), reason: url, ...(isForeign(link) && { link }) });
     return undefined;
   }
 

@@ -37,6 +37,7 @@ function separates(text: string, start: number, at: number): boolean {
 function endOfLink(text: string, start: number, alone: boolean): number {
   let depth = 0;
   let inQuery = false;
+  const hasBars = text.slice(start, start + 5).toLowerCase() === "ed2k:";
   BOUNDARY.lastIndex = start;
   for (let match; (match = BOUNDARY.exec(text));) {
     const { 0: character, index: at } = match;
@@ -48,7 +49,7 @@ function endOfLink(text: string, start: number, alone: boolean): number {
     else if (character === '"') ends = !inQuery || (depth === 0 && !alone);
     else if (character === "\\") ends = !/[[\]{}]/.test(text.charAt(at + 1));
     else if (character === "|")
-      ends = !inQuery || text[start - 1] === "|" || startsLink(text, at + 1);
+      ends = !(inQuery || hasBars) || text[start - 1] === "|" || startsLink(text, at + 1);
     else if (character === "," || character === ";") {
       const listGoesOn = inQuery && text[start - 1] !== character && !startsLink(text, at + 1);
       ends = depth === 0 && !listGoesOn && separates(text, start, at);
