@@ -1,6 +1,6 @@
 import type { CallInput, CallName, CallResult, Reply, WindowEvent } from "../shared/ipc";
 import type { Bridge } from "../shared/ipc-bridge";
-import { SluiceError } from "../shared/problems";
+import { errorOf } from "../shared/problems";
 
 declare const sluice: Bridge;
 
@@ -12,7 +12,7 @@ export async function call<Name extends CallName>(
   ...[input]: Input<Name>
 ): Promise<CallResult<Name>> {
   const reply = JSON.parse(await sluice.call(name, input)) as Reply<CallResult<Name>>;
-  if ("problem" in reply) throw new SluiceError(reply.problem.code, reply.problem.message);
+  if ("problem" in reply) throw errorOf(reply.problem);
   return reply.value;
 }
 
