@@ -2,6 +2,7 @@ import { app } from "electron";
 import { partLeftNotice } from "../shared/model";
 import { join } from "node:path";
 import { Browsers } from "./desktop/browser";
+import { DropTarget } from "./desktop/drop-target";
 import { claimInstance } from "./desktop/instance";
 import { createLog } from "./desktop/log";
 import { openQueue, refuseToStart } from "./desktop/open-queue";
@@ -11,6 +12,7 @@ import { Intake } from "./desktop/queue/intake";
 import { LocalServers } from "./desktop/queue/servers";
 import { watchClipboard } from "./desktop/system/clipboard";
 import { APP_ID, clipboardCaveat } from "./desktop/system/conventions";
+import { applyGtkTheme } from "./desktop/system/gtk-theme";
 import { followLoginSetting } from "./desktop/system/login-item";
 import { installMenu } from "./desktop/system/menu";
 import { Notifier } from "./desktop/system/notifier";
@@ -24,6 +26,7 @@ import { listenForCalls } from "./desktop/window/ipc";
 import { MainWindow } from "./desktop/window/main-window";
 import { registerPageScheme, servePage } from "./desktop/window/page";
 import { relayQueue } from "./desktop/window/relay";
+import { followTheme } from "./desktop/window/theme";
 import { dataDir } from "./engine/paths";
 
 const dir = dataDir();
@@ -35,18 +38,22 @@ const logFile = join(dir, "logs", "sluice.log");
 const log = createLog(logFile);
 
 async function start(): Promise<void> {
+  const gtkThemeFile = join(dir, "gtk-theme");
+  applyGtkTheme(process.platform, process.env, gtkThemeFile);
   registerPageScheme();
   await app.whenReady();
   log(`Sluice ${app.getVersion()} on Electron ${process.versions.electron}, ${process.platform}`);
   const scriptServed = servePage();
   const window = new MainWindow(join(dir, "window.json"), log);
-  const answerWith = listenForCalls(window);
+  const dropTarget = new DropTarget(window, join(dir, "drop-target.json"));
+  const answerWith = listenForCalls(window, dropTarget);
   // Opening a long queue keeps this process busy, so it is done while the page compiles its script.
   await Promise.race([scriptServed, window.loaded]);
 
   const setCaveat = relayCaveats(window);
   const engine = await openQueue(dir, systemVault(window, setCaveat), log);
   window.followSettings(engine);
+  followTheme(engine, window.native, gtkThemeFile, setCaveat);
   const activity = new ActivityTracker(engine);
   const notifier = new Notifier(engine, activity, window, setCaveat);
   const intake = new Intake(engine, window);
@@ -55,9 +62,12 @@ async function start(): Promise<void> {
   const finale = new FinaleTimer(engine, activity, window, performFinalAction);
   const sendSnapshot = relayQueue(engine, activity, window);
 
-  answerWith(createHandlers({ engine, window, intake, servers, browsers, finale, sendSnapshot }));
+  answerWith(
+    createHandlers({ engine, window, dropTarget, intake, servers, browsers, finale, sendSnapshot }),
+  );
   installMenu(engine, window, intake, logFile);
   closeBeforeQuit(window, log, [servers, browsers, engine]);
+  dropTarget.follow(engine, activity, setCaveat);
   followPower(engine, activity);
   followLoginSetting(engine, window, setCaveat);
   setCaveat("watchClipboard", clipboardCaveat(process.platform, process.env));

@@ -8,6 +8,7 @@ import { Toasts } from "./feedback/Toasts";
 import { Inspector } from "./inspector/Inspector";
 import { DownloadList } from "./list/DownloadList";
 import { EmptyState } from "./list/EmptyState";
+import { Player } from "./player/Player";
 import { Sidebar } from "./sidebar/Sidebar";
 import { StatusBar } from "./status/StatusBar";
 import { usePreferences } from "./store/preferences";
@@ -29,6 +30,7 @@ export function App(): ReactNode {
         <Notices />
         {hasRows ? <DownloadList /> : <EmptyState />}
         {hasRows && inspecting && <Inspector />}
+        <Player />
       </main>
       <StatusBar />
       <Dialogs />

@@ -1,5 +1,7 @@
 import type { ReactNode } from "react";
 import { AddDialog } from "./add/AddDialog";
+import { CannotTakeDialog } from "./add/CannotTakeDialog";
+import { ImageOrLinkDialog } from "./add/ImageOrLinkDialog";
 import { ArchiveDialog } from "./archive/ArchiveDialog";
 import { ShortcutsDialog } from "./commands/ShortcutsDialog";
 import { EditDialog } from "./edit/EditDialog";
@@ -7,7 +9,6 @@ import { EditGroupDialog } from "./edit/EditGroupDialog";
 import { RenameDialog, StartOverDialog } from "./edit/prompts";
 import { RemoveDialog } from "./edit/RemoveDialog";
 import { FolderDialog } from "./folder/FolderDialog";
-import { PlayerDialog } from "./player/PlayerDialog";
 import { CertificateDialog } from "./problems/CertificateDialog";
 import { ChecksumDialog } from "./problems/ChecksumDialog";
 import { NewLinkDialog } from "./problems/NewLinkDialog";
@@ -25,6 +26,10 @@ function draw(dialog: DialogRequest): ReactNode {
   switch (dialog.kind) {
     case "add":
       return <AddDialog given={dialog.given} text={dialog.text} />;
+    case "cannot-take":
+      return <CannotTakeDialog skipped={dialog.skipped} />;
+    case "image-or-link":
+      return <ImageOrLinkDialog key={dialog.image.url + dialog.link.url} {...dialog} />;
     case "archive":
       return <ArchiveDialog request={dialog.request} onAdded={dialog.onAdded} />;
     case "folder":
@@ -40,7 +45,7 @@ function draw(dialog: DialogRequest): ReactNode {
     case "rename":
       return <RenameDialog download={dialog.download} />;
     case "new-link":
-      return <NewLinkDialog download={dialog.download} text={dialog.text} />;
+      return <NewLinkDialog {...dialog} />;
     case "sign-in":
       return <SignInDialog {...dialog} />;
     case "page":
@@ -48,13 +53,7 @@ function draw(dialog: DialogRequest): ReactNode {
     case "take-over":
       return <TakeOverDialog download={dialog.download} problem={dialog.problem} />;
     case "certificate":
-      return (
-        <CertificateDialog
-          origin={dialog.origin}
-          fingerprint={dialog.fingerprint}
-          reason={dialog.reason}
-        />
-      );
+      return <CertificateDialog {...dialog} />;
     case "site":
       return <SiteDialog site={dialog.site} reason={dialog.reason} />;
     case "checksum":
@@ -63,8 +62,6 @@ function draw(dialog: DialogRequest): ReactNode {
       return <RemoveDialog downloads={dialog.downloads} ids={dialog.ids} />;
     case "start-over":
       return <StartOverDialog downloads={dialog.downloads} />;
-    case "player":
-      return <PlayerDialog download={dialog.download} source={dialog.source} />;
     case "settings":
       return <SettingsDialog page={dialog.page} />;
     case "shortcuts":

@@ -1,6 +1,7 @@
 import type { WindowEvent } from "../shared/ipc";
 import { showAdded } from "./add/show-added";
 import { offerCopiedLinks, takeLinks } from "./add/take-links";
+import { takeTargetDrop } from "./add/take-target-drop";
 import { MENU_COMMANDS } from "./commands/menu-commands";
 import { call, onEvent } from "./ipc";
 import { useDesktop } from "./store/desktop";
@@ -32,6 +33,8 @@ function handle(event: WindowEvent): void {
       return useDesktop.setState({ caveats: event.caveats });
     case "links":
       return attempt(takeLinks(event.found));
+    case "target-drop":
+      return attempt(takeTargetDrop(event.found));
     case "copied-links":
       return offerCopiedLinks(event.found);
     case "added":

@@ -1,4 +1,11 @@
-import type { CallInput, CallName, CallResult, Reply, WindowEvent } from "../shared/ipc";
+import type {
+  CallInput,
+  CallName,
+  CallResult,
+  Reply,
+  TargetEvent,
+  WindowEvent,
+} from "../shared/ipc";
 import type { Bridge } from "../shared/ipc-bridge";
 import { errorOf } from "../shared/problems";
 
@@ -16,6 +23,8 @@ export async function call<Name extends CallName>(
   return reply.value;
 }
 
-export function onEvent(listener: (event: WindowEvent) => void): void {
-  sluice.listen((text) => listener(JSON.parse(text) as WindowEvent));
+export function onEvent<Event extends WindowEvent | TargetEvent>(
+  listener: (event: Event) => void,
+): void {
+  sluice.listen((text) => listener(JSON.parse(text) as Event));
 }

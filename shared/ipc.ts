@@ -16,13 +16,14 @@ import {
   type AddRequest,
   addRequestSchema,
   addRequestsSchema,
-  type Batch,
   batchSchema,
   checksumSchema,
   downloadEditSchema,
+  MAX_LINKS,
   pathSchema,
   removalSchema,
 } from "./request";
+import { MAX_FOREIGN_LENGTH } from "./schemes";
 import { type Settings, settingsPatchSchema } from "./settings";
 import type { VideoOffer } from "./video";
 
@@ -37,6 +38,30 @@ export type FinalAction = z.infer<typeof finalActionSchema>;
 const fileRoleSchema = z.enum(["authorities", "certificate", "key", "ssh-key", "cookies", "netrc"]);
 /** What a file that the settings name is for. */
 export type FileRole = z.infer<typeof fileRoleSchema>;
+
+const foreignLink = z.string().check(z.maxLength(MAX_FOREIGN_LENGTH));
+
+const skippedSchema = z.object({
+  text: z.string(),
+  reason: z.string(),
+  /** All of a link that is of a kind for another program. */
+  link: z.optional(foreignLink),
+});
+export type SkippedLink = z.infer<typeof skippedSchema>;
+
+const foundLinksSchema = z.object({
+  requests: addRequestsSchema,
+  skipped: z.array(skippedSchema).check(z.maxLength(MAX_LINKS)),
+  /** They came as one thing, such as a pattern or a Metalink. */
+  batch: z.optional(batchSchema),
+  /** The one link was dragged by this image inside it, so either may be meant. */
+  image: z.optional(addRequestSchema),
+});
+export type FoundLinks = z.infer<typeof foundLinksSchema>;
+
+const takenSchema = z.enum(["added", "asked", "empty"]);
+/** What became of a drop or a paste. */
+export type Taken = z.infer<typeof takenSchema>;
 
 /** Every call that the window can make, with the input that it must bring. */
 export const CALLS = {
@@ -82,6 +107,9 @@ export const CALLS = {
   streamUrl: id,
   copy: z.string(),
   copiedLink: nothing,
+  copiedRequest: nothing,
+  otherAppFor: z.string().check(z.maxLength(32)),
+  openInOtherApp: foreignLink,
   chooseFolder: z.string(),
   chooseFile: fileRoleSchema,
   importLinks: nothing,
@@ -92,7 +120,23 @@ export const CALLS = {
   openPage: id,
   setFinalAction: finalActionSchema,
   runFinalActionNow: nothing,
+  showWindow: nothing,
+  /** The drop target is listening. */
+  targetReady: nothing,
+  /** Hands a drop on the target to the main window, which replies with the next call. */
+  targetDrop: foundLinksSchema,
+  targetDropTaken: takenSchema,
 };
+
+/** All that the drop target may call. */
+export const TARGET_CALLS: ReadonlySet<CallName> = new Set<CallName>([
+  "targetReady",
+  "targetDrop",
+  "showWindow",
+]);
+
+/** What the system has for links of a scheme. Sluice hands on only a few kinds. */
+export type OtherApp = { kind: "found"; name: string | null } | { kind: "missing" | "barred" };
 
 /** What calls return; the others return nothing. Null means that the user cancelled. */
 interface Results {
@@ -116,6 +160,9 @@ interface Results {
   streamUrl: string;
   /** Empty unless the clipboard holds a link from elsewhere, and nothing more. */
   copiedLink: string;
+  /** The one download on the clipboard, which may be a cURL command with its cookies. */
+  copiedRequest: AddRequest | null;
+  otherAppFor: OtherApp;
   chooseFolder: string | null;
   chooseFile: string | null;
   exportLinks: string | null;
@@ -154,13 +201,6 @@ export interface RemoteStatus {
 /** Why something does not work here as its setting says, in words for the user. */
 export type Caveats = Partial<Record<keyof Settings | "secrets", string>>;
 
-export interface FoundLinks {
-  requests: AddRequest[];
-  skipped: { text: string; reason: string }[];
-  /** They came as one thing, such as a pattern or a Metalink. */
-  batch?: Batch;
-}
-
 /** What the application menu asks of the page. */
 export type MenuCommand =
   | "add"
@@ -181,6 +221,7 @@ export type WindowEvent =
   | { type: "tray"; available: boolean }
   | { type: "caveats"; caveats: Caveats }
   | { type: "links"; found: FoundLinks }
+  | { type: "target-drop"; found: FoundLinks }
   | { type: "pick"; found: FoundLinks }
   | { type: "browsers"; setup: BrowserSetup }
   | { type: "copied-links"; found: FoundLinks }
@@ -188,3 +229,8 @@ export type WindowEvent =
   | { type: "reveal"; ids: DownloadId[] }
   | { type: "notice"; text: string }
   | { type: "command"; command: MenuCommand };
+
+/** Everything that the main process tells the drop target. */
+export type TargetEvent =
+  | { type: "activity"; activity: Activity }
+  | { type: "taken"; taken: Taken };

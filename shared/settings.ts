@@ -31,6 +31,8 @@ const settingsSchema = z.object({
   schedule: z.array(scheduleRuleSchema).check(z.maxLength(100)),
   theme: z.enum(["system", "light", "dark"]),
   watchClipboard: z.boolean(),
+  /** A small window that stays on top and takes dropped links. */
+  dropTarget: z.boolean(),
   closeToTray: z.boolean(),
   startAtLogin: z.boolean(),
   notifications: z.boolean(),
@@ -65,6 +67,7 @@ export const DEFAULT_SETTINGS: Omit<Settings, "downloadDir"> = {
   schedule: [],
   theme: "system",
   watchClipboard: false,
+  dropTarget: false,
   closeToTray: true,
   startAtLogin: false,
   notifications: true,

@@ -7,10 +7,8 @@ import { attempt } from "../store/messages";
 import { useDownload } from "../store/queue";
 import { isTyping } from "../ui/keys";
 import { dropOnRow, rowUnder, useLinkDrop } from "./drop-on-row";
-import { readTransfer } from "./read-transfer";
+import { acceptDrag, offersLinks, readTransfer } from "./read-transfer";
 import { takeLinks } from "./take-links";
-
-const LINK_TYPES = ["text/uri-list", "text/plain", "text/html", "Files"];
 
 const take = (data: DataTransfer): void => attempt(readTransfer(data).then(takeLinks));
 
@@ -19,7 +17,7 @@ function mayHoldLinks(event: DragEvent): boolean {
   const types = event.dataTransfer?.types ?? [];
   if (isDraggingOut() || (isDialogOpen() && isTyping(event) && !types.includes("Files")))
     return false;
-  return LINK_TYPES.some((type) => types.includes(type));
+  return offersLinks(event.dataTransfer);
 }
 
 /** Makes the whole window take dropped and pasted links. */
@@ -37,10 +35,7 @@ export function DropTarget(): ReactNode {
     function over(event: DragEvent): void {
       const accepts = mayHoldLinks(event);
       show(accepts, event);
-      if (!accepts || !event.dataTransfer) return;
-      event.preventDefault();
-      const onlyLinks = ["link", "linkMove"].includes(event.dataTransfer.effectAllowed);
-      event.dataTransfer.dropEffect = onlyLinks ? "link" : "copy";
+      if (accepts) acceptDrag(event);
     }
     function leave(event: DragEvent): void {
       if (event.relatedTarget === null) show(false, event);

@@ -6,6 +6,7 @@ import { Button } from "../ui/Button";
 import { CloseDialog } from "../ui/Dialog";
 import { Remark } from "../ui/Remark";
 import { baggageOf, type Candidate } from "./candidates";
+import { RefusedLinks } from "./RefusedLinks";
 
 /** What there is to say about the one link that is being added. */
 export function Remarks({ candidate }: { candidate: Candidate }): ReactNode {
@@ -30,23 +31,15 @@ export function Remarks({ candidate }: { candidate: Candidate }): ReactNode {
   );
 }
 
-const LISTED = 200;
-
 export function Skipped(props: { skipped: FoundLinks["skipped"]; isOpen: boolean }): ReactNode {
   const { skipped, isOpen } = props;
   if (skipped.length === 0) return null;
+  const list = <RefusedLinks skipped={skipped} label="Skipped" />;
+  if (isOpen && skipped.every(({ link }) => link)) return list;
   return (
     <details open={isOpen}>
       <summary>{number(skipped.length)} skipped</summary>
-      <ul className="skipped" tabIndex={0} aria-label="Skipped">
-        {skipped.slice(0, LISTED).map(({ text, reason }, index) => (
-          <li key={index}>
-            <bdi className="clip">{text}</bdi>
-            <span className="hint">{reason}</span>
-          </li>
-        ))}
-        {skipped.length > LISTED && <li>and {number(skipped.length - LISTED)} more</li>}
-      </ul>
+      {list}
     </details>
   );
 }

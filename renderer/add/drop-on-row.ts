@@ -1,11 +1,12 @@
 import { create } from "zustand";
 import { isPost } from "../../shared/duplicates";
 import type { Download, DownloadId } from "../../shared/model";
-import { messageOf } from "../../shared/problems";
+import { toProblem } from "../../shared/problems";
 import type { AddRequest } from "../../shared/request";
 import { SECOND } from "../../shared/units";
 import { COMMANDS } from "../commands/commands";
 import { call } from "../ipc";
+import { hasWayOn } from "../problems/way-on";
 import { renewalOf } from "../problems/renewal";
 import { openDialog } from "../store/dialogs";
 import { attempt, showToast } from "../store/messages";
@@ -31,18 +32,21 @@ export function rowUnder({ target, dataTransfer }: DragEvent): Download | undefi
   return download && COMMANDS.newLink.appliesTo(download) ? download : undefined;
 }
 
-const addSeparately = (request: AddRequest): Promise<void> =>
+const addSeparately = (request: AddRequest): Promise<unknown> =>
   takeLinks({ requests: [{ ...request, takeOver: "never" }], skipped: [] });
 
-async function relink({ id, name }: Download, request: AddRequest): Promise<void> {
+async function relink(download: Download, request: AddRequest, text: string): Promise<void> {
+  const { id, name } = download;
   useLinkDrop.setState(({ checking }) => ({ checking: [...checking, id] }));
   try {
     await call("relink", { id, changes: renewalOf(request) });
     showToast({ text: `${name} has its new link` });
   } catch (error) {
     const action = { label: "Download separately", run: () => attempt(addSeparately(request)) };
-    const text = `${messageOf(error)} ${name} keeps its link.`;
-    showToast({ text, isError: true, action }, 20 * SECOND);
+    const problem = toProblem(error);
+    const refusal = `${problem.message} ${name} keeps its link.`;
+    if (hasWayOn(problem)) openDialog({ kind: "new-link", download, text, problem });
+    else showToast({ text: refusal, isError: true, action }, 20 * SECOND);
   }
   useLinkDrop.setState(({ checking }) => ({ checking: checking.filter((other) => other !== id) }));
 }
@@ -57,5 +61,5 @@ export async function dropOnRow(download: Download, data: DataTransfer): Promise
   // Without bytes to compare, any file would pass for the right one.
   else if (isPost(request) || download.doneBytes === 0)
     openDialog({ kind: "new-link", download, text: text || request.url });
-  else await relink(download, request);
+  else await relink(download, request, request.headers || request.login ? text : request.url);
 }

@@ -1,9 +1,10 @@
 import { duplicateFinder, isPost } from "../../shared/duplicates";
 import { nameFromUrl } from "../../shared/file-name";
-import type { FoundLinks } from "../../shared/ipc";
+import type { FoundLinks, SkippedLink, Taken } from "../../shared/ipc";
+import type { AddRequest } from "../../shared/request";
 import { SECOND } from "../../shared/units";
 import { count } from "../format";
-import { openDialog } from "../store/dialogs";
+import { openDialog, replaceDialog, useDialogs } from "../store/dialogs";
 import { attempt, showToast } from "../store/messages";
 import { useQueue } from "../store/queue";
 import { addLinks } from "./add-links";
@@ -21,11 +22,33 @@ function needsALook({ requests, skipped }: FoundLinks): boolean {
   );
 }
 
+/** Those that come while the dialog is open join it, the newest first. */
+function sayCannotTake(fresh: readonly SkippedLink[]): void {
+  const shown = useDialogs
+    .getState()
+    .stack.flatMap(({ request }) => (request.kind === "cannot-take" ? request.skipped : []));
+  const byText = new Map([...fresh, ...shown].map((item) => [item.link ?? item.text, item]));
+  replaceDialog({ kind: "cannot-take", skipped: [...byText.values()] });
+}
+
+const takeChosen = (requests: AddRequest[]): void => attempt(takeLinks({ requests, skipped: [] }));
+
 /** A few plain links start at once; anything else is shown first. */
-export async function takeLinks(found: FoundLinks): Promise<void> {
-  if (needsALook(found)) openDialog({ kind: "add", given: found });
-  else if (found.requests.length > 0) showAdded(await addLinks(found.requests, found.batch));
-  else showToast({ text: "There is no link in that. Links start with http:// or https://." });
+export async function takeLinks(found: FoundLinks): Promise<Taken> {
+  const { requests, skipped, image, batch } = found;
+  const [link] = requests;
+  if (!link && skipped.length === 0) {
+    showToast({ text: "There is no link in that. Links start with http:// or https://." });
+    return "empty";
+  }
+  if (!link) sayCannotTake(skipped);
+  else if (image) replaceDialog({ kind: "image-or-link", image, link, onChosen: takeChosen });
+  else if (needsALook(found)) openDialog({ kind: "add", given: found });
+  else {
+    showAdded(await addLinks(requests, batch));
+    return "added";
+  }
+  return "asked";
 }
 
 export function offerCopiedLinks(found: FoundLinks): void {

@@ -3,6 +3,7 @@ import { type Download, type DownloadId } from "../../shared/model";
 import type { AddRequest } from "../../shared/request";
 import { count } from "../format";
 import { call } from "../ipc";
+import { openPlayer } from "../player/playing";
 import { openDialog } from "../store/dialogs";
 import { folderBelow, foldersWithin } from "../store/group-totals";
 import { showToast } from "../store/messages";
@@ -27,7 +28,7 @@ export async function play(download: Download): Promise<void> {
   if (!["active", "finishing", "done"].includes(download.state.kind)) {
     await call("startNow", [download.id]);
   }
-  openDialog({ kind: "player", download, source });
+  openPlayer(download.id, source);
 }
 
 /** A group that has a link of its own gives that. */

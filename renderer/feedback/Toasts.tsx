@@ -5,6 +5,7 @@ import { undoLastRemoval } from "../commands/remove";
 import { chordOf, isTyping } from "../ui/keys";
 import { dismissToast, useMessages } from "../store/messages";
 import { Button, IconButton } from "../ui/Button";
+import { useToastRoom } from "./use-toast-room";
 
 function undoOnKey(event: KeyboardEvent): void {
   if (chordOf(event) === "Mod+Z" && !isTyping(event)) undoLastRemoval();
@@ -12,13 +13,20 @@ function undoOnKey(event: KeyboardEvent): void {
 
 export function Toasts(): ReactNode {
   const toasts = useMessages((messages) => messages.toasts);
+  const region = useToastRoom();
   useEffect(() => {
     window.addEventListener("keydown", undoOnKey);
     return () => window.removeEventListener("keydown", undoOnKey);
   }, []);
   return (
     // React Aria leaves its "top layer" usable while a dialog is open.
-    <section className="toasts" aria-label="Messages" aria-live="polite" data-react-aria-top-layer>
+    <section
+      ref={region}
+      className="toasts"
+      aria-label="Messages"
+      aria-live="polite"
+      data-react-aria-top-layer
+    >
       {toasts.map(({ key, text, isError, action }) => (
         <div key={key} className={isError ? "toast error" : "toast"}>
           {isError && <CircleAlert />}

@@ -15,6 +15,7 @@ interface CertificateDialogProps {
   origin: string;
   fingerprint: string;
   reason: string;
+  onTrusted?: () => void;
 }
 
 /** Asks about a certificate, or an SFTP server's host key. No form, so that Enter trusts nothing. */
@@ -32,6 +33,7 @@ export function CertificateDialog(props: CertificateDialogProps): ReactNode {
   async function trust(): Promise<void> {
     await saveSite(origin, { pins: [...new Set([...trusted, fingerprint])] });
     close();
+    props.onTrusted?.();
   }
   function showNetworkSettings(): void {
     close();

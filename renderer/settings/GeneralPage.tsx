@@ -35,7 +35,7 @@ export function GeneralPage(): ReactNode {
       {SAVING_SWITCHES.map((words) => (
         <Toggle key={words.name} {...words} />
       ))}
-      <Setting label="Theme">
+      <Setting label="Theme" caveat={caveats.theme}>
         <Select
           label="Theme"
           value={settings.theme}
@@ -52,6 +52,11 @@ export function GeneralPage(): ReactNode {
         name="watchClipboard"
         label="Watch the clipboard"
         hint="Offer to download links to files when you copy them."
+      />
+      <Toggle
+        name="dropTarget"
+        label="Drop target"
+        hint="A small window that stays on top, takes dropped links and shows progress."
       />
       {!isMac && (
         <Toggle

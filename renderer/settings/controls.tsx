@@ -13,18 +13,20 @@ import { save } from "./save";
 interface SettingProps {
   label: string;
   hint?: string;
+  caveat?: string;
   /** Puts the control under the words. */
   isWide?: boolean;
   children: ReactNode;
 }
 
 /** One line of the settings. Its control carries the same label for screen readers. */
-export function Setting({ label, hint, isWide, children }: SettingProps): ReactNode {
+export function Setting({ label, hint, caveat, isWide, children }: SettingProps): ReactNode {
   return (
     <div className={isWide ? "setting wide" : "setting"}>
       <div className="setting-words">
         {label}
         {hint && <p className="hint">{hint}</p>}
+        {caveat && <Caveat text={caveat} />}
       </div>
       <div className="setting-control">{children}</div>
     </div>
@@ -99,7 +101,7 @@ export function SavedInput({ label, value, toPatch, ...input }: SavedInputProps)
   );
 }
 
-type TextSettingProps = Omit<SettingProps, "children"> & SavedInputProps;
+type TextSettingProps = Omit<SettingProps, "children" | "caveat"> & SavedInputProps;
 
 /** `children` are buttons to stand beside the input. */
 export function TextSetting({ hint, isWide, children, ...input }: TextSettingProps): ReactNode {

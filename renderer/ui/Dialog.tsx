@@ -35,12 +35,15 @@ export function Dialog({ title, size = "medium", role, children }: DialogProps):
   );
 }
 
+/** For a form that has found that it must ask for more. */
+export const STAY_OPEN: unique symbol = Symbol("stay open");
+
 interface FormDialogProps extends DialogProps {
   submitLabel: string;
   /** Where “Cancel” could be taken to mean the download. */
   cancelLabel?: string;
   canSubmit?: boolean;
-  /** The dialog closes when this succeeds, and shows the error when it throws. */
+  /** The dialog closes when this succeeds, unless with `STAY_OPEN`, and shows the error when it throws. */
   onSubmit: (submitter: string | null) => Promise<unknown>;
   /** Further buttons. The `value` of one that submits is passed to `onSubmit`. */
   extras?: ReactNode;
@@ -69,8 +72,7 @@ export function FormDialog(props: FormDialogProps): ReactNode {
     const extra = submitter?.getAttribute("value") ?? null;
     if (task.busy || (!canSubmit && extra === null)) return;
     task.run(async () => {
-      await onSubmit(extra);
-      close();
+      if ((await onSubmit(extra)) !== STAY_OPEN) close();
     });
   }
 

@@ -66,6 +66,13 @@ const forNode = (entry, fileName, build, shebang = "") =>
     },
   });
 
+const forPage = (root, outDir) =>
+  vite({
+    root: at(root),
+    base: "./",
+    build: { outDir, target: "chrome130", chunkSizeWarningLimit: 2000 },
+  });
+
 /** MPL-2.0 §3.2 has us tell those who get mediabunny where its source is. */
 function mediabunnyNotice() {
   const { version } = JSON.parse(readFileSync(at("node_modules/mediabunny/package.json"), "utf8"));
@@ -105,16 +112,11 @@ const PARTS = {
     });
   },
   extension: (outDir) => buildExtension(vite, outDir),
-  window: (outDir) =>
-    vite({
-      root: at("renderer"),
-      base: "./",
-      build: {
-        outDir,
-        target: "chrome130",
-        chunkSizeWarningLimit: 2000,
-      },
-    }),
+  async window(outDir) {
+    await forPage("renderer", outDir);
+    // Built apart, so that the main window still starts from one script.
+    await forPage("renderer/drop-target", join(outDir, "drop-target"));
+  },
 };
 
 const SOURCES = [

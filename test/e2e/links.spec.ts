@@ -79,7 +79,7 @@ test("a dragged selection opens a picker that filters and explains", async ({ sl
   ).not.toBeChecked();
   await sluice.page.getByText("2 skipped").click();
   await expect(sluice.page.getByRole("list", { name: "Skipped" })).toContainText(
-    /magnet:.*unsupported.*rsync:/,
+    /magnet:.*BitTorrent.*rsync:.*unsupported/,
   );
 
   await sluice.field("Filter").fill("PDF");

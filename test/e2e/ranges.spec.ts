@@ -21,7 +21,7 @@ test("a film plays and seeks while most of it is still to come", async ({ sluice
   const film = putFilm(site);
   await sluice.call("add", [{ url: site.link("slow/film.mp4"), connections: 2, paused: true }]);
   await sluice.button("Play", sluice.row("film.mp4")).click();
-  const video = sluice.dialog("film.mp4").locator("video");
+  const video = sluice.player().locator("video");
   const time = () => video.evaluate((element: HTMLVideoElement) => element.currentTime);
   await expect.poll(time).toBeGreaterThan(0.5);
 
@@ -35,7 +35,7 @@ test("a film plays and seeks while most of it is still to come", async ({ sluice
   const headers = { range: `bytes=${middle}-${middle + 999}` };
   const reply = await fetch(await sluice.clipboard(), { headers });
   expect(Buffer.from(await reply.arrayBuffer())).toEqual(film.subarray(middle, middle + 1000));
-  await sluice.button("Close").click();
+  await sluice.button("Close player").click();
   expect(await progressOf(sluice, "film.mp4")).toBeLessThan(75);
 });
 
@@ -43,7 +43,9 @@ test("a format that cannot be played points to other players", async ({ sluice, 
   await sluice.paste(site.put("odd.avi", 100 * KiB).url);
   await expectState(sluice, "odd.avi", "done");
   await sluice.choose("odd.avi", "Play");
-  await expect(sluice.dialog().getByRole("alert")).toContainText("VLC or mpv");
+  await expect(sluice.player().getByRole("alert")).toContainText("VLC or mpv");
+  await sluice.page.keyboard.press("Escape");
+  await expect(sluice.player()).toHaveCount(0);
 });
 
 function putArchive(site: Site) {

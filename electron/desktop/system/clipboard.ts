@@ -4,7 +4,7 @@ import { duplicateFinder } from "../../../shared/duplicates";
 import { nameFromUrl } from "../../../shared/file-name";
 import type { FoundLinks } from "../../../shared/ipc";
 import { readLinks } from "../../../shared/links";
-import { linkFault } from "../../../shared/request";
+import { type AddRequest, linkFault } from "../../../shared/request";
 import { KiB, SECOND } from "../../../shared/units";
 import type { Engine } from "../../engine/api";
 import { followSettings } from "../follow-settings";
@@ -35,6 +35,18 @@ export async function copiedLink(): Promise<string> {
   const text = await clipboard.readText();
   const link = text.trim();
   return text === copiedBySluice || /\s/.test(link) || linkFault(link) ? "" : link;
+}
+
+export async function copiedRequest(): Promise<AddRequest | null> {
+  const text = await clipboard.readText();
+  if (text === copiedBySluice || text.length > MAX_WATCHED_LENGTH) return null;
+  try {
+    const [request, another] = readLinks(text).requests;
+    return request && !another ? request : null;
+  } catch {
+    // What merely lies on the clipboard is not worth an error.
+    return null;
+  }
 }
 
 /** No system tells of a change to the clipboard through Electron, so this looks once a second. */

@@ -36,9 +36,21 @@ export function notificationCaveat(platform: Platform): string {
   return "This desktop cannot show notifications. It needs libnotify and a notification server.";
 }
 
+const isWayland = (platform: Platform, env: NodeJS.ProcessEnv): boolean =>
+  platform === "linux" && (Boolean(env.WAYLAND_DISPLAY) || env.XDG_SESSION_TYPE === "wayland");
+
+/** `ozone` is Chromium's `--ozone-platform`. As an X11 client, a window can stay on top there too. */
+export function dropTargetCaveat(
+  platform: Platform,
+  env: NodeJS.ProcessEnv,
+  ozone: string,
+): string | undefined {
+  if (!isWayland(platform, env) || ozone === "x11") return undefined;
+  return "Wayland lets no app keep a window on top or choose its place, so other windows can cover the drop target. Your desktop's window menu may have “Always on Top”.";
+}
+
 /** Wayland offers the clipboard only to the window that has the keyboard. */
 export function clipboardCaveat(platform: Platform, env: NodeJS.ProcessEnv): string | undefined {
-  const isWayland = Boolean(env.WAYLAND_DISPLAY) || env.XDG_SESSION_TYPE === "wayland";
-  if (platform !== "linux" || !isWayland) return undefined;
+  if (!isWayland(platform, env)) return undefined;
   return "Wayland hides the clipboard from apps in the background, so a link is offered only when you come back to this window.";
 }

@@ -61,11 +61,18 @@ export async function showInFolder(engine: Engine, id: DownloadId): Promise<void
   else await openPath(download.dir);
 }
 
+/** Hands a link to the system's app for its scheme, and says whether one took it. */
+export async function openLink(link: string): Promise<boolean> {
+  if (isFreedesktop(process.platform)) return !(await xdgOpen(link, homedir()));
+  return shell.openExternal(link).then(
+    () => true,
+    () => false,
+  );
+}
+
 export async function openPage({ page }: Download): Promise<void> {
   if (!page) throw new SluiceError("not-available", "The page of this download is not known.");
-  const { href } = new URL(page);
-  if (!isFreedesktop(process.platform)) return shell.openExternal(href);
-  if (await xdgOpen(href, homedir()))
+  if (!(await openLink(new URL(page).href)))
     throw new SluiceError("not-available", "No browser could be opened.");
 }
 

@@ -1,6 +1,8 @@
 import { app, Menu, type MenuItemConstructorOptions } from "electron";
 import type { MenuCommand } from "../../../shared/ipc";
 import type { Engine } from "../../engine/api";
+import { DROP_TARGET_ITEM, dropTargetItem } from "../drop-target/menu-item";
+import { followSettings } from "../follow-settings";
 import { pauseAll, resumeAll } from "../queue/all";
 import type { Intake } from "../queue/intake";
 import type { MainWindow } from "../window/main-window";
@@ -65,6 +67,7 @@ export function installMenu(
   const view: Item[] = [
     inPage("Search", "find", "CmdOrCtrl+F"),
     inPage("Details", "inspector", "CmdOrCtrl+I"),
+    dropTargetItem(engine, window),
     SEPARATOR,
     { role: "zoomIn", accelerator: "CmdOrCtrl+=" },
     { role: "zoomOut" },
@@ -79,15 +82,18 @@ export function installMenu(
   ];
 
   app.setAboutPanelOptions({ applicationName: "Sluice", applicationVersion: app.getVersion() });
-  Menu.setApplicationMenu(
-    Menu.buildFromTemplate([
-      ...(mac ? [appMenu] : []),
-      { label: "&File", submenu: file },
-      { role: "editMenu" },
-      { label: "&Queue", submenu: queue },
-      { label: "&View", submenu: view },
-      ...(mac ? [{ role: "windowMenu" } as const] : []),
-      { label: "&Help", role: "help", submenu: help },
-    ]),
-  );
+  const menu = Menu.buildFromTemplate([
+    ...(mac ? [appMenu] : []),
+    { label: "&File", submenu: file },
+    { role: "editMenu" },
+    { label: "&Queue", submenu: queue },
+    { label: "&View", submenu: view },
+    ...(mac ? [{ role: "windowMenu" } as const] : []),
+    { label: "&Help", role: "help", submenu: help },
+  ]);
+  Menu.setApplicationMenu(menu);
+  followSettings(engine, ["dropTarget"], ({ dropTarget }) => {
+    const item = menu.getMenuItemById(DROP_TARGET_ITEM);
+    if (item) item.checked = dropTarget;
+  });
 }

@@ -1,24 +1,17 @@
 import { Menu, Tray } from "electron";
 import { formatSpeed } from "../../../shared/format";
+import { headline } from "../../../shared/headline";
 import type { Activity } from "../../../shared/ipc";
 import { SECOND } from "../../../shared/units";
 import type { Engine } from "../../engine/api";
+import { dropTargetItem } from "../drop-target/menu-item";
+import { followSettings } from "../follow-settings";
 import type { ActivityTracker } from "../queue/activity";
 import { pauseAll, resumeAll } from "../queue/all";
 import { icon, systemLocale } from "../resources";
 import type { MainWindow } from "../window/main-window";
 import { trayStyle } from "./conventions";
 import { hasTray } from "./tray-host";
-
-function headline({ running, pending, paused, fraction }: Activity): string {
-  const locale = systemLocale();
-  if (running > 0) {
-    const percent = fraction?.toLocaleString(locale, { style: "percent" });
-    return `${running} downloading${percent ? ` · ${percent}` : ""}`;
-  }
-  if (pending > 0) return `${pending.toLocaleString(locale)} waiting`;
-  return paused > 0 ? `${paused.toLocaleString(locale)} paused` : "Nothing to download";
-}
 
 function createTray(engine: Engine, window: MainWindow): (activity: Activity) => void {
   const style = trayStyle(process.platform);
@@ -27,11 +20,11 @@ function createTray(engine: Engine, window: MainWindow): (activity: Activity) =>
   let shown = "";
   return (activity) => {
     const { running, pending, paused, speed } = activity;
-    const label = headline(activity);
+    const label = headline(activity, systemLocale());
     const pace = running > 0 ? ` · ${formatSpeed(speed, systemLocale())}` : "";
     tray.setToolTip(`Sluice: ${label}${pace}`);
     // Replacing the menu closes it on some desktops, so that is done only when it differs.
-    const content = `${label} ${pending > 0} ${paused > 0}`;
+    const content = `${label} ${pending > 0} ${paused > 0} ${engine.settings().dropTarget}`;
     if (content === shown) return;
     shown = content;
     tray.setContextMenu(
@@ -39,6 +32,7 @@ function createTray(engine: Engine, window: MainWindow): (activity: Activity) =>
         { label, enabled: false },
         { type: "separator" },
         { label: "Show Sluice", click: () => window.show() },
+        dropTargetItem(engine, window),
         { label: "Pause All", enabled: pending > 0, click: () => window.attempt(pauseAll(engine)) },
         {
           label: "Resume All",
@@ -73,6 +67,6 @@ export async function installTray(
     window.native.setProgressBar(taskbarProgress(activity.current));
     updateTray?.(activity.current);
   }
-  update();
+  followSettings(engine, ["dropTarget"], update);
   activity.follow(() => (timer ??= setTimeout(update, SECOND)));
 }

@@ -1,6 +1,7 @@
 import { spawn } from "node:child_process";
 import { dirname } from "node:path";
 import { SECOND } from "../../../shared/units";
+import { withoutOwnGtkTheme } from "./gtk-theme";
 
 /** An `xdg-open` that is still running after this long has become the program that it chose. */
 const FAILS_WITHIN_MS = 3 * SECOND;
@@ -14,7 +15,7 @@ export function xdgOpen(path: string, cwd: string = dirname(path)): Promise<stri
   // Electron may have changed the desktop's name, for its tray icon.
   const desktop = process.env.ORIGINAL_XDG_CURRENT_DESKTOP ?? process.env.XDG_CURRENT_DESKTOP;
   // With MM_NOTTTY, a program that needs a terminal opens its own.
-  const env = { ...process.env, XDG_CURRENT_DESKTOP: desktop, MM_NOTTTY: "1" };
+  const env = { ...withoutOwnGtkTheme(process.env), XDG_CURRENT_DESKTOP: desktop, MM_NOTTTY: "1" };
   return new Promise((resolve) => {
     const child = spawn("xdg-open", [path], {
       cwd,

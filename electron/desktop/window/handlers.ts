@@ -4,14 +4,16 @@ import { browserFiles } from "../../browser/files";
 import type { Engine } from "../../engine/api";
 import { dataDir } from "../../engine/paths";
 import type { Browsers } from "../browser";
+import type { DropTarget } from "../drop-target";
 import { pauseAll, resumeAll } from "../queue/all";
 import { attended } from "../queue/attended";
 import type { FinaleTimer } from "../queue/finale";
 import type { Intake } from "../queue/intake";
 import { downloadsNamed } from "../queue/named";
 import type { LocalServers } from "../queue/servers";
-import { copiedLink, copyText } from "../system/clipboard";
+import { copiedLink, copiedRequest, copyText } from "../system/clipboard";
 import { dragOut, openFile, openPage, showFile, showInFolder } from "../system/files";
+import { openInOtherApp, otherAppFor } from "../system/other-apps";
 import { chooseFile, chooseFolder, exportList, importFiles } from "../system/pickers";
 import { askConsent } from "../system/power";
 import type { Handlers } from "./ipc";
@@ -21,6 +23,7 @@ import type { MainWindow } from "./main-window";
 interface Parts {
   engine: Engine;
   window: MainWindow;
+  dropTarget: DropTarget;
   intake: Intake;
   servers: LocalServers;
   browsers: Browsers;
@@ -31,7 +34,7 @@ interface Parts {
 const idsOf = (downloads: Download[]): DownloadId[] => downloads.map(({ id }) => id);
 
 export function createHandlers(parts: Parts): Handlers {
-  const { engine, window, intake, servers, finale } = parts;
+  const { engine, window, dropTarget, intake, servers, finale } = parts;
   const listings = new FolderListings(engine);
   return {
     ready() {
@@ -80,6 +83,9 @@ export function createHandlers(parts: Parts): Handlers {
     streamUrl: (id) => servers.streamUrl(id),
     copy: copyText,
     copiedLink,
+    copiedRequest,
+    otherAppFor,
+    openInOtherApp,
     chooseFolder: (current) => chooseFolder(window.native, current),
     chooseFile: (role) => chooseFile(window.native, role),
     importLinks: () => importFiles(window.native, intake),
@@ -94,5 +100,9 @@ export function createHandlers(parts: Parts): Handlers {
     openPage: (id) => openPage(engine.details(id).download),
     setFinalAction: (action) => finale.chooseWith(action, askConsent(action)),
     runFinalActionNow: () => finale.runNow(),
+    showWindow: () => window.show(),
+    targetReady: () => dropTarget.greet(),
+    targetDrop: (found) => window.send({ type: "target-drop", found }),
+    targetDropTaken: (taken) => dropTarget.tellTaken(taken),
   };
 }

@@ -1,17 +1,17 @@
-import { app, BrowserWindow, Menu, nativeTheme } from "electron";
+import { app, BrowserWindow, Menu } from "electron";
 import type { WindowEvent } from "../../../shared/ipc";
 import { EVENT_CHANNEL } from "../../../shared/ipc-bridge";
 import { messageOf } from "../../../shared/problems";
 import { SECOND } from "../../../shared/units";
 import type { Engine } from "../../engine/api";
-import { followSettings } from "../follow-settings";
 import type { Log } from "../log";
-import { appFile, icon } from "../resources";
+import { icon } from "../resources";
 import { hasDock } from "../system/conventions";
 import type { Front } from "./front";
 import { hideWindow } from "./hide";
 import { pageUrl } from "./page";
 import { readPlacement, rememberPlacement } from "./placement";
+import { confine, sandboxed } from "./sandbox";
 
 /** A page that loads again is sent the latest of each of these. */
 const LASTING: ReadonlySet<WindowEvent["type"]> = new Set([
@@ -41,19 +41,12 @@ export class MainWindow implements Front {
     this.#opensMaximized = placement?.maximized ?? false;
     this.native = new BrowserWindow({
       ...(placement?.bounds ?? { width: 1040, height: 700 }),
-      minWidth: 720,
+      minWidth: 480,
       minHeight: 480,
       show: false,
       title: "Sluice",
       icon: icon("icon"),
-      webPreferences: {
-        preload: appFile("dist", "app", "preload.cjs"),
-        sandbox: true,
-        contextIsolation: true,
-        nodeIntegration: false,
-        spellcheck: false,
-        v8CacheOptions: "bypassHeatCheck",
-      },
+      webPreferences: sandboxed(),
     });
     rememberPlacement(this.native, placementFile);
     app.on("activate", () => this.show());
@@ -63,10 +56,6 @@ export class MainWindow implements Front {
   }
 
   followSettings(engine: Engine): void {
-    followSettings(engine, ["theme"], ({ theme }) => {
-      nativeTheme.themeSource = theme;
-      this.native.setBackgroundColor(nativeTheme.shouldUseDarkColors ? "#17191d" : "#ffffff");
-    });
     this.native.on("close", (event) => {
       const stays = hasDock(process.platform) || (this.canHide && engine.settings().closeToTray);
       if (this.quitting || !stays) return;
@@ -132,8 +121,7 @@ export class MainWindow implements Front {
 
   #watchPage(): void {
     const contents = this.native.webContents;
-    contents.on("will-navigate", (event) => event.preventDefault());
-    contents.setWindowOpenHandler(() => ({ action: "deny" }));
+    confine(contents);
     contents.on("render-process-gone", (_event, { reason }) => {
       this.#listening = false;
       this.#log(`The page ended: ${reason}`);

@@ -5,6 +5,8 @@ import { appFile, systemLocale } from "../resources";
 
 const SCHEME = "sluice";
 const ROOT = `${SCHEME}://app/`;
+/** Chromium zooms all pages of a host together, and the drop target has no room for that. */
+const TARGET_ROOT = `${SCHEME}://drop-target/`;
 
 const POLICY = [
   "default-src 'none'",
@@ -26,6 +28,10 @@ const TYPES: Record<string, string> = {
 
 export const pageUrl = (): string => `${ROOT}index.html?locale=${systemLocale()}`;
 export const isPage = (url: string): boolean => url.startsWith(ROOT);
+
+export const targetPageUrl = (): string =>
+  `${TARGET_ROOT}drop-target/index.html?locale=${systemLocale()}`;
+export const isTargetPage = (url: string): boolean => url.startsWith(TARGET_ROOT);
 
 /** A scheme of its own gives the page an origin that can read no other file. */
 export function registerPageScheme(): void {

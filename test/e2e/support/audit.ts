@@ -3,7 +3,7 @@ import { expect } from "@playwright/test";
 import type { Sluice } from "./sluice";
 
 /** Runs axe on what the window shows now. */
-export async function audit({ page }: Sluice, screen: string) {
+export async function audit({ page }: Pick<Sluice, "page">, screen: string) {
   // Colours are judged at rest, not halfway through a fade.
   await page.emulateMedia({ reducedMotion: "reduce" });
   // The default mode opens a second page, which Electron does not allow.
@@ -14,9 +14,9 @@ export async function audit({ page }: Sluice, screen: string) {
   expect.soft(found, screen).toEqual([]);
 }
 
-export async function auditThemes(sluice: Sluice, screen: string) {
+export async function auditThemes(sluice: Sluice, screen: string, page = sluice.page) {
   for (const theme of ["dark", "light"] as const) {
     await sluice.setTheme(theme);
-    await audit(sluice, `${screen}, ${theme}`);
+    await audit({ page }, `${screen}, ${theme}`);
   }
 }

@@ -100,6 +100,7 @@ export class Sluice {
   dialog = (name?: string | RegExp) => this.page.getByRole("dialog", { name });
   names = () => this.page.locator(".row-name");
   toasts = () => this.page.getByRole("region", { name: "Messages" });
+  player = () => this.page.getByRole("region", { name: "Player" });
   filter = (name: string) => this.page.getByRole("navigation").getByTitle(name, { exact: true });
   row = (name: string) =>
     this.page.locator(".row", { has: this.page.getByText(name, { exact: true }) });
@@ -126,7 +127,8 @@ export class Sluice {
   /** Drags data over the window through Chromium's own input, and returns the means to let go. */
   async dragIn(forms: Record<string, string>, files: string[] = [], onto?: Locator) {
     const box = await onto?.boundingBox();
-    const session = await this.page.context().newCDPSession(this.page);
+    const page = onto?.page() ?? this.page;
+    const session = await page.context().newCDPSession(page);
     const items = Object.entries(forms).map(([mimeType, data]) => ({ mimeType, data }));
     const send = (type: "dragEnter" | "dragOver" | "drop") =>
       session.send("Input.dispatchDragEvent", {
