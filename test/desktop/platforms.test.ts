@@ -46,6 +46,14 @@ test("only Wayland hides the clipboard", () => {
   expect(caveats({ DISPLAY: ":0", XDG_SESSION_TYPE: "x11" })).toEqual({});
 });
 
+test("only Wayland keeps the drop target from staying on top", () => {
+  const caveats = (env: NodeJS.ProcessEnv, ozone = "") =>
+    onEach((platform) => conventions.dropTargetCaveat(platform, env, ozone));
+  expect(caveats({ WAYLAND_DISPLAY: "wayland-0" })).toEqual({ linux: saying("on top") });
+  expect(caveats({ WAYLAND_DISPLAY: "wayland-0" }, "x11")).toEqual({});
+  expect(caveats({ DISPLAY: ":0" })).toEqual({});
+});
+
 test("on macOS a full-screen window hides only once it has left its Space", () => {
   const steps = (isFull: boolean) =>
     onEach((platform) => {
