@@ -1,6 +1,13 @@
-import type { CallInput, CallName, CallResult, Reply, WindowEvent } from "../shared/ipc";
+import type {
+  CallInput,
+  CallName,
+  CallResult,
+  Reply,
+  TargetEvent,
+  WindowEvent,
+} from "../shared/ipc";
 import type { Bridge } from "../shared/ipc-bridge";
-import { SluiceError } from "../shared/problems";
+import { errorOf } from "../shared/problems";
 
 declare const sluice: Bridge;
 
@@ -12,10 +19,12 @@ export async function call<Name extends CallName>(
   ...[input]: Input<Name>
 ): Promise<CallResult<Name>> {
   const reply = JSON.parse(await sluice.call(name, input)) as Reply<CallResult<Name>>;
-  if ("problem" in reply) throw new SluiceError(reply.problem.code, reply.problem.message);
+  if ("problem" in reply) throw errorOf(reply.problem);
   return reply.value;
 }
 
-export function onEvent(listener: (event: WindowEvent) => void): void {
-  sluice.listen((text) => listener(JSON.parse(text) as WindowEvent));
+export function onEvent<Event extends WindowEvent | TargetEvent>(
+  listener: (event: Event) => void,
+): void {
+  sluice.listen((text) => listener(JSON.parse(text) as Event));
 }
