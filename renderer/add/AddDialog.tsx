@@ -126,7 +126,11 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
       {links.isTyped ? (
         <TextArea
           label="Links"
-          hint={links.text.trim() && candidates.length === 0 ? NO_LINK_YET : WHAT_WORKS}
+          hint={
+            links.text.trim() && candidates.length + links.skipped.length === 0
+              ? NO_LINK_YET
+              : WHAT_WORKS
+          }
           placeholder="https://"
           rows={3}
           autoFocus
