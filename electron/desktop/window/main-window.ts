@@ -41,7 +41,7 @@ export class MainWindow implements Front {
     this.#opensMaximized = placement?.maximized ?? false;
     this.native = new BrowserWindow({
       ...(placement?.bounds ?? { width: 1040, height: 700 }),
-      minWidth: 720,
+      minWidth: 480,
       minHeight: 480,
       show: false,
       title: "Sluice",
