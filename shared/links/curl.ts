@@ -138,6 +138,10 @@ function addCommand({ words, complete }: Command, into: Collector): void {
   }
 }
 
+/** Whether a line of `text` starts a curl command. */
+export const holdsCurl = (text: string): boolean =>
+  new RegExp(`^${PROMPT.source}`, "im").test(text);
+
 /** Reads any curl commands on the line at `start`, and says where the text after them begins. */
 export function readCurl(text: string, start: number, into: Collector): number {
   let cmd: boolean | undefined;
