@@ -40,7 +40,7 @@ export class MainWindow implements Front {
     const placement = readPlacement(placementFile);
     this.#opensMaximized = placement?.maximized ?? false;
     this.native = new BrowserWindow({
-      ...(placement?.bounds ?? { width: 1040, height: 700 }),
+      ...(placement?.bounds ?? { width: 1120, height: 700 }),
       minWidth: 480,
       minHeight: 480,
       show: false,
