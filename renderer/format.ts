@@ -9,6 +9,12 @@ const percents = new Intl.NumberFormat(locale, { style: "percent" });
 const times = new Intl.DateTimeFormat(locale, { timeStyle: "short" });
 const clockTimes = new Intl.DateTimeFormat(locale, { timeStyle: "medium" });
 const dates = new Intl.DateTimeFormat(locale, { dateStyle: "medium", timeStyle: "short" });
+const days = new Intl.DateTimeFormat(locale, { dateStyle: "short" });
+const weekTimes = new Intl.DateTimeFormat(locale, {
+  weekday: "short",
+  hour: "numeric",
+  minute: "2-digit",
+});
 
 export const bytes = (count: number): string => shared.formatBytes(count, locale);
 export const speed = (rate: number): string => shared.formatSpeed(rate, locale);
@@ -28,6 +34,12 @@ const isToday = (time: number): boolean =>
 
 /** The date is left out when it is today's. */
 export const moment = (time: number): string => (isToday(time) ? times : dates).format(time);
+/** For a time within the coming week. */
+export const weekMoment = (time: number): string =>
+  (isToday(time) ? times : weekTimes).format(time);
+/** The time if it is today's, and otherwise only the date. */
+export const briefMoment = (time: number): string => (isToday(time) ? times : days).format(time);
+export const fullMoment = (time: number): string => dates.format(time);
 export const exactMoment = (time: number): string =>
   (isToday(time) ? clockTimes : dates).format(time);
 
@@ -41,3 +53,7 @@ export const keys = (shortcut: string): string =>
 
 /** A link without its scheme and login. */
 export const shortLink = (url: string): string => url.replace(/^[a-z]+:\/\/([^/]*@)?/i, "");
+
+/** The host and port of a link. It is asked of every row, for which `URL` would be slow. */
+export const hostOf = (url: string): string =>
+  /^[a-z]+:\/\/(?:[^/?#]*@)?([^/?#]*)/i.exec(url)?.[1] ?? "";

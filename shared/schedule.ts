@@ -45,3 +45,17 @@ export function scheduleAt(rules: readonly ScheduleRule[], now: Date): ScheduleV
     speedLimit: strictestLimit(limits.map(({ speedLimit }) => speedLimit)),
   };
 }
+
+/** When the next `run` rule begins. Null when none has a day. */
+export function nextRunAt(rules: readonly ScheduleRule[], now: Date): number | null {
+  let first = Infinity;
+  for (const { action, days, from } of rules) {
+    if (action !== "run") continue;
+    for (let ahead = 0; ahead <= 7; ahead++) {
+      const start = new Date(now.getFullYear(), now.getMonth(), now.getDate() + ahead, 0, from);
+      const isItsDay = days.includes((now.getDay() + ahead) % 7);
+      if (isItsDay && start > now) first = Math.min(first, start.getTime());
+    }
+  }
+  return first < Infinity ? first : null;
+}

@@ -8,6 +8,7 @@ const SHORTCUTS = [
   ["Paste links", "Mod+V"],
   ["Import a file", "Mod+O"],
   ["Search", "Mod+F"],
+  ["Back to the list", "Esc"],
   ["Details", "Mod+I"],
   ["Settings", "Mod+,"],
   ["Pause all", "Mod+Shift+P"],

@@ -1,7 +1,9 @@
 import type { LucideIcon } from "lucide-react";
 import type { Download, Group } from "../../shared/model";
+import { isStatus } from "../store/arrange";
 import { attempt } from "../store/messages";
 import { downloadsOfGroup, type GroupRow, isGroup, type ListRow } from "../store/rows";
+import { useView, withHiddenFiles } from "../store/view";
 
 /** Something to do to downloads. Rows, the context menu and the keyboard share these. */
 export interface Command {
@@ -17,6 +19,8 @@ export interface Command {
   appliesTo: (download: Download) => boolean;
   /** Downloads that it does not apply to, but that come to no harm if their group's id is sent. */
   spares?: (download: Download) => boolean;
+  /** It reaches the files of a group that a state's filter hides, or they would take the others' place. */
+  ignoresStateFilter?: boolean;
   /** `ids` names `all` to the engine. */
   run: (first: Download, all: Download[], ids: string[]) => Promise<unknown> | void;
 }
@@ -51,9 +55,12 @@ export function idsFor(command: Command, rows: readonly ListRow[]): string[] {
 }
 
 /** Runs the first of `commands` that is offered, on the downloads in `rows` that it applies to. */
-export function runFirst(commands: readonly Command[], rows: readonly ListRow[]): void {
-  const command = commands.find((candidate) => isOffered(candidate, rows));
+export function runFirst(commands: readonly Command[], shown: readonly ListRow[]): void {
+  const command = commands.find((candidate) => isOffered(candidate, shown));
   if (!command) return;
+  const { filter, search } = useView.getState();
+  const widens = command.ignoresStateFilter && isStatus(filter) && search.trim() === "";
+  const rows = widens ? withHiddenFiles(shown) : shown;
   const all = rows.flatMap((row) => reach(command, row)).filter(command.appliesTo);
   if (all[0]) attempt(Promise.resolve(command.run(all[0], all, idsFor(command, rows))));
 }

@@ -2,10 +2,16 @@ import type { Download } from "../../shared/model";
 import { call } from "../ipc";
 import { showsQueueOrder, usePreferences } from "../store/preferences";
 import { useQueue } from "../store/queue";
-import { idsIn, isGroup, type ListRow } from "../store/rows";
+import { idsIn, isGroup, type ListRow, tierOf } from "../store/rows";
 import { parentOf, useView } from "../store/view";
 
 const isUnfinished = ({ state }: ListRow): boolean => state.kind !== "done";
+
+/** Rows that are under way move among their like, and so do those that are stuck. */
+function movable(rows: readonly ListRow[]): ListRow[] {
+  const first = rows.find(isUnfinished);
+  return first ? rows.filter((row) => tierOf(row) === tierOf(first)) : [];
+}
 
 /** The first download in the queue after the position `from` that is not being moved. */
 function firstAfter(from: number, ids: readonly string[]): Download | undefined {
@@ -26,7 +32,7 @@ export const moveToBottom = (ids: string[]): Promise<void> => call("move", { ids
 
 interface Level {
   isInGroup: boolean;
-  /** The unfinished rows that the moved ones can go before, and where they are in the list. */
+  /** The rows that the moved ones can go before, and where they are in the list. */
   peers: { row: ListRow; index: number }[];
   /** The gap after the last of them. */
   end: number;
@@ -37,8 +43,9 @@ function levelOf(moved: readonly ListRow[]): Level {
   const [home, another] = new Set(moved.map(parentOf));
   const parent = another === undefined && moved.every(parentOf) ? home : undefined;
   const level: Level = { isInGroup: parent !== undefined, peers: [], end: 0 };
+  const [tier] = moved.map(tierOf);
   for (const [index, row] of useView.getState().rows.entries()) {
-    if (parentOf(row) !== parent || !isUnfinished(row)) continue;
+    if (parentOf(row) !== parent || tierOf(row) !== tier) continue;
     level.peers.push({ row, index });
     level.end = index + 1 + (isGroup(row) && row.isOpen ? row.members.length : 0);
   }
@@ -47,15 +54,16 @@ function levelOf(moved: readonly ListRow[]): Level {
 
 /** Returns a function from any gap between rows to the next one that `moved` can go into. */
 export function gapFinder(moved: readonly ListRow[]): (gap: number) => number {
-  const { peers, end } = levelOf(moved);
+  const { peers, end } = levelOf(movable(moved));
   return (gap) => peers.find(({ index }) => index >= gap)?.index ?? end;
 }
 
 /** Puts rows into the gap above the row at `gap`. */
-export async function moveToGap(rows: readonly ListRow[], gap: number): Promise<void> {
-  const moved = new Set(rows.filter(isUnfinished).map(({ id }) => id));
+export async function moveToGap(chosen: readonly ListRow[], gap: number): Promise<void> {
+  const rows = movable(chosen);
+  const moved = new Set(rows.map(({ id }) => id));
   if (moved.size === 0 || !showsQueueOrder(usePreferences.getState())) return;
-  const ids = idsIn(rows.filter(isUnfinished));
+  const ids = idsIn(rows);
   const { peers, isInGroup } = levelOf(rows);
   const staying = peers.filter(({ row }) => !moved.has(row.id));
   const next = staying.find(({ index }) => index >= gap)?.row;
@@ -65,9 +73,10 @@ export async function moveToGap(rows: readonly ListRow[], gap: number): Promise<
 }
 
 /** Moves rows past their neighbour, which may be a whole group. */
-export async function moveByStep(rows: readonly ListRow[], step: -1 | 1): Promise<void> {
+export async function moveByStep(chosen: readonly ListRow[], step: -1 | 1): Promise<void> {
+  const rows = movable(chosen);
   const { peers, end } = levelOf(rows);
-  const edge = step < 0 ? rows[0] : rows.findLast(isUnfinished);
+  const edge = step < 0 ? rows[0] : rows.at(-1);
   const place = peers.findIndex(({ row }) => row.id === edge?.id);
   if (place < 0) return;
   await moveToGap(

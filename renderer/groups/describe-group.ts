@@ -1,29 +1,13 @@
-import { bytes, count, duration, moment, number, speed } from "../format";
-import { facts } from "../list/describe";
-import { type GroupTotals, isFinished, problemsIn } from "../store/group-totals";
-import type { StateKind } from "../../shared/model";
-
-/** Whatever is furthest along speaks for the group. */
-const PRECEDENCE: StateKind[] = ["active", "finishing", "waiting", "queued", "paused"];
-
-export function stateOf(totals: GroupTotals): StateKind {
-  const { states, walk } = totals;
-  if (isFinished(totals)) return "done";
-  return PRECEDENCE.find((kind) => states[kind] > 0 || walk?.state.kind === kind) ?? "needs-you";
-}
-
-export const isFinding = ({ walk }: GroupTotals): boolean =>
-  walk?.state.kind === "active" || walk?.state.kind === "finishing";
-
-/** Files of unknown size are taken to be like the others. Null when there are no others. */
-function expectedSize({ size, files, unsized, doneBytes }: GroupTotals): number | null {
-  return unsized === files ? null : Math.max(doneBytes, (size * files) / (files - unsized));
-}
-
-export function fractionOf(totals: GroupTotals): number {
-  const size = expectedSize(totals);
-  return size ? totals.doneBytes / size : totals.states.done / (totals.files || 1);
-}
+import { bytes, count, moment, number, speed } from "../format";
+import { describePace, describeQueued, facts, type Hold } from "../list/describe";
+import {
+  expectedSize,
+  type GroupTotals,
+  isFinding,
+  isFinished,
+  problemsIn,
+  stateOf,
+} from "../store/group-totals";
 
 export function filesOf(totals: GroupTotals): string {
   const { files, states } = totals;
@@ -43,7 +27,7 @@ function pace(totals: GroupTotals, rate: number): string[] {
   if (isFinding(totals)) return [rate > 0 ? speed(rate) : "", "Finding files…"];
   if (rate === 0) return [totals.doneBytes === 0 ? "Connecting…" : "Waiting for data"];
   const size = expectedSize(totals);
-  return [speed(rate), size === null ? "" : duration((size - totals.doneBytes) / rate)];
+  return describePace(rate, size === null ? null : size - totals.doneBytes);
 }
 
 function describeStopped(totals: GroupTotals): string {
@@ -53,8 +37,8 @@ function describeStopped(totals: GroupTotals): string {
   return `${stopped} The other ${done === 1 ? "one is" : `${number(done)} are`} done.`;
 }
 
-/** The line under a group's name. `scheduled` means that the weekly schedule holds the queue. */
-export function describeGroup(totals: GroupTotals, rate: number, scheduled: boolean): string {
+/** The line under a group's name. */
+export function describeGroup(totals: GroupTotals, rate: number, hold: Hold): string {
   const { walk, waiting, missing, files, finishedAt } = totals;
   if (walk && "problem" in walk.state) return walk.state.problem.message;
   const amount = amountOf(totals);
@@ -66,7 +50,7 @@ export function describeGroup(totals: GroupTotals, rate: number, scheduled: bool
     case "waiting":
       return waiting?.state.kind === "waiting" ? waiting.state.problem.message : amount;
     case "queued":
-      return facts(amount, scheduled ? "Waiting for the schedule" : "Queued");
+      return facts(amount, describeQueued(hold));
     case "paused":
       return facts(amount, "Paused");
     case "done":

@@ -6,9 +6,13 @@ import { describeGroup } from "./describe-group";
 /** So many seconds even out the gaps between one file and the next. */
 const SMOOTHING = 3;
 
-export function useGroupDescription(totals: GroupTotals): string {
+export function useGroupSpeed(totals: GroupTotals): number {
   const samples = useSpeeds(({ byId }) => byId.get(totals.group.id)) ?? [];
   const recent = samples.slice(-SMOOTHING);
   const mean = recent.reduce((sum, sample) => sum + sample, 0) / (recent.length || 1);
-  return describeGroup(totals, mean || totals.speed, !useSchedule().running);
+  return mean || totals.speed;
+}
+
+export function useGroupDescription(totals: GroupTotals): string {
+  return describeGroup(totals, useGroupSpeed(totals), useSchedule().hold);
 }

@@ -1,9 +1,9 @@
 import type { ReactNode } from "react";
 import { count, number, percent } from "../format";
-import { amountOf, fractionOf, stateOf } from "../groups/describe-group";
+import { amountOf } from "../groups/describe-group";
 import { useGroupDescription } from "../groups/use-group-description";
 import { facts } from "../list/describe";
-import { type GroupTotals, problemsIn } from "../store/group-totals";
+import { fractionOf, type GroupTotals, problemsIn, stateOf } from "../store/group-totals";
 import { Fact } from "./Fact";
 import { Speed } from "./Speed";
 
@@ -25,7 +25,7 @@ function breakdown(totals: GroupTotals): string {
 export function GroupOverview({ totals }: { totals: GroupTotals }): ReactNode {
   const { group, walk, dir, files } = totals;
   const description = useGroupDescription(totals);
-  const fraction = Math.min(fractionOf(totals), 1);
+  const fraction = fractionOf(totals);
   return (
     <>
       <div className="figures" data-state={stateOf(totals)}>

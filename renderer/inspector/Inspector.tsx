@@ -3,7 +3,7 @@ import { X } from "lucide-react";
 import { type ReactNode, useEffect } from "react";
 import { Tab, TabList, TabPanel, Tabs } from "react-aria-components";
 import type { Download } from "../../shared/model";
-import { rowElementId } from "../list/row-layout";
+import { focusList, rowElementId } from "../list/row-layout";
 import type { GroupTotals } from "../store/group-totals";
 import { toggleInspector } from "../store/preferences";
 import { useDownload, useGroupTotals } from "../store/queue";
@@ -70,7 +70,11 @@ export function Inspector(): ReactNode {
   const totals = useGroupTotals(id);
   useEffect(keepRowInView, []);
   return (
-    <section className="inspector" aria-label="Details">
+    <section
+      className="inspector"
+      aria-label="Details"
+      onKeyDown={({ key }) => key === "Escape" && focusList()}
+    >
       {/* A group has other tabs, so the chosen one may not be there. */}
       <Tabs key={totals?.group.kind} className="inspector-tabs">
         <div className="inspector-head">

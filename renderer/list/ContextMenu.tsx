@@ -51,6 +51,11 @@ export function openContextMenu(id: DownloadId, left: number, top: number): void
   useOpening.setState({ left, top, rows: selectedRows() }, true);
 }
 
+export function openContextMenuAt(id: DownloadId, button: Element): void {
+  const { left, bottom } = button.getBoundingClientRect();
+  openContextMenu(id, left, bottom);
+}
+
 export function ContextMenu(): ReactNode {
   const opening = useOpening();
   const anchor = useRef<HTMLDivElement>(null);

@@ -1,6 +1,4 @@
-import "./Row.css";
 import {
-  Check,
   Clock,
   FileQuestion,
   MessageCircleQuestion,
@@ -9,28 +7,30 @@ import {
   TriangleAlert,
 } from "lucide-react";
 import { createElement, memo, type ReactNode } from "react";
-import { type Download, type DownloadId, hasLapsed } from "../../shared/model";
+import type { Download, DownloadId } from "../../shared/model";
 import { useLinkDrop } from "../add/drop-on-row";
-import { type Command, runFirst } from "../commands/command";
+import { runFirst } from "../commands/command";
 import { COMMANDS } from "../commands/commands";
-import { defaultCommands, remedyFor } from "../commands/remedies";
+import { defaultCommands } from "../commands/remedies";
+import { hostOf } from "../format";
 import { asksQuestion } from "../problems/problem-of";
+import { figuresOf } from "../store/figures";
 import { foldersWithin } from "../store/group-totals";
 import { useDownload, useQueue } from "../store/queue";
 import { useSelection } from "../store/selection";
-import { Button, IconButton } from "../ui/Button";
 import { fileIcon } from "../ui/file-icons";
 import { FileName } from "../ui/FileName";
+import { useNow } from "../ui/use-now";
 import { QualityButton } from "../video/QualityButton";
 import { isRecording } from "../video/recording";
-import { ChunkBar } from "./ChunkBar";
+import { chunkMapOf } from "./ChunkBar";
 import { Countdown } from "./Countdown";
-import { MoreButton } from "./MoreButton";
-import { useDescription } from "./use-description";
-import { useRowProps } from "./use-row-props";
-
-const PAUSE_WARNING = "Pause, which leaves a gap in the recording";
-const PAGE_HINT = "Click the download there, and this one goes on from where it stopped";
+import { briefState, describe } from "./describe";
+import { Mark } from "./Mark";
+import { buttonsOf } from "./row-buttons";
+import { RowCells } from "./RowCells";
+import { useSchedule } from "./use-description";
+import { type RowPlace, useRowProps } from "./use-row-props";
 
 function iconOf(download: Download): LucideIcon {
   const { state, missing, name } = download;
@@ -41,123 +41,83 @@ function iconOf(download: Download): LucideIcon {
   return isRecording(download) ? Radio : fileIcon(name);
 }
 
-function quickCommands(download: Download): Command[] {
-  const { play, pause, resume, open, showInFolder } = COMMANDS;
-  if (download.missing) return [];
-  const offered: Command[] =
-    download.state.kind === "done" ? [play, open, showInFolder] : [play, pause, resume];
-  return offered.filter((command) => command.appliesTo(download));
-}
-
-function Controls({ download, tabIndex }: { download: Download; tabIndex: number }): ReactNode {
-  const remedy = remedyFor(download);
-  const offersPage = hasLapsed(download) && COMMANDS.openPage.appliesTo(download);
-  const run = (command: Command) => () => runFirst([command], [download]);
-  return (
-    <div role="gridcell" className="row-controls">
-      {COMMANDS.savePage.appliesTo(download) && !asksQuestion(download) && (
-        <Button look="quiet" tabIndex={tabIndex} onClick={run(COMMANDS.savePage)}>
-          {COMMANDS.savePage.label}
-        </Button>
-      )}
-      {offersPage && (
-        <Button tabIndex={tabIndex} title={PAGE_HINT} onClick={run(COMMANDS.openPage)}>
-          {COMMANDS.openPage.label}
-        </Button>
-      )}
-      {remedy && (
-        <Button look={offersPage ? "quiet" : undefined} tabIndex={tabIndex} onClick={run(remedy)}>
-          {remedy.label}
-        </Button>
-      )}
-      {COMMANDS.saveWithGap.appliesTo(download) && (
-        <Button look="quiet" tabIndex={tabIndex} onClick={run(COMMANDS.saveWithGap)}>
-          {COMMANDS.saveWithGap.label}
-        </Button>
-      )}
-      {COMMANDS.stopRecording.appliesTo(download) && (
-        <Button look={remedy && "quiet"} tabIndex={tabIndex} onClick={run(COMMANDS.stopRecording)}>
-          {COMMANDS.stopRecording.label}
-        </Button>
-      )}
-      {quickCommands(download).map((command) => (
-        <IconButton
-          // Pause and Resume are one button, which keeps the focus as it changes.
-          key={command === COMMANDS.resume ? COMMANDS.pause.label : command.label}
-          label={command.label}
-          title={
-            command === COMMANDS.pause && isRecording(download) ? PAUSE_WARNING : command.label
-          }
-          icon={command.icon}
-          tabIndex={tabIndex}
-          onClick={run(command)}
-        />
-      ))}
-      <MoreButton id={download.id} tabIndex={tabIndex} />
-    </div>
-  );
-}
-
-interface SummaryProps {
+interface PartProps {
   download: Download;
-  /** Where it lies within its group. */
-  folders: string;
+  /** That of the group whose row it is shown under, or empty. */
+  groupId: string;
   tabIndex: number;
 }
 
-function Summary({ download, folders, tabIndex }: SummaryProps): ReactNode {
-  const { state, name, notice } = download;
-  const isChecking = useLinkDrop(({ checking }) => checking.includes(download.id));
-  const status = useDescription(download);
-  const description = isChecking ? "Checking the new link…" : status;
-  const hasBar = state.kind !== "done" && !("problem" in state) && !isRecording(download);
+function Title({ download, groupId, tabIndex }: PartProps): ReactNode {
+  const { name, notice } = download;
+  const folders = useQueue(({ groups }) => {
+    const totals = groups.get(groupId);
+    return totals ? foldersWithin(download, totals) : "";
+  });
   return (
-    <div role="gridcell" className="row-summary">
-      <div className="row-line">
-        {folders && (
-          <span className="row-folders" title={folders}>
-            <bdi className="clip">{folders}</bdi>/
-          </span>
-        )}
-        <FileName name={name} className="row-name" />
-        {COMMANDS.chooseQuality.appliesTo(download) && (
-          <QualityButton download={download} tabIndex={tabIndex} />
-        )}
-        {state.kind === "waiting" && <Countdown until={state.until} />}
-        {notice && (
-          <span className="row-notice clip" title={notice}>
-            {notice}
-          </span>
-        )}
-      </div>
-      <div className="row-line">
-        {state.kind === "done" && !download.missing && <Check className="row-tick" />}
-        {state.kind === "active" && isRecording(download) && <i className="row-recording" />}
-        {hasBar && <ChunkBar download={download} />}
-        <span className="row-status clip" title={hasBar ? undefined : description}>
-          {description}
+    <>
+      {folders && (
+        <span className="row-folders" title={folders}>
+          <bdi className="clip">{folders}</bdi>/
         </span>
-      </div>
-    </div>
+      )}
+      <FileName name={name} className="row-name" />
+      {COMMANDS.chooseQuality.appliesTo(download) && (
+        <QualityButton download={download} tabIndex={tabIndex} />
+      )}
+      {notice && (
+        <span className="row-notice clip" title={notice}>
+          {notice}
+        </span>
+      )}
+    </>
   );
 }
 
-interface RowProps {
+function Cells(props: PartProps): ReactNode {
+  const { download, groupId, tabIndex } = props;
+  const { id, state, size, video } = download;
+  const isChecking = useLinkDrop(({ checking }) => checking.includes(id));
+  const now = useNow(null);
+  const { hold } = useSchedule();
+  const isDone = state.kind === "done";
+  return (
+    <RowCells
+      id={id}
+      tabIndex={tabIndex}
+      title={<Title {...props} />}
+      icon={<span className="row-icon">{createElement(iconOf(download))}</span>}
+      isGroup={false}
+      isInGroup={groupId !== ""}
+      mark={<Mark download={download} />}
+      countdown={state.kind === "waiting" && <Countdown until={state.until} />}
+      description={isChecking ? "Checking the new link…" : describe(download, now, hold)}
+      isTroubled={"problem" in state || download.missing}
+      briefState={isChecking ? "Checking…" : briefState(download, now, hold)}
+      hasBar={!isDone && !("problem" in state) && !isRecording(download)}
+      figures={figuresOf(download)}
+      map={chunkMapOf(download)}
+      size={size ?? (download.doneBytes || null)}
+      isSizeEstimated={!isDone && (video !== null || size === null)}
+      host={hostOf(download.url)}
+      dir={download.dir}
+      createdAt={download.createdAt}
+      buttons={buttonsOf(download)}
+    />
+  );
+}
+
+interface RowProps extends RowPlace {
   id: DownloadId;
-  index: number;
   /** The group whose row it is shown under. */
   groupId: string | undefined;
 }
 
-export const Row = memo(function Row({ id, index, groupId = "" }: RowProps): ReactNode {
+export const Row = memo(function Row({ id, groupId = "", ...place }: RowProps): ReactNode {
   const download = useDownload(id);
-  const folders = useQueue(({ groups }) => {
-    const totals = groups.get(groupId);
-    return download && totals ? foldersWithin(download, totals) : "";
-  });
   const isIncluded = useSelection(({ selected }) => selected.has(groupId));
   const takesDrop = useLinkDrop(({ over }) => over === id);
-  const [rowProps, tabIndex] = useRowProps(id, index, () => {
+  const [rowProps, tabIndex] = useRowProps(id, place, () => {
     if (download) runFirst(defaultCommands(download), [download]);
   });
   if (!download) return null;
@@ -172,11 +132,7 @@ export const Row = memo(function Row({ id, index, groupId = "" }: RowProps): Rea
       data-included={isIncluded || undefined}
       data-takes-drop={takesDrop || undefined}
     >
-      <div className="row-icon" aria-hidden>
-        {createElement(iconOf(download))}
-      </div>
-      <Summary download={download} folders={folders} tabIndex={tabIndex} />
-      <Controls download={download} tabIndex={tabIndex} />
+      <Cells download={download} groupId={groupId} tabIndex={tabIndex} />
     </div>
   );
 });

@@ -1,6 +1,8 @@
 import { formatClock } from "../../shared/format";
-import type { Download, FinishingStep } from "../../shared/model";
-import { bytes, duration, moment, percent, speed } from "../format";
+import type { Download, FinishingStep, StateKind } from "../../shared/model";
+import { briefMoment, bytes, duration, moment, percent, speed, weekMoment } from "../format";
+import { asksQuestion } from "../problems/problem-of";
+import { secondsLeft } from "../store/figures";
 import { isRecording } from "../video/recording";
 
 const STEPS: Record<FinishingStep, string> = {
@@ -11,6 +13,37 @@ const STEPS: Record<FinishingStep, string> = {
   moving: "Moving",
 };
 
+const STATE_NAMES: Record<StateKind, string> = {
+  queued: "Queued",
+  active: "Downloading",
+  finishing: "Finishing",
+  paused: "Paused",
+  waiting: "Waiting",
+  "needs-you": "Needs you",
+  failed: "Failed",
+  done: "Done",
+};
+
+/** The weekly schedule holds the queue, for good if `until` is null. Null when it does not. */
+export type Hold = { until: number | null } | null;
+
+export function describeQueued(hold: Hold): string {
+  if (!hold) return STATE_NAMES.queued;
+  return hold.until === null
+    ? "Waiting for the schedule, which has no day to run on"
+    : `Waiting for the schedule until ${weekMoment(hold.until)}`;
+}
+
+export function nameOfState(kind: StateKind, hold: Hold): string {
+  if (kind !== "queued" || !hold) return STATE_NAMES[kind];
+  return hold.until === null ? "Held" : `Until ${weekMoment(hold.until)}`;
+}
+
+export function describePace(rate: number, remaining: number | null): string[] {
+  const seconds = secondsLeft(remaining, rate);
+  return [speed(rate), seconds === null ? "" : duration(seconds)];
+}
+
 function amountOf({ doneBytes, size, video }: Download): string {
   if (size === null) return doneBytes === 0 ? "" : bytes(doneBytes);
   const total = video ? `about ${bytes(size)}` : bytes(size);
@@ -20,7 +53,7 @@ function amountOf({ doneBytes, size, video }: Download): string {
 function pace({ size, doneBytes, speed: rate, connections }: Download): string[] {
   if (rate === 0)
     return [connections === 0 || doneBytes === 0 ? "Connecting…" : "Waiting for data"];
-  return [speed(rate), size === null ? "" : duration((size - doneBytes) / rate)];
+  return describePace(rate, size === null ? null : size - doneBytes);
 }
 
 function kept({ doneBytes }: Download): string {
@@ -40,8 +73,8 @@ function describeRecording({ state, video, doneBytes }: Download): string | unde
   return facts(`${length} recorded`, bytes(doneBytes), `${halt}, which leaves a gap`);
 }
 
-/** The line under a download's name. `scheduled` means that the weekly schedule holds the queue. */
-export function describe(download: Download, now: number, scheduled: boolean): string {
+/** The line under a download's name. */
+export function describe(download: Download, now: number, hold: Hold): string {
   const { state, startAt, dir } = download;
   const recording = isRecording(download) && describeRecording(download);
   if (recording) return recording;
@@ -49,7 +82,7 @@ export function describe(download: Download, now: number, scheduled: boolean): s
   switch (state.kind) {
     case "queued":
       if (startAt !== null && startAt > now) return facts(amount, `Starts ${moment(startAt)}`);
-      return facts(amount, scheduled ? "Waiting for the schedule" : "Queued");
+      return facts(amount, describeQueued(hold));
     case "active":
       return facts(amount, ...pace(download));
     case "finishing":
@@ -69,4 +102,16 @@ export function describe(download: Download, now: number, scheduled: boolean): s
         `Finished ${moment(state.at)}`,
       );
   }
+}
+
+/** A download's state in a word or two, for the table. */
+export function briefState(download: Download, now: number, hold: Hold): string {
+  const { state, startAt, missing } = download;
+  if (missing) return "Missing";
+  if (asksQuestion(download)) return "Asks you";
+  if (state.kind === "finishing") return STEPS[state.step];
+  if (state.kind === "active" && isRecording(download)) return "Recording";
+  if (state.kind === "queued" && startAt !== null && startAt > now)
+    return `Until ${briefMoment(startAt)}`;
+  return nameOfState(state.kind, hold);
 }

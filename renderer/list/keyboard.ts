@@ -18,11 +18,11 @@ import {
 import { parentOf, setOpen, useView } from "../store/view";
 import { chordOf } from "../ui/keys";
 import { openContextMenu } from "./ContextMenu";
-import { ROW_HEIGHT, rowElementId } from "./row-layout";
+import { rowElementId, rowHeight } from "./row-layout";
 
 function moveCursor(event: KeyboardEvent): boolean {
   const { rows } = useView.getState();
-  const page = Math.max(1, Math.floor(event.currentTarget.clientHeight / ROW_HEIGHT) - 1);
+  const page = Math.max(1, Math.floor(event.currentTarget.clientHeight / rowHeight()) - 1);
   const steps: Record<string, number> = {
     ArrowUp: -1,
     ArrowDown: 1,
@@ -82,7 +82,7 @@ function actionFor(chord: string): ((rows: ListRow[]) => void) | undefined {
       return () => {
         const box =
           cursor && document.getElementById(rowElementId(cursor))?.getBoundingClientRect();
-        if (cursor && box) openContextMenu(cursor, box.left + ROW_HEIGHT, box.bottom);
+        if (cursor && box) openContextMenu(cursor, box.left + rowHeight(), box.bottom);
       };
     // The application menu has this one, and makes it a toggle.
     case COMMANDS.inspect.shortcut:

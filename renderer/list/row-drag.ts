@@ -1,3 +1,4 @@
+import type { Virtualizer } from "@tanstack/react-virtual";
 import { type DragEvent, type HTMLAttributes, useState } from "react";
 import { gapFinder, moveToGap } from "../commands/reorder";
 import { isMac } from "../format";
@@ -7,7 +8,6 @@ import { showsQueueOrder, usePreferences } from "../store/preferences";
 import { idsIn } from "../store/rows";
 import { indexOfRow, select, selectedRows, useSelection } from "../store/selection";
 import { useView } from "../store/view";
-import { ROW_HEIGHT } from "./row-layout";
 
 const ROWS_TYPE = "application/x-sluice-rows";
 
@@ -42,14 +42,16 @@ export function startRowDrag(id: string, event: DragEvent): void {
   }
 }
 
-function gapAt({ currentTarget: list, clientY }: DragEvent): number {
-  const offset = clientY - list.getBoundingClientRect().top + list.scrollTop;
-  return nearestGap(Math.round(offset / ROW_HEIGHT));
-}
-
-/** The list's side of a reordering drag: its handlers, and the gap that the rows would drop into. */
-export function useRowDrop(): [gap: number | null, handlers: HTMLAttributes<HTMLElement>] {
+/** The list's side of a reordering drag: its handlers, and the height at which the rows would drop. */
+export function useRowDrop(
+  virtual: Virtualizer<HTMLDivElement, Element>,
+): [line: number | null, handlers: HTMLAttributes<HTMLElement>] {
   const [gap, setGap] = useState<number | null>(null);
+  function gapAt({ currentTarget: list, clientY }: DragEvent): number {
+    const offset = clientY - list.getBoundingClientRect().top + list.scrollTop;
+    const row = virtual.getVirtualItemForOffset(offset);
+    return nearestGap(row ? row.index + Number(offset > row.start + row.size / 2) : 0);
+  }
   const carriesRows = (event: DragEvent): boolean => event.dataTransfer.types.includes(ROWS_TYPE);
   const handlers: HTMLAttributes<HTMLElement> = {
     onDragOver(event) {
@@ -64,5 +66,6 @@ export function useRowDrop(): [gap: number | null, handlers: HTMLAttributes<HTML
     onDragLeave: () => setGap(null),
     onDragEnd: () => setGap(null),
   };
-  return [gap, handlers];
+  if (gap === null) return [null, handlers];
+  return [virtual.measurementsCache[gap]?.start ?? virtual.getTotalSize() - 2, handlers];
 }

@@ -7,15 +7,22 @@ import {
   type LucideIcon,
   Pause,
   Settings,
+  Tags,
   TriangleAlert,
 } from "lucide-react";
 import type { ReactNode } from "react";
+import { MenuSection } from "react-aria-components";
 import { MENU_COMMANDS } from "../commands/menu-commands";
 import { number } from "../format";
 import type { Filter } from "../store/arrange";
 import { useSettings } from "../store/desktop";
 import { setView, useView } from "../store/view";
 import { categoryIcon } from "../ui/file-icons";
+import { Item, MenuButton } from "../ui/Menu";
+import { useMedia } from "../ui/use-media";
+
+/** In such a window the filters lie in a strip above the list. */
+const STRIP = "(width < 720px)";
 
 interface EntryProps {
   filter: Filter;
@@ -50,19 +57,49 @@ function Entry({ filter, label, icon: Icon }: EntryProps): ReactNode {
   );
 }
 
+/** Stands in for the categories' entries in a narrow window. */
+function CategoryMenu({ entries }: { entries: EntryProps[] }): ReactNode {
+  const filter = useView((view) => view.filter);
+  const chosen = entries.find((entry) => entry.filter === filter);
+  return (
+    <MenuButton
+      icon={chosen?.icon ?? Tags}
+      label={chosen?.label ?? "Categories"}
+      isLit={chosen !== undefined}
+      placement="bottom end"
+    >
+      <MenuSection aria-label="Categories" selectionMode="single" selectedKeys={[filter]}>
+        {entries.map((entry) => (
+          <Item
+            key={entry.filter}
+            id={entry.filter}
+            label={entry.label}
+            onAction={() => setView({ filter: entry.filter })}
+          />
+        ))}
+      </MenuSection>
+    </MenuButton>
+  );
+}
+
 export function Sidebar(): ReactNode {
   const { categories } = useSettings();
+  const isStrip = useMedia(STRIP);
+  const byCategory = categories.map(({ name }): EntryProps => ({
+    filter: `category:${name}`,
+    label: name,
+    icon: categoryIcon(name),
+  }));
   return (
-    <nav className="sidebar" aria-label="Filters">
+    <nav className={isStrip ? "sidebar strip" : "sidebar"} aria-label="Filters">
       <div className="sidebar-filters">
         {BY_STATUS.map((entry) => (
           <Entry key={entry.filter} {...entry} />
         ))}
-        {categories.length > 0 && <p className="sidebar-heading">Categories</p>}
-        {categories.map(({ name }) => (
-          <Entry key={name} filter={`category:${name}`} label={name} icon={categoryIcon(name)} />
-        ))}
+        {!isStrip && byCategory.length > 0 && <p className="sidebar-heading">Categories</p>}
+        {!isStrip && byCategory.map((entry) => <Entry key={entry.filter} {...entry} />)}
       </div>
+      {isStrip && byCategory.length > 0 && <CategoryMenu entries={byCategory} />}
       <button type="button" className="entry" title="Settings" onClick={MENU_COMMANDS.settings}>
         <Settings />
         <span className="clip">Settings</span>

@@ -1,15 +1,15 @@
 import "./StatusBar.css";
 import { ArrowDown, CalendarClock } from "lucide-react";
 import type { ReactNode } from "react";
-import { number, speed } from "../format";
+import { speed, weekMoment } from "../format";
 import { useSchedule } from "../list/use-description";
 import { openDialog } from "../store/dialogs";
 import { useQueue } from "../store/queue";
-import { useSelection } from "../store/selection";
 import { useSpeeds } from "../store/speeds";
 import { Button } from "../ui/Button";
 import { SpeedGraph } from "../ui/SpeedGraph";
 import { FinalActionMenu, SpeedLimitMenu } from "./menus";
+import { SelectionBar } from "./SelectionBar";
 
 function TotalSpeed(): ReactNode {
   const rate = useQueue(({ activity }) => activity.speed);
@@ -26,25 +26,28 @@ function TotalSpeed(): ReactNode {
 }
 
 function ScheduleNote(): ReactNode {
-  const { running, speedLimit } = useSchedule();
-  if (running && speedLimit === 0) return null;
+  const { hold, speedLimit } = useSchedule();
+  if (!hold && speedLimit === 0) return null;
+  const held = hold?.until ? `Held until ${weekMoment(hold.until)}` : "Held by the schedule";
+  const note = hold ? held : `Scheduled limit: ${speed(speedLimit)}`;
   return (
     <Button
       look="quiet"
       icon={CalendarClock}
+      title={note}
       onClick={() => openDialog({ kind: "settings", page: "speed" })}
     >
-      {running ? `Scheduled limit: ${speed(speedLimit)}` : "Held by the schedule"}
+      {note}
     </Button>
   );
 }
 
 export function StatusBar(): ReactNode {
-  const selected = useSelection((selection) => selection.selected.size);
   return (
     <footer className="status-bar">
       <TotalSpeed />
-      <span className="spring clip">{selected > 1 && `${number(selected)} selected`}</span>
+      <span className="spring" />
+      <SelectionBar />
       <ScheduleNote />
       <FinalActionMenu />
       <SpeedLimitMenu />

@@ -1,13 +1,11 @@
 import { type Category, extensionOf } from "../../shared/categories";
 import type { Download, StateKind } from "../../shared/model";
-import { foldersWithin, type GroupTotals, hasOwnRow, isFinished } from "./group-totals";
+import { expectedSize, foldersWithin, type GroupTotals, hasOwnRow, stateOf } from "./group-totals";
 import { type GroupRow, isGroup, type ListRow } from "./rows";
+import { type Sorting, sortMembers, sortRows } from "./sorting";
 
 export type Status = "active" | "waiting" | "paused" | "needs-you" | "done";
 export type Filter = "all" | Status | `category:${string}`;
-
-export const SORT_KEYS = ["queue", "added", "name", "size"] as const;
-export type SortKey = (typeof SORT_KEYS)[number];
 
 const STATUSES: Record<StateKind, Status> = {
   active: "active",
@@ -20,31 +18,9 @@ const STATUSES: Record<StateKind, Status> = {
   done: "done",
 };
 
-const names = new Intl.Collator(undefined, { numeric: true, sensitivity: "base" });
-
-/** A finished download has left the queue: it follows the rest, the latest first. */
-function byQueue(a: ListRow, b: ListRow): number {
-  if (a.state.kind === "done") return b.state.kind === "done" ? b.state.at - a.state.at : 1;
-  return b.state.kind === "done" ? -1 : a.position - b.position;
-}
-
-type Order<Row> = (a: Row, b: Row) => number;
-
-const ORDERS: Record<SortKey, Order<ListRow>> = {
-  queue: byQueue,
-  added: (a, b) => b.createdAt - a.createdAt,
-  name: (a, b) => names.compare(a.name, b.name),
-  size: (a, b) => (b.size ?? -1) - (a.size ?? -1),
-};
-
-const isDone = ({ state }: ListRow): number => Number(state.kind === "done");
-
-/** Within a group, finished files keep their order, and those of one folder stay together. */
-const MEMBER_ORDERS: Record<SortKey, Order<Download>> = {
-  ...ORDERS,
-  queue: (a, b) => isDone(a) - isDone(b) || a.position - b.position,
-  name: (a, b) => (a.dir === b.dir ? names.compare(a.name, b.name) : names.compare(a.dir, b.dir)),
-};
+/** Downloads pass in and out of such a filter by themselves. */
+export const isStatus = (filter: Filter): boolean =>
+  Object.values<Filter>(STATUSES).includes(filter);
 
 const fold = (text: string): string => text.normalize().toLowerCase();
 
@@ -58,11 +34,9 @@ export function searcher(search: string): (text: string) => boolean {
   };
 }
 
-export interface Criteria {
+export interface Criteria extends Sorting {
   filter: Filter;
   search: string;
-  sort: SortKey;
-  reversed: boolean;
   categories: readonly Category[];
   groups: ReadonlyMap<string, GroupTotals>;
   isOpen: (totals: GroupTotals, isWhole: boolean) => boolean;
@@ -77,7 +51,8 @@ export interface Arrangement {
 }
 
 function emptyRow(totals: GroupTotals): GroupRow {
-  const { group, walk, size, files, unsized, finishedAt } = totals;
+  const { group, walk, dir, hosts, finishedAt } = totals;
+  const kind = stateOf(totals);
   const at = finishedAt || (walk?.state.kind === "done" ? walk.state.at : 0);
   return {
     id: group.id,
@@ -87,10 +62,12 @@ function emptyRow(totals: GroupTotals): GroupRow {
     isWhole: true,
     isOpen: false,
     name: walk?.name ?? group.name,
-    size: unsized === files ? null : size,
+    size: expectedSize(totals),
+    dir,
+    hosts,
     position: Infinity,
     createdAt: Infinity,
-    state: isFinished(totals) ? { kind: "done", at } : { kind: "queued" },
+    state: kind === "done" ? { kind, at } : { kind },
   };
 }
 
@@ -145,12 +122,8 @@ function sift(
 }
 
 export function arrange(downloads: readonly Download[], criteria: Criteria): Arrangement {
-  const { sort, reversed, isOpen } = criteria;
+  const { isOpen } = criteria;
   const { loose, gathered, counts } = sift(downloads, criteria);
-  function sorted<Row>(rows: Row[], order: Order<Row>): Row[] {
-    rows.sort(order);
-    return reversed ? rows.reverse() : rows;
-  }
   const groups = new Map<string, GroupRow>();
   for (const [totals, row] of gathered) {
     if (row.members.length === 0 && !row.walk) continue;
@@ -159,10 +132,11 @@ export function arrange(downloads: readonly Download[], criteria: Criteria): Arr
     groups.set(row.id, row);
   }
   const rows: ListRow[] = [];
-  for (const row of sorted<ListRow>([...loose, ...groups.values()], ORDERS[sort])) {
+  for (const row of sortRows([...loose, ...groups.values()], criteria)) {
     rows.push(row);
     if (!isGroup(row) || !row.isOpen) continue;
-    for (const member of sorted(row.members, MEMBER_ORDERS[sort])) rows.push(member);
+    row.members = sortMembers(row.members, criteria);
+    for (const member of row.members) rows.push(member);
   }
   return { rows, groups, counts };
 }

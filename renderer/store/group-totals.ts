@@ -1,4 +1,5 @@
 import type { Download, DownloadId, Group, StateKind } from "../../shared/model";
+import { hostOf } from "../format";
 
 /** The sums over a group's files. Its walk is none of them. */
 export interface GroupTotals {
@@ -18,6 +19,7 @@ export interface GroupTotals {
   waiting: Download | null;
   /** The folder that holds all the files. */
   dir: string;
+  hosts: readonly string[];
 }
 
 const SEPARATOR = /[\\/]/;
@@ -39,6 +41,12 @@ const isBelow = (dir: string, above: string): boolean =>
 export const folderBelow = (dir: string, path: string): string =>
   path === "" ? dir : dir.replace(/[\\/]$/, "") + (dir.startsWith("/") ? "/" : "\\") + path;
 
+/** The download folder and those within it go by its name alone. */
+export function shortFolder(dir: string, downloadDir: string): string {
+  if (dir !== downloadDir && !isBelow(dir, downloadDir)) return dir;
+  return dir.slice(downloadDir.search(/[^\\/]*$/)) || dir;
+}
+
 /** The folders between a group's own and one of its files, parted by `/`. */
 export function foldersWithin({ dir, member }: Download, totals: GroupTotals): string {
   if (member !== null) return member.slice(0, Math.max(0, member.lastIndexOf("/")));
@@ -56,6 +64,28 @@ export const problemsIn = ({ states }: GroupTotals): number => states["needs-you
 export const isFinished = ({ states, files, walk }: GroupTotals): boolean =>
   states.done === files && (walk === null || walk.state.kind === "done");
 
+/** Whatever is furthest along speaks for the group. */
+export const PRECEDENCE: StateKind[] = ["active", "finishing", "waiting", "queued", "paused"];
+
+export function stateOf(totals: GroupTotals): StateKind {
+  const { states, walk } = totals;
+  if (isFinished(totals)) return "done";
+  return PRECEDENCE.find((kind) => states[kind] > 0 || walk?.state.kind === kind) ?? "needs-you";
+}
+
+export const isFinding = ({ walk }: GroupTotals): boolean =>
+  walk?.state.kind === "active" || walk?.state.kind === "finishing";
+
+/** Files of unknown size are taken to be like the others. Null when there are no others. */
+export function expectedSize({ size, files, unsized, doneBytes }: GroupTotals): number | null {
+  return unsized === files ? null : Math.max(doneBytes, (size * files) / (files - unsized));
+}
+
+export function fractionOf(totals: GroupTotals): number {
+  const size = expectedSize(totals);
+  return Math.min(size ? totals.doneBytes / size : totals.states.done / (totals.files || 1), 1);
+}
+
 /** Keeps a group's totals at a cost that follows the changes, not the number of files. */
 export class GroupCounter {
   readonly #totals: GroupTotals;
@@ -64,6 +94,7 @@ export class GroupCounter {
   readonly #dirs = new Map<string, number>();
   /** Mostly for a moment only, as a file is taken back and counted in again. */
   readonly #emptied = new Set<string>();
+  readonly #hosts = new Map<string, number>();
   #commonDir: string | undefined;
 
   constructor(group: Group) {
@@ -89,6 +120,7 @@ export class GroupCounter {
       finishedAt: 0,
       waiting: null,
       dir: "",
+      hosts: [],
     };
   }
 
@@ -101,6 +133,10 @@ export class GroupCounter {
     const totals = this.#totals;
     const { id, state, size, dir, group } = download;
     if (sign > 0 && group) totals.group = group;
+    const host = hostOf(download.url);
+    const atHost = (this.#hosts.get(host) ?? 0) + sign;
+    if (atHost > 0) this.#hosts.set(host, atHost);
+    else this.#hosts.delete(host);
     if (download.walk) {
       totals.walk = sign > 0 ? download : null;
       return;
@@ -132,6 +168,6 @@ export class GroupCounter {
     const dir = walk
       ? folderBelow(walk.dir, walk.name)
       : (this.#commonDir ??= commonFolder(this.#dirs.keys()));
-    return { ...this.#totals, states: { ...states }, waiting, dir };
+    return { ...this.#totals, states: { ...states }, waiting, dir, hosts: [...this.#hosts.keys()] };
   }
 }

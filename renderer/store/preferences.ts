@@ -1,16 +1,27 @@
 import { create } from "zustand";
 import { persist } from "zustand/middleware";
-import { SORT_KEYS, type SortKey } from "./arrange";
+import { type ColumnKey, SORT_KEYS, type SortKey } from "./sorting";
 
 interface Preferences {
   sort: SortKey;
   reversed: boolean;
   inspecting: boolean;
+  isTable: boolean;
+  /** Null shows as many as fit. */
+  columns: readonly ColumnKey[] | null;
 }
+
+const DEFAULTS: Preferences = {
+  sort: "queue",
+  reversed: false,
+  inspecting: false,
+  isTable: false,
+  columns: null,
+};
 
 /** How the user likes the list, remembered between runs. */
 export const usePreferences = create<Preferences>()(
-  persist((): Preferences => ({ sort: "queue", reversed: false, inspecting: false }), {
+  persist(() => DEFAULTS, {
     name: "preferences",
     onRehydrateStorage: () => (stored) => {
       if (stored && !SORT_KEYS.includes(stored.sort)) stored.sort = "queue";

@@ -61,6 +61,7 @@ function mayMove(before: Download | undefined, after: Download): boolean {
     before.position !== after.position ||
     before.name !== after.name ||
     before.group?.id !== after.group?.id ||
+    before.dir !== after.dir ||
     before.url !== after.url ||
     before.size !== after.size
   );

@@ -1,4 +1,4 @@
-import type { Download, Group } from "../../shared/model";
+import { type Download, type Group, type StateKind, STUCK } from "../../shared/model";
 
 /** A group in the list. Its downloads are as old as `listed`. */
 export interface GroupRow {
@@ -14,15 +14,21 @@ export interface GroupRow {
   // It is sorted by these, as a download is.
   name: string;
   size: number | null;
+  dir: string;
+  hosts: readonly string[];
   position: number;
   createdAt: number;
-  state: { kind: "done"; at: number } | { kind: "queued" };
+  state: { kind: "done"; at: number } | { kind: Exclude<StateKind, "done"> };
 }
 
 /** The files of an open group follow its row. */
 export type ListRow = Download | GroupRow;
 
 export const isGroup = (row: ListRow): row is GroupRow => "members" in row;
+
+/** In queue order, what is under way comes first (0), then what is stuck (1), then what is done. */
+export const tierOf = ({ state }: ListRow): number =>
+  state.kind === "done" ? 2 : Number(STUCK.includes(state.kind));
 
 /** The downloads that a command on a group's row reaches. */
 export const downloadsOfGroup = ({ walk, members }: GroupRow): Download[] =>

@@ -37,12 +37,11 @@ export function current(arranged: readonly ListRow[]): ListRow[] {
 }
 
 /** In the order of the list. A selected group stands for its files. */
-export function selectedRows(): ListRow[] {
-  const { selected } = useSelection.getState();
-  return current(
-    rows().filter((row) => selected.has(row.id) && !selected.has(parentOf(row)?.id ?? "")),
-  );
-}
+export const rowsAmong = (arranged: readonly ListRow[], selected: ReadonlySet<string>): ListRow[] =>
+  arranged.filter((row) => selected.has(row.id) && !selected.has(parentOf(row)?.id ?? ""));
+
+export const selectedRows = (): ListRow[] =>
+  current(rowsAmong(rows(), useSelection.getState().selected));
 
 /** `cursor` moves the keyboard's place and leaves the selection alone. */
 export type SelectMode = "only" | "toggle" | "range" | "cursor";

@@ -2,6 +2,7 @@ import { create } from "zustand";
 import { arrange, type Arrangement, type Filter } from "./arrange";
 import { useDesktop } from "./desktop";
 import type { GroupTotals } from "./group-totals";
+import { heldFigure, refreshFiguresWith, releaseFigures } from "./held-figures";
 import { usePreferences } from "./preferences";
 import { useQueue } from "./queue";
 import { type GroupRow, isGroup, type ListRow } from "./rows";
@@ -48,7 +49,7 @@ export function setView(change: Partial<Pick<ViewState, "filter" | "search">>): 
     showsFinds(isWhole, filter, search)
       ? (openedForFinds.get(totals.group.id) ?? true)
       : (opened.get(totals.group.id) ?? startsOpen(totals));
-  const criteria = { filter, search, sort, reversed, categories, groups, isOpen };
+  const criteria = { filter, search, sort, reversed, categories, groups, isOpen, heldFigure };
   useView.setState({ filter, search, ...arrange(listed, criteria) });
 }
 
@@ -64,6 +65,21 @@ export function setOpen(id: string, isOpen: boolean): void {
 export const parentOf = (row: ListRow): GroupRow | undefined =>
   isGroup(row) || !row.group ? undefined : useView.getState().groups.get(row.group.id);
 
+/** The same rows, with whatever the filter and the search hide of their groups. */
+export function withHiddenFiles(rows: readonly ListRow[]): ListRow[] {
+  const { byId, groups } = useQueue.getState();
+  const wholes = new Map<string, GroupRow>();
+  for (const row of rows) {
+    if (!isGroup(row) || row.isWhole) continue;
+    const walk = groups.get(row.id)?.walk ?? null;
+    wholes.set(row.id, { ...row, members: [], walk, isWhole: true });
+  }
+  for (const download of wholes.size > 0 ? byId.values() : []) {
+    if (download.group && !download.walk) wholes.get(download.group.id)?.members.push(download);
+  }
+  return rows.map((row) => wholes.get(row.id) ?? row);
+}
+
 /** Every row but the files of open groups, which their groups stand for. */
 export const topRows = (): ListRow[] => useView.getState().rows.filter((row) => !parentOf(row));
 
@@ -71,8 +87,11 @@ useQueue.subscribe((now, before) => {
   if (now.listed !== before.listed) setView({});
 });
 usePreferences.subscribe((now, before) => {
-  if (now.sort !== before.sort || now.reversed !== before.reversed) setView({});
+  if (now.sort === before.sort && now.reversed === before.reversed) return;
+  releaseFigures();
+  setView({});
 });
+refreshFiguresWith(() => setView({}));
 useDesktop.subscribe(({ settings }, before) => {
   if (settings === before.settings) return;
   const { filter } = useView.getState();

@@ -1,24 +1,18 @@
 import "./Toolbar.css";
-import { ArrowUpDown, PanelBottom, Pause, Play, Plus } from "lucide-react";
+import { ArrowUpDown, PanelBottom, Pause, Play, Plus, Table2 } from "lucide-react";
 import type { ReactNode } from "react";
 import { MenuSection, Separator } from "react-aria-components";
-import { MENU_COMMANDS, SEARCH_ID } from "../commands/menu-commands";
+import { MENU_COMMANDS } from "../commands/menu-commands";
 import { call } from "../ipc";
-import { SORT_KEYS, type SortKey } from "../store/arrange";
 import { attempt } from "../store/messages";
 import { toggleInspector, usePreferences } from "../store/preferences";
 import { useQueue } from "../store/queue";
-import { setView, useView } from "../store/view";
+import { SORT_KEYS, SORT_LABELS } from "../store/sorting";
+import { useView } from "../store/view";
+import { ColumnsMenu } from "../table/ColumnsMenu";
 import { Button, IconButton } from "../ui/Button";
 import { Item, MenuButton } from "../ui/Menu";
-import { SearchBox } from "../ui/SearchBox";
-
-const SORT_LABELS: Record<SortKey, string> = {
-  queue: "Queue order",
-  added: "Date added",
-  name: "Name",
-  size: "Size",
-};
+import { ListSearch } from "./ListSearch";
 
 function SortMenu(): ReactNode {
   const { sort, reversed } = usePreferences();
@@ -53,7 +47,7 @@ function SortMenu(): ReactNode {
 export function Toolbar(): ReactNode {
   const canPause = useQueue(({ activity }) => activity.pending > 0);
   const canResume = useQueue(({ activity }) => activity.paused > 0);
-  const search = useView((view) => view.search);
+  const isTable = usePreferences((preferences) => preferences.isTable);
   const hasRows = useView((view) => view.rows.length > 0);
   const inspecting = usePreferences((preferences) => preferences.inspecting);
   return (
@@ -78,12 +72,14 @@ export function Toolbar(): ReactNode {
         Resume all
       </Button>
       <span className="spring" />
+      {isTable && <ColumnsMenu />}
       <SortMenu />
-      <SearchBox
-        id={SEARCH_ID}
-        label="Search"
-        value={search}
-        onChange={(text) => setView({ search: text })}
+      <ListSearch />
+      <IconButton
+        label="Table view"
+        icon={Table2}
+        aria-pressed={isTable}
+        onClick={() => usePreferences.setState({ isTable: !isTable })}
       />
       <IconButton
         label="Details"

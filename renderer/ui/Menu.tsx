@@ -43,6 +43,8 @@ export function MenuButton(props: MenuButtonProps): ReactNode {
   return (
     <MenuTrigger>
       <AriaButton className={isLit ? "button quiet lit" : "button quiet"}>
+        {/* Where room is short, only the icon shows. */}
+        <i className="button-tip" title={label} aria-hidden />
         <Icon />
         <span>{label}</span>
       </AriaButton>

@@ -1,11 +1,17 @@
-import { useVirtualizer, type Virtualizer } from "@tanstack/react-virtual";
+import { useVirtualizer, type Virtualizer, type VirtualizerOptions } from "@tanstack/react-virtual";
 import type { RefObject } from "react";
 
-/** Lays out rows of one height, of which only those in and near view are drawn. */
+type Options = Pick<
+  VirtualizerOptions<HTMLDivElement, Element>,
+  "getItemKey" | "paddingStart" | "scrollPaddingStart"
+>;
+
+/** Lays out rows, of one height unless measured. Only those in and near view are drawn. */
 export function useVirtualRows(
   scroller: RefObject<HTMLDivElement | null>,
   count: number,
   rowHeight: number,
+  options: Options = {},
 ): Virtualizer<HTMLDivElement, Element> {
   // oxlint-disable-next-line react/incompatible-library -- That concerns React Compiler, unused here.
   return useVirtualizer({
@@ -13,5 +19,6 @@ export function useVirtualRows(
     getScrollElement: () => scroller.current,
     estimateSize: () => rowHeight,
     overscan: 6,
+    ...options,
   });
 }

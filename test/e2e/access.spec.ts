@@ -88,15 +88,19 @@ const OVERFLOWS = `[
     const { left, right } = control.getBoundingClientRect();
     return control.checkVisibility() && (left < 0 || right > innerWidth + 1);
   }),
-  ...[...document.querySelectorAll("html, .toolbar, .row, .panel, .dialog-body, .settings-page")]
+  ...[...document.querySelectorAll("html, .toolbar, .status-bar, .row, .panel, .dialog-body, .settings-page")]
     .filter((box) => box.scrollWidth > box.clientWidth + 1),
 ].map((element) => element.outerHTML.slice(0, 120))`;
 
-for (const zoom of [1, 2]) {
-  test(`nothing overflows at 720×480 and ${zoom * 100}% zoom`, async ({ sluice, site }) => {
+for (const [width, zoom] of [
+  [720, 1],
+  [480, 1],
+  [720, 2],
+] as const) {
+  test(`nothing overflows at ${width}×480 and ${zoom * 100}% zoom`, async ({ sluice, site }) => {
     await fillList(sluice, site);
     for (const name of AWKWARD_NAMES.slice(1)) await expect(sluice.row(name)).toBeVisible();
-    await sluice.resize(720, 480, zoom);
+    await sluice.resize(width, 480, zoom);
     await tour(sluice, site, async (screen) => {
       expect.soft(await sluice.page.evaluate(OVERFLOWS), screen).toEqual([]);
     });

@@ -101,7 +101,7 @@ test("started with a link, the packaged app gets it whole across a pause and a S
   const file = site.put("image.iso", size);
   await start(sluice, [file.slow]);
 
-  const chunks = sluice.row("image.iso").locator(".chunk-bar rect");
+  const chunks = sluice.row("image.iso").locator(".chunks rect");
   await expect.poll(() => chunks.count()).toBeGreaterThanOrEqual(4);
   await sluice.button("Pause", sluice.row("image.iso")).click();
   await expectState(sluice, "image.iso", "paused");

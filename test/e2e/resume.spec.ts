@@ -22,7 +22,7 @@ test("a dropped link arrives whole across a pause and a SIGKILL", async ({ sluic
   const row = sluice.row("image.iso");
   const widths = () =>
     row
-      .locator(".chunk-bar rect")
+      .locator(".chunks rect")
       .evaluateAll((rects) =>
         rects.map((rect) => [rect.getAttribute("x"), rect.getAttribute("width")]),
       );

@@ -25,7 +25,7 @@ test("progress changes a group's totals without arranging the list again", () =>
   const { rows } = useView.getState();
   applyDelta({ changed: [{ ...running, doneBytes: 100, speed: 70 }], removed: [] }, ACTIVITY);
   expect(useView.getState().rows).toBe(rows);
-  expect(describeGroup(totals(), totals().speed, false)).toBe(
+  expect(describeGroup(totals(), totals().speed, null)).toBe(
     "100 B of about 800 B · 70 B/s · 10 sec",
   );
   applyDelta({ changed: [], removed: ["a"] }, ACTIVITY);

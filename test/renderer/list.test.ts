@@ -22,6 +22,7 @@ const arranged = (criteria: Partial<Criteria>) =>
     categories: DEFAULT_CATEGORIES,
     groups: new Map(),
     isOpen: () => true,
+    heldFigure: () => null,
     ...criteria,
   });
 const order = (criteria: Partial<Criteria>) =>
@@ -29,7 +30,7 @@ const order = (criteria: Partial<Criteria>) =>
 
 test("the queue comes first, then what has finished, the latest on top", () => {
   expect(order({})).toEqual([3, 1, 2, 0]);
-  expect(order({ sort: "size", reversed: true })).toEqual([1, 2, 3, 0]);
+  expect(order({ sort: "size", reversed: true })).toEqual([2, 3, 0, 1]);
 });
 
 test("search ignores case and how accents are composed, and leaves the counts alone", () => {
@@ -46,8 +47,8 @@ test("a download of unknown size shows no time left", () => {
     speed: 100,
     connections: 1,
   });
-  expect(describe(running, 0, false)).toBe("500 B · 100 B/s");
-  expect(describe({ ...running, size: 900 }, 0, false)).toMatch(/^500 B of 900 B · 100 B\/s · 4/);
+  expect(describe(running, 0, null)).toBe("500 B · 100 B/s");
+  expect(describe({ ...running, size: 900 }, 0, null)).toMatch(/^500 B of 900 B · 100 B\/s · 4/);
 });
 
 test("the cells of the chunk map add up to what has arrived", () => {
