@@ -146,6 +146,7 @@ export const COMMANDS = {
     icon: Pause,
     shortcut: "Space",
     appliesTo: isIn("queued", "active", "waiting"),
+    ignoresStateFilter: true,
     spares: always,
     run: (_first, _all, ids) => call("pause", ids),
   },
