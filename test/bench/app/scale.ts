@@ -59,7 +59,12 @@ async function costsOf(app: App, rows: number) {
   await appearance(page, opener);
   await page.locator(opener).dispatchEvent("click");
   await appearance(page, listOf(rows + 1 + PASTED));
-  return { launchMs, frameMs, memoryMiB, pasteMs: performance.now() - pastedAt };
+  const pasteMs = performance.now() - pastedAt;
+
+  await page.getByRole("button", { name: "Table view" }).click();
+  await appearance(page, '[role="columnheader"]');
+  const tableFrameMs = percentile(await scroll(app), 0.95);
+  return { launchMs, frameMs, tableFrameMs, memoryMiB, pasteMs };
 }
 
 type Costs = Awaited<ReturnType<typeof costsOf>>;
@@ -92,6 +97,7 @@ export async function measureScale(workDir: string, runs: number): Promise<Secti
   return findingsSection("The app with 10,000 and with 100,000 downloads", [
     finding("From launch to the rows on screen", "launchMs", "ms", 2000),
     finding("Between frames while scrolling, p95", "frameMs", "ms", SMOOTH_FRAME_MS),
+    finding("The same in the table", "tableFrameMs", "ms", SMOOTH_FRAME_MS),
     finding("From pasting 10,000 links to their rows", "pasteMs", "ms", 2000),
     finding("Resident memory, summed over processes", "memoryMiB", "MiB"),
     ...(await withRows(FEW, watchIdle)),
