@@ -153,6 +153,10 @@ test("at 480 px both views show a problem in full, and filter", async ({ sluice,
       return Math.abs(below!.y - above!.y - above!.height);
     };
     await expect.poll(gapBelow).toBeLessThan(1);
+    // A plain row that outgrew its estimate would have the whole list laid out again as it scrolls.
+    const plain = sluice.row("film.mkv");
+    const estimate = await list.evaluate((it) => it.style.getPropertyValue("--row-height"));
+    await expect(plain).toHaveCSS("height", estimate);
     await expect(sluice.button("Select none")).toBeInViewport({ ratio: 1 });
     await auditThemes(sluice, `${layout} at 480 px`);
     await sluice.button("Table view").click();
