@@ -69,7 +69,7 @@ export function remedyFor(download: Download): Command | undefined {
 /** What Enter and a double click try, in this order. */
 export function defaultCommands(download: Download): Command[] {
   const mend = remedyFor(download);
-  // A stray double click must not send a form again.
+  // A stray double click must not send a form again, or drop a whole file.
   const isSafe = mend && mend !== REMEDIES["send-again"];
-  return [...(isSafe ? [mend] : []), COMMANDS.open, COMMANDS.inspect];
+  return [COMMANDS.editChecksum, ...(isSafe ? [mend] : []), COMMANDS.open, COMMANDS.inspect];
 }

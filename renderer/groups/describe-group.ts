@@ -39,7 +39,7 @@ function describeStopped(totals: GroupTotals): string {
 
 /** The line under a group's name. */
 export function describeGroup(totals: GroupTotals, rate: number, hold: Hold): string {
-  const { walk, waiting, missing, files, finishedAt } = totals;
+  const { walk, waiting, missing, unverified, files, finishedAt } = totals;
   if (walk && "problem" in walk.state) return walk.state.problem.message;
   const amount = amountOf(totals);
   switch (stateOf(totals)) {
@@ -59,6 +59,7 @@ export function describeGroup(totals: GroupTotals, rate: number, hold: Hold): st
         bytes(totals.size),
         `Finished ${moment(finishedAt)}`,
         missing > 0 ? `${number(missing)} missing` : "",
+        unverified > 0 ? `${number(unverified)} not verified` : "",
       );
     default:
       return describeStopped(totals);

@@ -63,10 +63,11 @@ export function Integrity(props: { download: Download; details: DownloadDetails 
     );
   }
   const progress = state.kind === "finishing" ? ` ${percent(state.fraction)}` : "…";
+  const known = download.unverified ? false : details.verified || null;
   const verb = task.busy ? `Verifying${progress}` : details.verified ? "Verify again" : "Verify";
   return (
     <form className="stack" onSubmit={submit}>
-      <Verdict matches={result ? result.matches : (details.verified && !task.busy) || null} />
+      <Verdict matches={result ? result.matches : task.busy ? null : known} />
       <dl className="facts">
         <Fact label="Expected">
           {digest(given ?? details.checksum) ?? "No checksum was given."}

@@ -15,6 +15,8 @@ const SECTIONS: (keyof typeof COMMANDS)[][] = [
     "pause",
     "resume",
     "retry",
+    "editChecksum",
+    "keepAnyway",
     "saveWithGap",
     "savePage",
     "startNow",

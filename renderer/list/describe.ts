@@ -99,7 +99,9 @@ export function describe(download: Download, now: number, hold: Hold): string {
       return facts(
         download.video ? formatClock(download.video.seconds) : "",
         bytes(download.size ?? download.doneBytes),
-        `Finished ${moment(state.at)}`,
+        download.unverified
+          ? "Not verified: its checksum does not match"
+          : `Finished ${moment(state.at)}`,
       );
   }
 }
@@ -108,6 +110,7 @@ export function describe(download: Download, now: number, hold: Hold): string {
 export function briefState(download: Download, now: number, hold: Hold): string {
   const { state, startAt, missing } = download;
   if (missing) return "Missing";
+  if (download.unverified && state.kind === "done") return "Not verified";
   if (asksQuestion(download)) return "Asks you";
   if (state.kind === "finishing") return STEPS[state.step];
   if (state.kind === "active" && isRecording(download)) return "Recording";

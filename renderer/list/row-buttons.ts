@@ -34,14 +34,17 @@ const PAUSE_WARNING = "Pause, which leaves a gap in the recording";
 const PAGE_HINT = "Click the download there, and this one goes on from where it stopped";
 
 function wordedOffers(download: Download): Offer[] {
-  const { savePage, openPage, saveWithGap, stopRecording } = COMMANDS;
+  const { savePage, openPage, saveWithGap, stopRecording, editChecksum, keepAnyway } = COMMANDS;
   const remedy = remedyFor(download);
   const offersPage = hasLapsed(download) && openPage.appliesTo(download);
   const offers: Offer[] = [];
   if (savePage.appliesTo(download) && !asksQuestion(download))
     offers.push({ command: savePage, isQuiet: true });
   if (offersPage) offers.push({ command: openPage, title: PAGE_HINT });
-  if (remedy) offers.push({ command: remedy, isQuiet: offersPage });
+  const hasWrongChecksum = editChecksum.appliesTo(download);
+  if (hasWrongChecksum)
+    offers.push({ command: editChecksum }, { command: keepAnyway, isQuiet: true });
+  if (remedy) offers.push({ command: remedy, isQuiet: offersPage || hasWrongChecksum });
   if (saveWithGap.appliesTo(download)) offers.push({ command: saveWithGap, isQuiet: true });
   if (stopRecording.appliesTo(download))
     offers.push({ command: stopRecording, isQuiet: remedy !== undefined });

@@ -8,6 +8,7 @@ export interface GroupTotals {
   files: number;
   states: Record<StateKind, number>;
   missing: number;
+  unverified: number;
   /** Of the files whose size is known. */
   size: number;
   unsized: number;
@@ -113,6 +114,7 @@ export class GroupCounter {
         done: 0,
       },
       missing: 0,
+      unverified: 0,
       size: 0,
       unsized: 0,
       doneBytes: 0,
@@ -144,6 +146,7 @@ export class GroupCounter {
     totals.files += sign;
     totals.states[state.kind] += sign;
     if (download.missing) totals.missing += sign;
+    if (download.unverified) totals.unverified += sign;
     if (size === null) totals.unsized += sign;
     // Whole numbers, so that taking one back leaves no remainder.
     totals.size += sign * Math.round(size ?? 0);
