@@ -1,4 +1,4 @@
-// Photographs the real app for the guide. Given a folder, it puts every screen there in both themes.
+// Photographs the real app for the guide. Given a folder, it puts every screen there in both themes, wide and narrow.
 import { expect } from "@playwright/test";
 import { execFileSync } from "node:child_process";
 import { mkdirSync, rmSync, truncateSync } from "node:fs";
@@ -10,6 +10,7 @@ import { Sluice } from "../test/e2e/support/sluice";
 
 const IN_THE_GUIDE = new Set([
   "busy-light",
+  "table-dark",
   "add-light",
   "picker-light",
   "inspector-dark",
@@ -18,6 +19,7 @@ const IN_THE_GUIDE = new Set([
   "groups-light",
   "schedule-light",
 ]);
+const SIZE = [960, 640] as const;
 const [, , everythingTo] = process.argv;
 const folder = everythingTo ?? fileURLToPath(new URL("../docs/images", import.meta.url));
 mkdirSync(folder, { recursive: true });
@@ -54,6 +56,14 @@ function disguise() {
 }
 
 async function shoot(screen: string) {
+  await shootThemes(screen);
+  if (!everythingTo || screen.endsWith("table")) return;
+  await sluice.resize(480, SIZE[1]);
+  await shootThemes(`${screen}-narrow`);
+  await sluice.resize(...SIZE);
+}
+
+async function shootThemes(screen: string) {
   await sluice.page.mouse.move(2, 2);
   for (const theme of ["dark", "light"] as const) {
     const name = `${screen}-${theme}`;
@@ -107,8 +117,17 @@ async function fillList() {
   return image;
 }
 
+async function shootTable(screen: string) {
+  await sluice.button("Table view").click();
+  await sluice.resize(1200, 520);
+  await shoot(screen);
+  await sluice.resize(...SIZE);
+  await sluice.button("Table view").click();
+}
+
 async function shootList(name: string) {
   await shoot("busy");
+  await shootTable("table");
   await sluice.row(name).dblclick();
   await sluice.page.locator(".chunk-map").waitFor();
   await shoot("inspector");
@@ -171,7 +190,10 @@ async function shootProblems() {
   ]);
   await reach("new-release.zip", "waiting");
   await reach("firmware.bin", "failed");
+  await sluice.filter("Needs you").click();
   await shoot("failing");
+  await shootTable("failing-table");
+  await sluice.filter("All").click();
 }
 
 async function shootGroups() {
@@ -207,7 +229,7 @@ async function shootGroups() {
 try {
   sluice.switches.push("--force-device-scale-factor=2");
   await sluice.start();
-  await sluice.resize(960, 600);
+  await sluice.resize(...SIZE);
   await shoot("empty");
   await shootList(await fillList());
   await shootAdding();

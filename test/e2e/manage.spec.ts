@@ -197,7 +197,8 @@ test("a finished file is verified again", async ({ sluice, site }) => {
   await sluice.button("Verify").click();
   await expect(sluice.page.getByRole("tabpanel")).toContainText(file.sha256);
   await sluice.enter("Compare with", "0".repeat(64));
-  await expect(sluice.page.getByText("does not match")).toBeVisible();
+  await expect(sluice.page.getByText("The file does not match")).toBeVisible();
+  await expect(sluice.page.getByText("Not verified")).toBeVisible();
   await sluice.enter("Compare with", file.sha256);
   await expect(sluice.page.getByText("The file matches its checksum.")).toBeVisible();
 });
