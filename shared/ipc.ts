@@ -180,6 +180,8 @@ export interface Activity {
   /** Running, or going to without anyone's help. */
   pending: number;
   paused: number;
+  /** Stopped by a problem. */
+  stuck: number;
   speed: number;
   /** How much of the running downloads has arrived; null when no size is known. */
   fraction: number | null;

@@ -5,6 +5,7 @@ import { isPost } from "../../shared/duplicates";
 import { nameFromUrl } from "../../shared/file-name";
 import type { FoundLinks } from "../../shared/ipc";
 import type { AddRequest } from "../../shared/request";
+import { LINK_STARTS } from "../../shared/schemes";
 import { namesManifest } from "../../shared/video";
 import { isZip } from "../commands/commands";
 import { ChecksumField, MirrorsField, TransferFields } from "../edit/option-fields";
@@ -34,7 +35,7 @@ import { useFoundLinks } from "./use-found-links";
 import { usePreviews } from "./use-previews";
 
 const WHAT_WORKS = "One or many, a pattern such as part[01-20].rar, or a “Copy as cURL” command.";
-const NO_LINK_YET = "No link yet. Links start with http:// or https://.";
+const NO_LINK_YET = `No link yet. Links start with ${LINK_STARTS}.`;
 
 export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: string }): ReactNode {
   const close = use(CloseDialog);
@@ -156,7 +157,10 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
       )}
       {only && <Remarks candidate={only} />}
       {isMany && <Picker label="Links found" picks={picks} autoFocus={!links.isTyped} />}
-      <Skipped skipped={links.skipped} isOpen={!isMany} />
+      <Skipped
+        skipped={links.skipped}
+        isOpen={!isMany || (links.skipped.length <= 2 && links.skipped.every(({ link }) => link))}
+      />
       {!isMany && (
         <TextField
           label="Name"

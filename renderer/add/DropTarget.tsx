@@ -2,7 +2,7 @@ import "./DropTarget.css";
 import { ArrowDownToLine, Link2 } from "lucide-react";
 import { type ReactNode, useEffect, useState } from "react";
 import { isDraggingOut } from "../list/row-drag";
-import { isDialogOpen } from "../store/dialogs";
+import { isDialogOpen, useDialogs } from "../store/dialogs";
 import { attempt } from "../store/messages";
 import { useDownload } from "../store/queue";
 import { isTyping } from "../ui/keys";
@@ -49,7 +49,11 @@ export function DropTarget(): ReactNode {
       else take(event.dataTransfer);
     }
     function paste(event: ClipboardEvent): void {
-      if (isTyping(event) || isDialogOpen() || !event.clipboardData) return;
+      // That dialog asks nothing, so it must not swallow the next link.
+      const isAsking = useDialogs
+        .getState()
+        .stack.some(({ request }) => request.kind !== "cannot-take");
+      if (isTyping(event) || isAsking || !event.clipboardData) return;
       event.preventDefault();
       take(event.clipboardData);
     }

@@ -2,6 +2,7 @@ import { duplicateFinder, isPost } from "../../shared/duplicates";
 import { nameFromUrl } from "../../shared/file-name";
 import type { FoundLinks, SkippedLink, Taken } from "../../shared/ipc";
 import type { AddRequest } from "../../shared/request";
+import { LINK_STARTS } from "../../shared/schemes";
 import { SECOND } from "../../shared/units";
 import { count } from "../format";
 import { openDialog, replaceDialog, useDialogs } from "../store/dialogs";
@@ -38,7 +39,7 @@ export async function takeLinks(found: FoundLinks): Promise<Taken> {
   const { requests, skipped, image, batch } = found;
   const [link] = requests;
   if (!link && skipped.length === 0) {
-    showToast({ text: "There is no link in that. Links start with http:// or https://." });
+    showToast({ text: `There is no link in that. Links start with ${LINK_STARTS}.` });
     return "empty";
   }
   if (!link) sayCannotTake(skipped);

@@ -21,6 +21,11 @@ export function subjectOf(downloads: readonly Download[], ids: readonly string[]
   );
 }
 
+function partsNote(downloads: readonly Download[], { deleteData, deletePart }: Removal): string {
+  if (deleteData || !downloads.some(hasPartFile)) return "";
+  return `, and ${deletePart ? "deleted" : "kept"} what had arrived`;
+}
+
 export async function remove(
   downloads: readonly Download[],
   ids: string[],
@@ -29,7 +34,7 @@ export async function remove(
   if (downloads.length === 0) return;
   await call("remove", { ids, ...how });
   const undo = (): void => attempt(call("undoRemove", ids).then(() => reveal(ids)));
-  const text = `${how.deleteData ? "Deleted" : "Removed"} ${subjectOf(downloads, ids)}`;
+  const text = `${how.deleteData ? "Deleted" : "Removed"} ${subjectOf(downloads, ids)}${partsNote(downloads, how)}`;
   // The offer ends a little before the engine's does, so that a last-moment click still counts.
   showToast({ text, action: { label: UNDO, run: undo } }, UNDO_MS - SECOND);
 }

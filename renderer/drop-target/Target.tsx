@@ -25,8 +25,11 @@ const TAKEN: Record<Taken, Sign> = {
 export function Target(): ReactNode {
   const { activity, isOver, taken } = useTarget();
   if (!activity) return null;
-  const { running, fraction } = activity;
-  const atRest: Sign = [ArrowDownToLine, running > 0 ? speed(activity.speed) : "Drop links here"];
+  const { running, stuck, fraction } = activity;
+  const atRest: Sign = [
+    stuck > 0 ? CircleAlert : ArrowDownToLine,
+    running > 0 ? speed(activity.speed) : "Drop links here",
+  ];
   const [Icon, words]: Sign = isOver
     ? [ArrowDownToLine, "Drop to download"]
     : taken

@@ -1,5 +1,6 @@
 import type { ReactNode } from "react";
 import type { Download } from "../../shared/model";
+import { COMMANDS } from "../commands/commands";
 import { hasPartFile, remove, subjectOf } from "../commands/remove";
 import { bytes, count } from "../format";
 import { Button } from "../ui/Button";
@@ -29,8 +30,8 @@ export function RemoveDialog({
         remove(downloads, ids, { deleteData: false, deletePart: choice !== KEEP })
       }
       extras={
-        <Button type="submit" value={KEEP}>
-          Keep the part {isOne ? "file" : "files"}
+        <Button type="submit" value={KEEP} autoFocus>
+          Remove, keep part {isOne ? "file" : "files"}
         </Button>
       }
     >
@@ -41,6 +42,8 @@ export function RemoveDialog({
         not finished, and cannot be continued once removed. The {arrived} so far are in{" "}
         {isOne ? "a .part file" : ".part files"} in{" "}
         {folders.size === 1 ? <bdi>{folder}</bdi> : count(folders.size, "folder")}.
+        {downloads.some(COMMANDS.keepAnyway.appliesTo) &&
+          " To save a file that failed its checksum, use Keep anyway instead."}
         {hasFinished && " Finished files stay where they are."}
       </p>
     </FormDialog>

@@ -9,6 +9,8 @@ interface Preferences {
   isTable: boolean;
   /** Null shows as many as fit. */
   columns: readonly ColumnKey[] | null;
+  /** The list's width when they were chosen. In a narrower one, some give way. */
+  columnsWidth: number;
 }
 
 const DEFAULTS: Preferences = {
@@ -17,6 +19,7 @@ const DEFAULTS: Preferences = {
   inspecting: false,
   isTable: false,
   columns: null,
+  columnsWidth: 0,
 };
 
 /** How the user likes the list, remembered between runs. */

@@ -28,7 +28,7 @@ export const useQueue = create<QueueState>(() => ({
   byId,
   groups,
   listed: [],
-  activity: { running: 0, pending: 0, paused: 0, speed: 0, fraction: null },
+  activity: { running: 0, pending: 0, paused: 0, stuck: 0, speed: 0, fraction: null },
 }));
 
 export const useDownload = (id: DownloadId | null): Download | undefined =>

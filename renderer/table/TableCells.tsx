@@ -18,28 +18,32 @@ function progressCell({ hasBar, figures: { progress }, map }: RowContent): React
   return (hasBar || Boolean(progress)) && <Progress fraction={progress} map={map} />;
 }
 
-const CELLS: Record<ColumnKey, (content: RowContent) => ReactNode> = {
-  name: ({ icon, title }) => (
-    <>
-      {icon}
-      {title}
-    </>
-  ),
-  size: ({ size, isSizeEstimated }) =>
-    size !== null && `${isSizeEstimated ? "~" : ""}${bytes(size)}`,
-  progress: progressCell,
-  speed: ({ figures }) => figures.speed !== null && speed(figures.speed),
-  left: ({ figures }) => figures.left !== null && clipped(formatClock(Math.ceil(figures.left))),
-  state: ({ mark, briefState, description }) => (
-    <>
-      {mark}
-      {clipped(briefState, description)}
-    </>
-  ),
-  host: ({ host }) => clipped(host),
-  folder: ({ dir }) => <Folder dir={dir} />,
-  added: ({ createdAt }) => clipped(briefMoment(createdAt), fullMoment(createdAt)),
-};
+const CELLS: Record<ColumnKey, (content: RowContent, columns: readonly ColumnKey[]) => ReactNode> =
+  {
+    name: ({ icon, title }) => (
+      <>
+        {icon}
+        {title}
+      </>
+    ),
+    size: ({ size, isSizeEstimated }) =>
+      size !== null && `${isSizeEstimated ? "~" : ""}${bytes(size)}`,
+    progress: progressCell,
+    speed: ({ figures }) => figures.speed !== null && speed(figures.speed),
+    left: ({ figures }) => figures.left !== null && clipped(formatClock(Math.ceil(figures.left))),
+    state: ({ mark, briefState, description, figures }, columns) => (
+      <>
+        {mark}
+        {clipped(
+          figures.speed && !columns.includes("speed") ? speed(figures.speed) : briefState,
+          description,
+        )}
+      </>
+    ),
+    host: ({ host }) => clipped(host),
+    folder: ({ dir }) => <Folder dir={dir} />,
+    added: ({ createdAt }) => clipped(briefMoment(createdAt), fullMoment(createdAt)),
+  };
 
 interface TableCellsProps {
   content: RowContent;
@@ -53,7 +57,7 @@ export function TableCells({ content, columns }: TableCellsProps): ReactNode {
     <>
       {columns.map((column) => (
         <div key={column} role="gridcell" data-column={column}>
-          {CELLS[column](content)}
+          {CELLS[column](content, columns)}
         </div>
       ))}
       <RowControls id={id} buttons={buttons.icons.slice(-1)} tabIndex={tabIndex} />

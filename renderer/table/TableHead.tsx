@@ -18,7 +18,12 @@ function ColumnHead({ column }: { column: ColumnKey }): ReactNode {
       <button
         type="button"
         title={`Sort by ${label.toLowerCase()}`}
-        onClick={() => usePreferences.setState({ sort: column, reversed: sorts && !reversed })}
+        onClick={() =>
+          usePreferences.setState({
+            sort: sorts && reversed ? "queue" : column,
+            reversed: sorts && !reversed,
+          })
+        }
       >
         <span className="clip">{column === "added" ? "Added" : label}</span>
         {sorts && (descends ? <ChevronDown /> : <ChevronUp />)}

@@ -12,7 +12,7 @@ const SIZES: Record<ColumnKey, { width: number; share: number }> = {
   speed: { width: 76, share: 0.3 },
   left: { width: 68, share: 0.3 },
   state: { width: 96, share: 1.2 },
-  host: { width: 88, share: 1.6 },
+  host: { width: 112, share: 2.4 },
   folder: { width: 82, share: 1.6 },
   added: { width: 72, share: 0.3 },
 };
@@ -27,8 +27,8 @@ const widthOf = (keys: readonly ColumnKey[]): number =>
   keys.reduce((sum, key) => sum + SIZES[key].width, CONTROLS_WIDTH);
 
 /** The columns that there is room for. The one that sorts is never left out. */
-function fitting(room: number, sort: SortKey): ColumnKey[] {
-  let keys: ColumnKey[] = [...COLUMN_KEYS];
+function fitting(wanted: readonly ColumnKey[], room: number, sort: SortKey): ColumnKey[] {
+  let keys = [...wanted];
   for (const expendable of EXPENDABLE) {
     if (widthOf(keys) > room && expendable !== sort)
       keys = keys.filter((key) => key !== expendable);
@@ -39,10 +39,13 @@ function fitting(room: number, sort: SortKey): ColumnKey[] {
 /** Those that the user chose, or else those that fit, from left to right. */
 export function useColumns(): ColumnKey[] {
   const chosen = usePreferences(({ columns }) => columns);
+  const chosenAt = usePreferences(({ columnsWidth }) => columnsWidth);
   const sort = usePreferences((preferences) => preferences.sort);
   return useListWidth(
     useShallow((width) => {
-      const shown = chosen ?? fitting(width - SCROLL_BAR_WIDTH - NAME_COMFORT, sort);
+      const room = width - SCROLL_BAR_WIDTH - NAME_COMFORT;
+      const shown =
+        chosen && width >= chosenAt ? chosen : fitting(chosen ?? COLUMN_KEYS, room, sort);
       return COLUMN_KEYS.filter((key) => key === "name" || shown.includes(key));
     }),
   );

@@ -86,7 +86,8 @@ test("removing an unfinished download asks about its part file", async ({ sluice
   await sluice.choose("kept.iso", "Remove from list");
   await expect(sluice.page.getByRole("alertdialog")).toContainText(sluice.downloadDir);
   await auditThemes(sluice, "Remove");
-  await sluice.button("Keep the part file").click();
+  await sluice.button("Remove, keep part file").click();
+  await expect(sluice.toasts()).toContainText("kept what had arrived");
   await sluice.choose("gone.iso", "Remove from list");
   await sluice.button(/^Remove and delete .*iB$/).click();
   await expect(sluice.names()).toHaveCount(0);

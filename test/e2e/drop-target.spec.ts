@@ -34,6 +34,11 @@ test("the drop target takes drops as the window does, and brings it up to ask", 
   };
   await auditThemes(sluice, "drop target at rest", target);
 
+  await test.step("a link that fails is not taken for done", async () => {
+    await dropWhileHidden(site.link("gone.bin"));
+    await expect(face).toContainText("1 needs you");
+  });
+
   await test.step("a plain link starts, and the window stays away", async () => {
     const file = site.put("notes.bin", KiB);
     await dropWhileHidden(file.url);

@@ -40,12 +40,14 @@ test("a link for another app is named as such, and handed over on a click", asyn
     expect(await handed()).toEqual([magnet("Atlas+2026")]);
   });
 
-  await test.step("dropped and on the command line, in one dialog", async () => {
+  await test.step("dropped, pasted and on the command line, in one dialog", async () => {
     await sluice.drop({
       "text/plain": "ed2k://|file|coast.iso|1024|31D6CFE0D16AE931B73C59D7E0C089C0|/",
     });
     await expect(item("coast.iso")).toContainText("No app on this computer");
     await sluice.drop({ "text/uri-list": "smb://nas.test/share/tool.exe" });
+    await sluice.paste("ed2k://|file|hills.iso|1024|31D6CFE0D16AE931B73C59D7E0C089C1|/");
+    await expect(item("hills.iso")).toBeVisible();
     await once(await sluice.spawn(magnet("Rivers")), "exit");
     await expect(sluice.button("Open in Transmission", item("Rivers"))).toBeVisible();
     await expect(sluice.page.locator(".backdrop")).toHaveCount(1);

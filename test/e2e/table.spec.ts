@@ -13,7 +13,7 @@ test("the table's columns sort, can be chosen, and are remembered", async ({ slu
     { url: site.link("a"), dir: sluice.file("3"), paused: true },
   ]);
   await expect(sluice.filter("Done")).toHaveText("Done2");
-  await sluice.resize(1120, 600);
+  await sluice.resize(1200, 600);
   await sluice.button("Table view").click();
   await expect(page.getByRole("columnheader")).toHaveText(
     "Name,Size,Progress,Speed,Time left,State,Host,Folder,Added,Actions".split(","),
@@ -51,6 +51,10 @@ test("the table's columns sort, can be chosen, and are remembered", async ({ slu
   await expect(head(sluice, "Folder")).toHaveAttribute("aria-sort", "descending");
   await expect(head(sluice, "Host")).toHaveCount(0);
   await expect(sluice.names()).toHaveText(["a", "c", "b"]);
+  await head(sluice, "Folder").click();
+  await expect(sluice.page.locator("[aria-sort]")).toHaveCount(0);
+  await sluice.resize(480, 600);
+  await expect(sluice.button("More", sluice.row("a"))).toBeInViewport();
 });
 
 test("groups, keys, dragging and problems work in the table", async ({ sluice, site }) => {

@@ -7,7 +7,7 @@ import { setView, useView } from "../../renderer/store/view";
 import type { Download, Group } from "../../shared/model";
 import { download } from "./download";
 
-const ACTIVITY = { running: 0, pending: 0, paused: 0, speed: 0, fraction: null };
+const ACTIVITY = { running: 0, pending: 0, paused: 0, stuck: 0, speed: 0, fraction: null };
 const group: Group = { id: "g", kind: "batch", url: "", name: "set" };
 const member = (id: string, fields: Partial<Download> = {}) =>
   download({ id, name: id, group, ...fields });

@@ -8,7 +8,7 @@ import { setView, useView } from "../../renderer/store/view";
 import { SECOND } from "../../shared/units";
 import { download } from "./download";
 
-const ACTIVITY = { running: 0, pending: 0, paused: 0, speed: 0, fraction: null };
+const ACTIVITY = { running: 0, pending: 0, paused: 0, stuck: 0, speed: 0, fraction: null };
 const running = (id: string, speed: number) =>
   download({ id, speed, size: 1000, state: { kind: "active" } });
 const order = () => useView.getState().rows.map(({ id }) => id);

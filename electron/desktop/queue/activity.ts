@@ -1,5 +1,5 @@
 import type { Activity } from "../../../shared/ipc";
-import type { Download, DownloadId, QueueDelta } from "../../../shared/model";
+import { type Download, type DownloadId, type QueueDelta, STUCK } from "../../../shared/model";
 import type { Engine } from "../../engine/api";
 
 /** Sums up the queue at a cost that follows the changes, not the length of the list. */
@@ -57,6 +57,7 @@ export class ActivityTracker {
       running: this.#running.size,
       pending: this.#running.size + this.#inLine.size,
       paused: this.#paused.size,
+      stuck: this.#engine.count(STUCK),
       speed: this.#engine.speed(),
       fraction: total > 0 ? done / total : null,
     };
