@@ -44,7 +44,9 @@ export async function writePayload(path: string, file: BenchFile): Promise<void>
 /** Compares every byte, and throws at the first difference. */
 export async function checkPayload(path: string, file: BenchFile): Promise<void> {
   let position = 0;
-  for await (const block of createReadStream(path, { highWaterMark: MiB })) {
+  for await (const block of createReadStream(path, {
+    highWaterMark: Math.min(MiB, file.size + 1),
+  })) {
     let rest: Buffer = block;
     for (const slice of bytesOf(file, position, position + block.length)) {
       if (!slice.equals(rest.subarray(0, slice.length))) {

@@ -102,7 +102,8 @@ for (const [width, zoom] of [
     for (const name of AWKWARD_NAMES.slice(1)) await expect(sluice.row(name)).toBeVisible();
     await sluice.resize(width, 480, zoom);
     await tour(sluice, site, async (screen) => {
-      expect.soft(await sluice.page.evaluate(OVERFLOWS), screen).toEqual([]);
+      // The layout follows a new size or zoom a frame or two later.
+      await expect.poll(() => sluice.page.evaluate(OVERFLOWS), { message: screen }).toEqual([]);
     });
   });
 }
