@@ -18,7 +18,7 @@ export const livePlaylist = (edge: number) =>
 /** Plays a finished row until its time has advanced. Resolves to its picture's height, or 0 for sound. */
 export async function play(sluice: Sluice, name: string) {
   await sluice.button("Play", sluice.row(name)).click();
-  const player = sluice.dialog(name).locator(".player");
+  const player = sluice.page.locator(".player").locator("video, audio");
   await expect
     .poll(() => player.evaluate((media: HTMLMediaElement) => media.currentTime), {
       intervals: [50],
@@ -27,6 +27,6 @@ export async function play(sluice: Sluice, name: string) {
   const height = await player.evaluate((media) =>
     media instanceof HTMLVideoElement ? media.videoHeight : 0,
   );
-  await sluice.button("Close").click();
+  await sluice.button("Close player").click();
   return height;
 }
