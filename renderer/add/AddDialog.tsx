@@ -89,13 +89,15 @@ export function AddDialog({ given, text = "" }: { given?: FoundLinks; text?: str
   }
   async function browse(): Promise<void> {
     const [request] = chosenRequests();
-    if (request) previews.discard(request.url);
-    if (request) openDialog({ kind: "archive", request, onAdded: close });
+    if (!request) return;
+    previews.discard(request.url);
+    openDialog({ kind: "archive", request, onAdded: close });
   }
   async function chooseQuality(): Promise<void> {
     const [request] = chosenRequests();
-    if (request) previews.discard(request.url);
-    if (request) openDialog({ kind: "video", subject: { request, onAdded: close } });
+    if (!request) return;
+    previews.discard(request.url);
+    openDialog({ kind: "video", subject: { request, onAdded: close } });
   }
 
   return (
