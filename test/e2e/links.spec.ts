@@ -78,7 +78,6 @@ test("a dragged selection opens a picker that filters and explains", async ({ sl
   await expect(
     sluice.page.getByRole("checkbox", { name: /one\.pdf Already downloaded/ }),
   ).not.toBeChecked();
-  await sluice.page.getByText("2 skipped").click();
   await expect(sluice.page.getByRole("list", { name: "Skipped" })).toContainText(
     /magnet:.*BitTorrent.*rsync:.*unsupported/,
   );
