@@ -1,17 +1,13 @@
-import { type ReactNode, useEffect, useState } from "react";
+import type { ReactNode } from "react";
 import { bytes } from "../format";
 import { call } from "../ipc";
+import { useAnswer } from "../ui/use-answer";
+
+const freeSpace = (dir: string): Promise<number | null> => call("freeSpace", dir);
 
 /** How much is free for `dir`, and whether `needed` bytes fit. */
 export function FreeSpace({ dir, needed }: { dir: string; needed: number }): ReactNode {
-  const [free, setFree] = useState<number | null>(null);
-  useEffect(() => {
-    let isCurrent = true;
-    void call("freeSpace", dir)
-      .catch(() => null)
-      .then((found) => isCurrent && setFree(found));
-    return () => void (isCurrent = false);
-  }, [dir]);
+  const { value: free = null } = useAnswer(freeSpace, dir);
   if (free === null) return null;
   if (free >= needed) return `${bytes(free)} free.`;
   return (

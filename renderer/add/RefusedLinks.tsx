@@ -3,9 +3,10 @@ import { Check, Copy, ExternalLink } from "lucide-react";
 import { type ReactNode, useEffect, useMemo, useState } from "react";
 import type { OtherApp, SkippedLink } from "../../shared/ipc";
 import { schemeOf } from "../../shared/schemes";
+import { copy } from "../commands/actions";
 import { number } from "../format";
 import { call } from "../ipc";
-import { attempt, showToast } from "../store/messages";
+import { attempt } from "../store/messages";
 import { Button, IconButton } from "../ui/Button";
 import { ErrorText } from "../ui/ErrorText";
 import { useTask } from "../ui/use-task";
@@ -48,10 +49,6 @@ function ForeignLink({ text, link, apps, onOpened }: ForeignProps): ReactNode {
     setOpened(true);
     onOpened?.(link);
   }
-  async function copyLink(): Promise<void> {
-    await call("copy", link);
-    showToast({ text: "Link copied" });
-  }
   return (
     <li>
       <div>
@@ -73,7 +70,7 @@ function ForeignLink({ text, link, apps, onOpened }: ForeignProps): ReactNode {
           {task.busy ? "Opening…" : `${isOpened ? "Opened" : "Open"} in ${app.name ?? "its app"}`}
         </Button>
       )}
-      <IconButton label="Copy link" icon={Copy} onClick={() => attempt(copyLink())} />
+      <IconButton label="Copy link" icon={Copy} onClick={() => attempt(copy(link, "Link"))} />
     </li>
   );
 }

@@ -13,10 +13,12 @@ export function useAnswer<Subject, Value>(
 ): Answer<Value> {
   const [answer, setAnswer] = useState<Answer<Value>>({});
   useEffect(() => {
+    let isCurrent = true;
     ask(subject).then(
-      (value) => setAnswer({ value }),
-      (error: unknown) => setAnswer({ error: messageOf(error) }),
+      (value) => isCurrent && setAnswer({ value }),
+      (error: unknown) => isCurrent && setAnswer({ error: messageOf(error) }),
     );
+    return () => void (isCurrent = false);
   }, [ask, subject]);
   return answer;
 }

@@ -1,6 +1,7 @@
 import { basename, dirname, join } from "node:path";
 import { categoryOf } from "../../../shared/categories";
 import { safeFileName } from "../../../shared/file-name";
+import { belongsToFolder } from "../../../shared/folder-group";
 import { SluiceError } from "../../../shared/problems";
 import type { Settings } from "../../../shared/settings";
 import type { Disk } from "../disk/disk";
@@ -90,7 +91,7 @@ export async function pruneFolders(disk: Disk, records: readonly DownloadRecord[
   for (const { group, root, dir } of records)
     for (
       let at = dir;
-      group?.kind === "folder" && at.length > root.length && at.startsWith(root);
+      belongsToFolder({ group }) && at.length > root.length && at.startsWith(root);
       at = dirname(at)
     )
       dirs.add(at);

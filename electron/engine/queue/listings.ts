@@ -1,4 +1,5 @@
 import { relative, sep } from "node:path";
+import { belongsToFolder } from "../../../shared/folder-group";
 import type { ArchiveEntry, Download, Group } from "../../../shared/model";
 import { SluiceError } from "../../../shared/problems";
 import { type AddRequest, addRequestSchema } from "../../../shared/request";
@@ -161,7 +162,7 @@ export class Listings {
     const stopped = entries.filter(
       ({ record }) =>
         record.listedAs &&
-        record.group?.kind !== "folder" &&
+        !belongsToFolder(record) &&
         !record.tag &&
         /failed|needs-you/.test(record.state.kind),
     );

@@ -80,7 +80,7 @@ async function keep(queue: Queue, entry: Entry, wanted: DownloadRecord): Promise
   const { record, preview } = entry;
   await rootReady(queue, wanted.root);
   const isPaused = wanted.state.kind === "paused";
-  const isToWait = isPaused || (wanted.startAt ?? 0) > Date.now() || !scheduler.hasRoomFor(entry);
+  const isToWait = isPaused || (wanted.startAt ?? 0) > Date.now() || !scheduler.hasRoom;
   const mustRun = isToWait && (await isCostlyToStop(queue, entry));
   if (!entry.preview || !registry.has(entry))
     throw new SluiceError("unknown-download", "The download was cancelled.");

@@ -55,11 +55,13 @@ export class Scheduler {
     return this.#slots.has(entry);
   }
 
-  /** Whether the slots and the schedule allow a download that is running past them. */
-  hasRoomFor(entry: Entry): boolean {
+  /** Whether the slots and the schedule allow one more download. */
+  get hasRoom(): boolean {
     const settings = this.parts.settings();
-    const others = this.#slots.holders.filter((holder) => holder !== entry);
-    return others.length < slotsOf(settings) && scheduleAt(settings.schedule, new Date()).running;
+    return (
+      this.#slots.holders.length < slotsOf(settings) &&
+      scheduleAt(settings.schedule, new Date()).running
+    );
   }
 
   /** Resolves once a download that has turned out large may go on. */

@@ -103,7 +103,6 @@ async function receive(
 
 /** Leaves a preview's reply unread while that is safe, so that its user's choices apply from the first byte. */
 async function standBy(job: Job, { body }: Opening): Promise<void> {
-  job.onChange();
   await job.untilKept(STAND_BY_MS);
   if (job.isPreview && (body.stream.isComplete || (await isManifest(body)))) await job.untilKept();
 }
