@@ -5,7 +5,6 @@ import { belongsToFolder, isFolderFile } from "../../shared/folder-group";
 import { type Download, type DownloadId, EVERY_STATE, STUCK, UNDER_WAY } from "../../shared/model";
 import { type Problem, SluiceError, recoveryFor, toProblem } from "../../shared/problems";
 import type { AddRequest } from "../../shared/request";
-import { slotsOf } from "../../shared/settings";
 import { SECOND } from "../../shared/units";
 import type { Engine } from "../engine/api";
 import { canonical, withoutLogin } from "../engine/net/address";
@@ -13,7 +12,9 @@ import { ignore } from "../engine/system-error";
 import { warn } from "./terminal";
 import type { Wanted } from "./wanted";
 
-const FEWEST_SLICES = 32;
+const SMALLEST_SLICE = 16;
+/** A longer list has larger slices, or storing it would take a commit for every few files. */
+const MOST_SMALL_SLICES = 64;
 /** So many downloads are added or taken up at a time, which bounds the memory that it takes. */
 const LARGEST_SLICE = 250;
 
@@ -120,12 +121,11 @@ async function addMembers(
   return chosen.flatMap(({ problem }) => problem ?? []);
 }
 
-/** The first downloads run while a long list is stored, and their replies never wait long for it. */
-async function addInSlices(engine: Engine, wanted: Wanted): Promise<void> {
-  const share = Math.min(LARGEST_SLICE, Math.ceil(wanted.size / FEWEST_SLICES));
-  const slots = slotsOf(engine.settings());
-  for (let size = slots; wanted.size > 0; size = Math.max(2 * slots, share))
-    await engine.add(wanted.take(size));
+/** Small ones, so that no reply waits long while one is stored. */
+function* slicesOf(wanted: Wanted): Generator<AddRequest[]> {
+  const share = Math.min(LARGEST_SLICE, Math.ceil(wanted.size / MOST_SMALL_SLICES));
+  for (let size = SMALLEST_SLICE; wanted.size > 0; size = Math.max(SMALLEST_SLICE, share))
+    yield wanted.take(size);
 }
 
 /** Queues those members of each archive that `globs` name, or brings an earlier run's up to date. */
@@ -220,6 +220,6 @@ export async function enqueue(
   globs: readonly string[],
 ): Promise<Refusal[]> {
   if (globs.length > 0) return addArchives(engine, wanted.take(Infinity), globs);
-  await addInSlices(engine, wanted);
+  await engine.addInSlices(slicesOf(wanted));
   return [];
 }

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { isatty } from "node:tty";
 import type { FolderChoice } from "../../shared/folder";
 import { toText } from "../../shared/links/decode";
+import { MAX_INPUT_BYTES } from "../../shared/links/limits";
 import { expandPattern } from "../../shared/links/pattern";
 import { SluiceError } from "../../shared/problems";
 import {
@@ -27,12 +28,13 @@ const firstGiven = (flags: Record<string, unknown>): string | undefined =>
   Object.keys(flags).find((name) => flags[name]);
 
 async function readInput(path: string): Promise<AddRequest[]> {
-  const { MAX_INPUT_BYTES, readLinks } = await import("../../shared/links");
+  const { readUnlessMarkup } = await import("../../shared/links/plain");
   const label = path === "-" ? "Standard input" : path;
   try {
-    const { requests, skipped } = readLinks(await readAtMost(path, MAX_INPUT_BYTES), {
-      fileName: path,
-    });
+    const options = { fileName: path };
+    const read = readUnlessMarkup(await readAtMost(path, MAX_INPUT_BYTES), options);
+    const { requests, skipped } =
+      "format" in read ? (await import("../../shared/links")).linksOfMarkup(read, options) : read;
     for (const { text, reason } of skipped) warn(`Skipped ${text}: ${reason}`);
     if (requests.length === 0) throw new Error("it holds no link that can be downloaded.");
     return requests;

@@ -6,7 +6,7 @@ import type { Asked } from "./requests";
 
 /** A tag of format 1 is the whole text, which takes several times the memory of its hash. */
 const shortened = (tag: string | null): string | null =>
-  tag?.startsWith("[") ? hash("sha256", tag, "buffer").toString("base64url", 0, 16) : tag;
+  tag?.startsWith("[") ? hash("sha256", tag, "base64url") : tag;
 
 /** By this a later run of the command knows its downloads again. */
 const tagOf = (

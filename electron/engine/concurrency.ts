@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { CancelSignal } from "./cancellation";
 import { ignore } from "./system-error";
 
 /** One reason for routine aborts, since the default one costs a stack trace each time. */
@@ -75,7 +76,7 @@ export class Signal<Args extends unknown[] = []> {
 }
 
 /** Stops waiting for work that others share, and that goes on. */
-export function untilAborted<Result>(work: Promise<Result>, signal: AbortSignal): Promise<Result> {
+export function untilAborted<Result>(work: Promise<Result>, signal: CancelSignal): Promise<Result> {
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(signal.reason);
     if (signal.aborted) abort();

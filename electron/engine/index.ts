@@ -5,7 +5,7 @@ import type { Engine, EngineOptions } from "./api";
 import { freeSpace } from "./disk/space";
 import { listFolder, listVideo } from "./kinds";
 import { typedPath } from "./paths";
-import { add, recordFor, restoreFolders } from "./queue/add";
+import { add, addInSlices, recordFor, restoreFolders } from "./queue/add";
 import { assemble } from "./queue/assemble";
 import { checkFiles, doneAt, verifyAgain } from "./queue/finished-files";
 import { openContent } from "./queue/content";
@@ -134,6 +134,7 @@ export async function openEngine(options: EngineOptions): Promise<Engine> {
     onPartLeft: (listener) => registry.partLeft.on(listener),
 
     add: (requests, batch) => add(queue, requests, batch),
+    addInSlices: (slices) => addInSlices(queue, slices),
     startPreview: (request) => startPreview(queue, request),
     previewOf: (id) => previewOf(queue, id),
     keepPreviews: (ids, requests, batch) =>

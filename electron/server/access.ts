@@ -1,4 +1,4 @@
-import { createHash, createHmac, randomBytes, timingSafeEqual } from "node:crypto";
+import { createHmac, hash, randomBytes, timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import type { DownloadId } from "../../shared/model";
 
@@ -7,7 +7,7 @@ const LOOPBACK_HOST = /^(?:localhost|127(?:\.\d{1,3}){3}|\[::1\])(?::\d+)?$/i;
 /** Hex, so that it survives being put into an address or a command line. */
 export const newSecret = (): string => randomBytes(16).toString("hex");
 
-const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
+const digest = (text: string): Buffer => hash("sha256", text, "buffer");
 
 /** Compares digests, so that the time taken tells neither the content nor the length. */
 export const isSameSecret = (shown: string, secret: string): boolean =>

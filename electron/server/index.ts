@@ -32,9 +32,9 @@ function targetOf(request: IncomingMessage): URL {
   if (!hasLoopbackHost(request)) {
     throw new Refusal(403, "Sluice answers only as localhost or 127.0.0.1.");
   }
-  const target = `http://${ADDRESS}${request.url}`;
-  if (!URL.canParse(target)) throw new Refusal(400, "The request's path is malformed.");
-  return new URL(target);
+  const target = URL.parse(`http://${ADDRESS}${request.url}`);
+  if (!target) throw new Refusal(400, "The request's path is malformed.");
+  return target;
 }
 
 async function listen(server: Server, port: number): Promise<number> {

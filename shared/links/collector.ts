@@ -69,12 +69,12 @@ export class Collector {
   #characters = 0;
   #firstPattern: { text: string; links: number } | undefined;
 
-  /** Set when one pattern has given all the links. */
-  get batch(): Batch | undefined {
+  /** Has a batch when one pattern has given all the links. */
+  get result(): ReadResult {
+    const { requests, skipped } = this;
     const pattern = this.#firstPattern;
-    return pattern && this.requests.length <= pattern.links
-      ? batchOfPattern(pattern.text)
-      : undefined;
+    const batch = pattern && requests.length <= pattern.links && batchOfPattern(pattern.text);
+    return { requests, skipped, ...(batch && { batch }) };
   }
 
   /** The links that a pattern stands for; they are not added yet. */
@@ -105,6 +105,14 @@ export class Collector {
     }
   }
 
+  /** As `add`, for a link that has neither a fragment nor anything beside it, as in most long lists. */
+  addBare(link: string): void {
+    checkCount(++this.#count);
+    const parsed = this.#parse(link);
+    const url = parsed && asTyped(link, parsed);
+    if (url && this.#isNew(link, url)) this.requests.push({ url });
+  }
+
   /** Leaves a link out. */
   skip(text: string, reason: string): void {
     checkCount(++this.#count);
@@ -128,12 +136,19 @@ export class Collector {
     return undefined;
   }
 
+  #isNew(link: string, key: string): boolean {
+    const isNew = !this.#seen.has(key);
+    if (isNew) this.#seen.add(key);
+    else this.note(link, "It is listed more than once.");
+    return isNew;
+  }
+
   #keep(link: string, parsed: URL, fields: Fields, others: string[]): void {
     this.#weigh(JSON.stringify(fields));
     const [url = ""] = asTyped(link, parsed).split("#", 1);
-    const key = [url, ...(fields.subfolders ?? []), fields.name, fields.body].join("\n");
-    if (this.#seen.has(key)) return this.note(link, "It is listed more than once.");
-    this.#seen.add(key);
+    const { subfolders = [], name, body } = fields;
+    const isBare = subfolders.length === 0 && !name && !body;
+    if (!this.#isNew(link, isBare ? url : [url, ...subfolders, name, body].join("\n"))) return;
     const checksum = checksumIn(parsed.hash);
     const mirrors = others.slice(0, MAX_MIRRORS).flatMap((other) => {
       const mirror = this.#parse(other);

@@ -13,6 +13,9 @@ const OPTION = /^([a-z][a-z\d-]{1,40})\s*=\s*(.*)$/i;
 const KNOWN_OPTION =
   /^(?:out|dir|header|referer|user-agent|checksum|split|pause|parameterized-uri|(?:max|http|https|ftp|all)-[a-z-]+)$/;
 
+/** A line that is one link, in which nothing could end it early or be a pattern. */
+const BARE_LINK = /^https?:\/\/[\w.:/%~+@=&?-]*[\w/]$/;
+
 /** A line with links, and the aria2 options under it. */
 interface Entry {
   line: string;
@@ -20,6 +23,13 @@ interface Entry {
   options: Map<string, string>;
   headers: string[];
 }
+
+const entryOf = (line: string, links: string[]): Entry => ({
+  line,
+  links,
+  options: new Map(),
+  headers: [],
+});
 
 /** aria2 puts tabs between the mirrors of one file, but so does a spreadsheet between files. */
 function namesOneFile({ line, options, headers }: Entry, links: string[]): boolean {
@@ -54,7 +64,8 @@ function expandEach(links: string[], into: Collector): string[][] {
 }
 
 function addEntry(entry: Entry, into: Collector): void {
-  const { line, links, options } = entry;
+  const { line, links, options, headers } = entry;
+  if (options.size + headers.length === 0 && BARE_LINK.test(line)) return into.addBare(line);
   const literal = options.get("parameterized-uri") === "false";
   const groups = !literal
     ? expandEach(links, into)
@@ -96,7 +107,8 @@ export function readList(text: string, into: Collector): void {
     if (whole === "" || whole.startsWith("#")) continue;
     if (entry && takeOption(whole, /^\s/.test(raw), entry)) continue;
     if (entry) addEntry(entry, into);
-    entry = undefined;
+    entry = BARE_LINK.test(whole) ? entryOf(whole, [whole]) : undefined;
+    if (entry) continue;
 
     const afterCurl = readCurl(text, match.index, into);
     if (afterCurl > match.index) {
@@ -107,7 +119,7 @@ export function readList(text: string, into: Collector): void {
     const line = comment >= 0 && startsLink(whole) ? whole.slice(0, comment).trimEnd() : whole;
     const links: string[] = [];
     for (const link of linksIn(line)) checkCount(links.push(link));
-    if (links.length > 0) entry = { line, links, options: new Map(), headers: [] };
+    if (links.length > 0) entry = entryOf(line, links);
     else if (resemblesLink(line)) into.skip(line, NOT_A_LINK);
   }
   if (entry) addEntry(entry, into);

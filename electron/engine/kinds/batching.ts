@@ -1,23 +1,36 @@
 import { Signal } from "../concurrency";
 
 const SAVE_SPACING_MS = 80;
+const DEFERRED_IN_A_TURN = 8;
+/** Past this many, work that could wait goes first, since it holds files in memory. */
+const MOST_DEFERRED = 64;
 
 /** Times the work on many small files so that it keeps their connections waiting least. */
 export class Batching {
   readonly #replies: (() => void)[] = [];
+  readonly #deferred: (() => void)[] = [];
   readonly #saves = new Signal();
   #isTurnTaken = false;
   #savedAt = -Infinity;
   #saveTimer: NodeJS.Timeout | undefined;
 
   /**
-   * Lets one reply through in each turn of the event loop. undici sends requests only at a turn's
-   * end, so replies that were handled together would each wait for all, and come back together.
+   * Lets half the replies that wait through in each turn of the event loop. undici sends requests
+   * only at a turn's end, so all together would wait for each other, and come back together. One by
+   * one they cost more CPU, which a backlog shows to be short.
    */
   replyTurn(): Promise<void> {
     return new Promise((resolve) => {
       this.#replies.push(resolve);
-      if (!this.#isTurnTaken) this.#nextReply();
+      if (!this.#isTurnTaken) this.#giveTurn();
+    });
+  }
+
+  /** For work that no connection waits for: resolves in a later turn that no reply needs. */
+  spareTurn(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#deferred.push(resolve);
+      if (!this.#isTurnTaken) this.#takeTurn();
     });
   }
 
@@ -33,13 +46,21 @@ export class Batching {
     return turn;
   }
 
-  #nextReply(): void {
-    const release = this.#replies.shift();
-    this.#isTurnTaken = release !== undefined;
-    if (!release) return;
-    release();
-    // A tick from a microtask comes after all that the reply sets off, so its request goes first.
-    queueMicrotask(() => process.nextTick(setImmediate, () => this.#nextReply()));
+  #giveTurn(): void {
+    const releases =
+      this.#replies.length > 0 && this.#deferred.length <= MOST_DEFERRED
+        ? this.#replies.splice(0, Math.ceil(this.#replies.length / 2))
+        : this.#deferred.splice(0, DEFERRED_IN_A_TURN);
+    this.#isTurnTaken = false;
+    if (releases.length === 0) return;
+    for (const release of releases) release();
+    this.#takeTurn();
+  }
+
+  #takeTurn(): void {
+    this.#isTurnTaken = true;
+    // A tick from a microtask comes after all that the turn sets off, so a request goes first.
+    queueMicrotask(() => process.nextTick(setImmediate, () => this.#giveTurn()));
   }
 
   #releaseSaves(): void {

@@ -26,7 +26,8 @@ export interface Description {
   /** The file's size, if the part file holds its bytes as they are and can be read meanwhile. */
   readableSize: number | null;
   contentType: string | null;
-  modified: number | null;
+  /** As an HTTP date. */
+  modified: string | null;
   /** The server's digest of the finished file. */
   digest: Checksum | null;
   /** The link that the stored bytes came from. */

@@ -18,15 +18,20 @@ export const portOf = (url: URL): number =>
 export const loginOf = ({ username, password }: URL): Login | null =>
   username || password ? { username: unescape(username), password: unescape(password) } : null;
 
-/** A link without its user name and password. */
-export function withoutLogin(link: string): string {
+function parsedWithoutLogin(link: string): URL {
   const url = normalised(new URL(link));
   if (url.username || url.password) url.username = url.password = "";
-  return asTyped(link, url);
+  return url;
 }
 
+/** A link without its user name and password. */
+export const withoutLogin = (link: string): string => asTyped(link, parsedWithoutLogin(link));
+
 /** One spelling for all the ways to type a link. */
-export const canonical = (link: string): string => new URL(withoutLogin(link)).href;
+export function canonical(link: string): string {
+  const url = parsedWithoutLogin(link);
+  return url.href === link ? link : new URL(asTyped(link, url)).href;
+}
 
 /** A link that is safe to show and to log: queries hold signatures. */
 export const withoutSecrets = (url: URL): string => originOf(url) + url.pathname;

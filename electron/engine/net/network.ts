@@ -20,6 +20,7 @@ const termsFor = (sites: readonly Site[], origin: URL): Terms => ({
 export class Network {
   readonly hosts = new Hosts();
   readonly #histories = new Recent<Route["history"]>(1000);
+  readonly #environmentProxies = new Recent<string>(1000);
   #trust: TrustStore | undefined;
 
   constructor(private readonly options: NetworkOptions) {}
@@ -33,7 +34,7 @@ export class Network {
     const address =
       ownProxy ||
       configured ||
-      (await (this.options.systemProxy?.(origin) ?? proxyFromEnvironment(origin, process.env)));
+      (await (this.options.systemProxy?.(origin) ?? this.#environmentProxy(origin)));
     const proxy = address ? requireProxy(address) : null;
     if (this.#trust?.caFile !== caFile) this.#trust = new TrustStore(caFile);
     const terms = isEncrypted(origin) ? termsFor(sites, origin) : {};
@@ -46,5 +47,13 @@ export class Network {
   /** The trusted certificates, and our own, are read anew. */
   reset(): void {
     this.#trust = undefined;
+  }
+
+  /** Each look into the environment is slow. */
+  #environmentProxy(url: URL): string {
+    return this.#environmentProxies.ensure(
+      originOf(url),
+      () => proxyFromEnvironment(url, process.env) ?? "",
+    );
   }
 }

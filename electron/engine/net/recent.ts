@@ -12,7 +12,9 @@ export class Recent<Value> extends Map<string, Value> {
   }
 
   ensure(key: string, create: () => Value): Value {
-    const value = this.get(key) ?? create();
+    const known = this.get(key);
+    if (known !== undefined) return known;
+    const value = create();
     this.set(key, value);
     return value;
   }

@@ -1,6 +1,5 @@
 import { join } from "node:path";
 import { SluiceError } from "../../../shared/problems";
-import { originOf } from "../../../shared/schemes";
 import { ifMissing } from "../disk/errors";
 import { syncFolder, withFile, writeAll } from "../disk/io";
 import { markAsDownloaded } from "../disk/mark";
@@ -75,7 +74,7 @@ export async function publish(
     path = record.sealed?.path ?? path;
   }
   // The mark changes the file's date on Windows, so it comes before the stamp.
-  await markAsDownloaded(disk, path, originOf(record.url));
+  await markAsDownloaded(disk, path, record.url);
   if (record.choices.remoteTime) await keepDate(owner, path);
   record.stamp = await stampOf(disk, path, content);
   if (name === record.name) name = await owner.nextName(false);

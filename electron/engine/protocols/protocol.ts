@@ -2,6 +2,7 @@ import { type Problem, SluiceError } from "../../../shared/problems";
 import type { ByteRange } from "../../../shared/ranges";
 import type { Checksum, Header } from "../../../shared/request";
 import type { Login } from "../net/address";
+import type { CancelSignal } from "../cancellation";
 import type { ByteStream } from "./byte-stream";
 import type { Refresh } from "./refresh";
 
@@ -138,7 +139,7 @@ export interface OpenRequest {
   closesSocket?: boolean;
   /** How long the server may stay silent, at any stage. */
   patienceMs: number;
-  signal: AbortSignal;
+  signal: CancelSignal;
 }
 
 export type Patience = Pick<OpenRequest, "patienceMs" | "signal">;

@@ -66,6 +66,23 @@ export function enlist(queue: Queue, records: readonly DownloadRecord[]): Entry[
   return insertAll(queue, records);
 }
 
+export async function addInSlices(
+  queue: Queue,
+  slices: Iterable<readonly AddRequest[]>,
+): Promise<void> {
+  const roots = new Set<string>();
+  for (const slice of slices) {
+    const records = recordsFor(queue, slice);
+    for (const { root } of records) {
+      if (!roots.has(root)) await rootReady(queue, root);
+      roots.add(root);
+    }
+    enlist(queue, records);
+    await queue.services.batching.spareTurn();
+  }
+  await queue.store.durable();
+}
+
 export async function addRecords(
   queue: Queue,
   records: readonly DownloadRecord[],

@@ -129,7 +129,7 @@ export async function openContent(
     name: record.name,
     size: content.size,
     etag: `"${record.id}-${content.version}"`,
-    lastModified: content.version || (modified ?? record.createdAt),
+    lastModified: content.version || Date.parse(modified ?? "") || record.createdAt,
     contentType: contentType ?? "application/octet-stream",
     async *read([start, end], readSignal) {
       const cursor = new Cursor(queue, entry, content, start);

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { nameFromUrl, safeFileName } from "../../../shared/file-name";
 import type { AddRequest, Choices } from "../../../shared/request";
 import { originOf } from "../../../shared/schemes";
@@ -70,7 +71,7 @@ export const mirrorsBeside = (url: string, mirrors: readonly string[]): string[]
 
 export function newId(): string {
   // `randomUUID` draws on a cache, unlike `getRandomValues`; these digits are its fully random ones.
-  const uuid = crypto.randomUUID();
+  const uuid = randomUUID();
   return uuid.slice(0, 8) + uuid.slice(-8);
 }
 

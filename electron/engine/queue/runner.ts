@@ -100,7 +100,7 @@ export class Runner {
   #complete(entry: Entry): void {
     const { record } = entry;
     // The proxy's address stays, or downloading again would go direct.
-    const proxy = parseProxy(record.secrets.proxy);
+    const proxy = record.secrets.proxy && parseProxy(record.secrets.proxy);
     const left = proxy ? { ...NO_SECRETS, proxy: withoutLogin(proxy.href) } : NO_SECRETS;
     // A folder is listed again when it is checked for new files.
     const secrets = isWalk(entry) ? record.secrets : left;

@@ -19,7 +19,7 @@ import type { Session } from "./session";
 async function confine(settings: Settings, asked: readonly AddRequest[]): Promise<AddRequest[]> {
   const requests: AddRequest[] = [];
   for (const { dir, subfolders, ...rest } of asked)
-    requests.push({ ...rest, dir: await confinedFolder(settings, { dir, subfolders }) });
+    requests.push({ dir: await confinedFolder(settings, { dir, subfolders }), ...rest });
   return requests;
 }
 
@@ -59,7 +59,7 @@ const addUri: Method = async (session, [uris, options, position]) => {
   const fields = fieldsFromAria2(withDefaults(session, options), 1 + mirrors.length, url);
   // Whoever names a media file does not want a manifest in it.
   const video = containerNamed(fields.name ?? "") && {};
-  const [id] = await handOff(session, [{ ...fields, url, mirrors, video }], position);
+  const [id] = await handOff(session, [{ url, mirrors, video, ...fields }], position);
   return id;
 };
 

@@ -1,4 +1,5 @@
 import { MiB } from "../../../../shared/units";
+import { type CancelSignal, Cancellation } from "../../cancellation";
 import { OVER } from "../../concurrency";
 import { ignore } from "../../system-error";
 import { type Change, type Fetched, PATIENCE_MS } from "./identity/pinned-file";
@@ -15,12 +16,12 @@ const mayBeMessage = (body: Fetched): boolean =>
  * Undefined when nothing has come within `deadlineMs`.
  */
 export function hedged<Answer extends Fetched | Change | Rejection>(
-  ask: (signal: AbortSignal) => Promise<Answer>,
+  ask: (signal: CancelSignal) => Promise<Answer>,
   signal: AbortSignal,
   deadlineMs: number,
 ): Promise<Answer | undefined> {
   return new Promise((resolve, reject) => {
-    const requests = new Set<AbortController>();
+    const requests = new Set<Cancellation>();
     let timer: NodeJS.Timeout | undefined;
     const abortAll = (): void => {
       clearTimeout(timer);
@@ -28,13 +29,13 @@ export function hedged<Answer extends Fetched | Change | Rejection>(
       for (const request of requests) request.abort(signal.reason ?? OVER);
     };
     const send = (waitedMs: number): void => {
-      const request = new AbortController();
+      const request = new Cancellation();
       requests.add(request);
       const settle = (answer: Answer): void => {
         const body: Fetched | undefined =
           answer.kind === "body" ? answer : answer.kind === "changed" ? answer.body : undefined;
-        if (request.signal.aborted) body?.stream.cancel();
-        request.signal.throwIfAborted();
+        if (request.aborted) body?.stream.cancel();
+        request.throwIfAborted();
         const isDoubtful =
           waitedMs === PATIENCE_MS && answer.kind === "body" && mayBeMessage(answer);
         if (isDoubtful) body?.stream.cancel();
@@ -47,11 +48,11 @@ export function hedged<Answer extends Fetched | Change | Rejection>(
         resolve(answer);
       };
       const fail = (error: unknown): void => {
-        if (request.signal.aborted && !signal.aborted) return;
+        if (request.aborted && !signal.aborted) return;
         abortAll();
         reject(error);
       };
-      ask(request.signal)
+      ask(request)
         .then(settle)
         .catch(waitedMs === 0 ? fail : ignore);
       const nextMs = Math.min(deadlineMs, 2 * waitedMs + PATIENCE_MS);

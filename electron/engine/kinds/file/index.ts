@@ -164,7 +164,7 @@ export const fileKind = (listings: readonly Listing[]): Kind<DetailOf<"file">> =
     size: identity?.size ?? expectedSize ?? listed?.size ?? null,
     readableSize: identity?.encoding ? null : (identity?.size ?? null),
     contentType: identity?.type ?? null,
-    modified: Date.parse(identity?.date.values[0] ?? "") || null,
+    modified: identity?.date.values[0] ?? null,
     digest: identity?.encoding ? null : (identity?.digest ?? null),
     source: identity?.link ?? null,
     member: null,

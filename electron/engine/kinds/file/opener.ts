@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { SluiceError } from "../../../../shared/problems";
 import type { ByteRange } from "../../../../shared/ranges";
 import { MiB, SECOND } from "../../../../shared/units";
+import type { CancelSignal } from "../../cancellation";
 import { wentSilent } from "../../net/errors";
 import type { PartFile } from "../../parts/part-file";
 import { unplaced } from "../../protocols/protocol";
@@ -108,7 +109,7 @@ export class Opener {
   async #ask(
     range: ByteRange,
     from: number,
-    signal: AbortSignal,
+    signal: CancelSignal,
   ): Promise<Fetched | Judged | Change | Rejection> {
     const ask = { signal, patienceMs: LONGEST_SILENCE_MS };
     const part = this.#stored;

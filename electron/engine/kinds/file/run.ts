@@ -67,5 +67,6 @@ async function saveSmallFile(job: Job, stream: ByteStream): Promise<Outcome> {
   job.onStep("saving", 0);
   await batching.saveTurn(isLast);
   await stream.spend((content) => publishFromMemory(job, content));
+  await batching.spareTurn();
   return { kind: "done" };
 }

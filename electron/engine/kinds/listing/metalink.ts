@@ -16,9 +16,8 @@ export const metalink: Listing = {
   recognises({ nameFrom, name, url }, type) {
     if (nameFrom === "metalink") return false;
     if (METALINK_NAME.test(name)) return nameFrom !== "user";
-    return (
-      /^application\/metalink4?\+xml$/.test(type ?? "") || METALINK_NAME.test(new URL(url).pathname)
-    );
+    const [path = ""] = url.split(/[?#]/, 1);
+    return /^application\/metalink4?\+xml$/.test(type ?? "") || METALINK_NAME.test(path);
   },
 
   async read(bytes, encoding, base) {

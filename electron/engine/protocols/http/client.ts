@@ -1,6 +1,7 @@
 import type { Client as UndiciClient } from "undici";
 import Client from "undici/lib/dispatcher/client.js";
 import { SluiceError } from "../../../../shared/problems";
+import type { CancelSignal } from "../../cancellation";
 import { Dialler } from "../../net/dial";
 import { networkError } from "../../net/errors";
 import type { Fetch } from "../../net/intermediates";
@@ -24,7 +25,7 @@ export interface Request {
   isHead?: boolean;
   /** How long the socket may stay silent, at any stage. */
   patienceMs: number;
-  signal: AbortSignal;
+  signal: CancelSignal;
   closesSocket?: boolean;
 }
 

@@ -71,7 +71,7 @@ export class Hops {
       const headers = await this.#headers(url, ask);
       if (proof)
         headers.authorization = authorizationOf(proof, methodOf(ask), target, ask.post?.body);
-      reply = await clients.send({ ...ask, url, target, headers }, this.link.proxy);
+      reply = await clients.send(Object.assign({}, ask, { url, target, headers }), this.link.proxy);
       reply.signedInWith = proof ? "login" : headers.authorization ? "header" : undefined;
     } catch (error) {
       leave();

@@ -144,8 +144,8 @@ class HttpFile implements RemoteFile {
   async #get({ range, expected, via, ...ask }: OpenRequest): Promise<Reply | undefined> {
     const get = (headers: Ask["headers"]): Promise<Reply | undefined> =>
       via
-        ? this.#redirects.follow(via, { ...ask, headers })
-        : this.#redirects.get({ ...ask, headers });
+        ? this.#redirects.follow(via, { headers, ...ask })
+        : this.#redirects.get({ headers, ...ask });
     const plain: Record<string, string> = range ? { range: rangeHeader(range) } : {};
     const condition = range && this.#sendsConditions ? conditionFor(expected) : undefined;
     const reply = await get({ ...plain, ...condition });

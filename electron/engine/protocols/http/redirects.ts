@@ -114,7 +114,7 @@ export class Redirects {
         this.trail = trail;
         throw new LeadsToFtp(address, offer);
       }
-      const reply = await this.hops.send(address, url, { ...ask, referer });
+      const reply = await this.hops.send(address, url, { referer, ...ask });
       const location = REDIRECTS.has(reply.status) ? reply.header("location") : undefined;
       if (isWithheld && reply.status === 405) {
         reply.stream.cancel();

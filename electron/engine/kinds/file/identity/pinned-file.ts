@@ -77,7 +77,7 @@ export class PinnedFile {
       session: record.secrets.session,
       post: postOf(record, rules.saveDurably ?? (async () => {})),
     };
-    this.remote = protocols.locate({ ...linkOf(record, url), ...own, isResuming });
+    this.remote = protocols.locate(Object.assign(linkOf(record, url), own, { isResuming }));
     this.identity = identity && identity.link !== url ? withoutValidators(identity, url) : identity;
     this.hasSentRanges = isResuming && record.resumable;
   }
@@ -117,7 +117,7 @@ export class PinnedFile {
   ): Promise<Fetched | Rejection> {
     const known = this.identity;
     const asked = range && this.rangeLimit > 0 ? this.#inRemoteFile(range) : undefined;
-    const request = { ...ask, range: asked, expected: expectedOf(known, isConditional) };
+    const request = { range: asked, expected: expectedOf(known, isConditional), ...ask };
     const first = await this.remote.open(request);
     if (first.kind === "refusal") return first;
     const pages = new PageGuard(this.record, this.url, known);
@@ -149,14 +149,13 @@ export class PinnedFile {
       this.hasSentRanges ||= isRange;
       this.latencyMs = Math.min(this.latencyMs || Infinity, answer.latencyMs);
       const { offset } = this.rules;
-      return (fetched = {
-        ...answer,
+      return (fetched = Object.assign({}, answer, {
         start: start - offset,
         end: end - offset,
         content: look?.content ?? null,
         text: look?.text ?? "",
         isWebPage: !!look && isWebPage(answer, look),
-      });
+      }));
     } finally {
       if (!fetched) answer.stream.cancel();
     }

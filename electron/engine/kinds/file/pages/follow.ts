@@ -4,6 +4,7 @@ import { nameFromUrl } from "../../../../../shared/file-name";
 import { SluiceError } from "../../../../../shared/problems";
 import { isWebLink } from "../../../../../shared/request";
 import { KiB, SECOND } from "../../../../../shared/units";
+import { untilAborted } from "../../../concurrency";
 import { botCheck, isBotCheckPage } from "../../../protocols/bot-check";
 import type { Body, OpenRequest, RemoteFile, Way } from "../../../protocols/protocol";
 import type { DownloadRecord } from "../../../store/record";
@@ -107,7 +108,7 @@ export class PageWalk {
       ? found.kind === "refusal" && found.reason !== "page"
       : address === page.href;
     if (!isEarly || delayMs === 0 || (this.#waitedMs += delayMs) > MOST_WAITING_MS) return found;
-    await sleep(delayMs, undefined, { signal: this.request.signal });
+    await untilAborted(sleep(delayMs), this.request.signal);
     return this.#visit(step, page);
   }
 
