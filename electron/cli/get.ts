@@ -69,7 +69,7 @@ async function fetchAll(
   if (reporter.showsProgress) {
     engine.onDelta((delta) => {
       for (const download of delta.changed) reporter.update(download);
-      reporter.draw(total);
+      reporter.draw(total + wanted.size);
     });
   }
   for (const id of earlier) {

@@ -79,7 +79,8 @@ export const COURSES = {
     atOnce: 16,
     peers: ["aria2", "curl"],
     limit: ((1000 / 16) * LATENCY_MS) / 1000,
-    bounds: { peer: 1.1 },
+    // Level within noise: curl's own runs differ by this much.
+    bounds: { peer: 1.03 },
   },
   "small-auto": { ...smallFiles, peers: ["curl"], limit: "CPU", bounds: { peer: 2 } },
   http: loopback(false),

@@ -66,6 +66,7 @@ export function enlist(queue: Queue, records: readonly DownloadRecord[]): Entry[
   return insertAll(queue, records);
 }
 
+/** No slice waits for the sync of the one before, or a slow disk would leave connections idle. */
 export async function addInSlices(
   queue: Queue,
   slices: Iterable<readonly AddRequest[]>,
@@ -77,6 +78,7 @@ export async function addInSlices(
       if (!roots.has(root)) await rootReady(queue, root);
       roots.add(root);
     }
+    queue.closing.throwIfAborted();
     enlist(queue, records);
     await queue.services.batching.spareTurn();
   }

@@ -92,3 +92,39 @@ test("more than 32 MiB is refused", () => {
   expect(() => readLinks(new Uint8Array(MAX_INPUT_BYTES + 1))).toThrow(/32 MiB/);
   expect(() => readLinks("é".repeat(MAX_INPUT_BYTES / 2 + 1))).toThrow(/32 MiB/);
 });
+
+test("a link alone on its line reads as it does in a sentence", () => {
+  const parts = [
+    "a.test",
+    "A",
+    "1",
+    "/",
+    "//",
+    ".",
+    "..",
+    ":",
+    ":80",
+    "@",
+    "?",
+    "%",
+    "%2e",
+    "~",
+    "+",
+    "=",
+    "&",
+    "-",
+    "_",
+    "http://",
+  ];
+  const link = fc
+    .array(fc.constantFrom(...parts), { maxLength: 8 })
+    .map((rest) => `http://${rest.join("")}`);
+  fc.assert(
+    fc.property(fc.array(link, { maxLength: 4 }), (links) => {
+      const twice = [...links, ...links];
+      const inSentences = readLinks(twice.map((text) => `See ${text} now`).join("\n"));
+      expect(readLinks(twice.join("\n")).requests).toEqual(inSentences.requests);
+    }),
+    SEEDED,
+  );
+});
