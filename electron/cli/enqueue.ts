@@ -124,7 +124,7 @@ async function addMembers(
 /** Small ones, so that no reply waits long while one is stored. */
 function* slicesOf(wanted: Wanted): Generator<AddRequest[]> {
   const share = Math.min(LARGEST_SLICE, Math.ceil(wanted.size / MOST_SMALL_SLICES));
-  for (let size = SMALLEST_SLICE; wanted.size > 0; size = Math.max(SMALLEST_SLICE, share))
+  for (let size = 1; wanted.size > 0; size = Math.min(2 * size, Math.max(SMALLEST_SLICE, share)))
     yield wanted.take(size);
 }
 
