@@ -1,4 +1,5 @@
 import { join, sep } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Download, Group } from "../../../shared/model";
 import {
   type AddRequest,
@@ -16,6 +17,10 @@ import { Entry } from "./entry";
 import { newId, newRecord } from "./new-record";
 import { createFolder } from "./preferences";
 import { viewOf } from "./view";
+
+/** While so many wait their turn, the rest of a list is spread over the run and not crowded into its start. */
+const ENOUGH_QUEUED = 64;
+const SLICE_SPACING_MS = 40;
 
 export const recordFor = ({ preferences, registry }: Queue, request: AddRequest): DownloadRecord =>
   newRecord(request, preferences.current, registry.nextPosition());
@@ -80,6 +85,7 @@ export async function addInSlices(
     }
     queue.closing.throwIfAborted();
     enlist(queue, records);
+    if (queue.registry.tally.count(["queued"]) >= ENOUGH_QUEUED) await sleep(SLICE_SPACING_MS);
     await queue.services.batching.spareTurn();
   }
   await queue.store.durable();
