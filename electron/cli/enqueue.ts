@@ -12,9 +12,9 @@ import { ignore } from "../engine/system-error";
 import { warn } from "./terminal";
 import type { Wanted } from "./wanted";
 
-const SMALLEST_SLICE = 16;
+const USUAL_SLICE = 16;
 /** A longer list has larger slices, or storing it would take a commit for every few files. */
-const MOST_SMALL_SLICES = 64;
+const MOST_USUAL_SLICES = 64;
 /** So many downloads are added or taken up at a time, which bounds the memory that it takes. */
 const LARGEST_SLICE = 250;
 
@@ -121,11 +121,14 @@ async function addMembers(
   return chosen.flatMap(({ problem }) => problem ?? []);
 }
 
-/** Small ones, so that no reply waits long while one is stored. */
+/**
+ * Small, so that no reply waits long while one is stored. They grow from a single download, whose
+ * request and reply get the code compiled while the others are still being added or under way.
+ */
 function* slicesOf(wanted: Wanted): Generator<AddRequest[]> {
-  const share = Math.min(LARGEST_SLICE, Math.ceil(wanted.size / MOST_SMALL_SLICES));
-  for (let size = 1; wanted.size > 0; size = Math.min(2 * size, Math.max(SMALLEST_SLICE, share)))
-    yield wanted.take(size);
+  const share = Math.ceil(wanted.size / MOST_USUAL_SLICES);
+  const largest = Math.min(LARGEST_SLICE, Math.max(USUAL_SLICE, share));
+  for (let size = 1; wanted.size > 0; size = Math.min(2 * size, largest)) yield wanted.take(size);
 }
 
 /** Queues those members of each archive that `globs` name, or brings an earlier run's up to date. */

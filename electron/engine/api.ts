@@ -121,7 +121,7 @@ export interface Engine {
 
   /** Adds all or none. A link to a Metalink turns into the files that it lists. */
   add(requests: readonly AddRequest[], batch?: Batch): Promise<Download[]>;
-  /** As `add` for each slice, but in the time that running downloads leave. The first starts at once. */
+  /** Adds a list in the time that running downloads leave. A refused slice ends it, and those before it stay. */
   addInSlices(slices: Iterable<readonly AddRequest[]>): Promise<void>;
   /** Starts a download to see what it is. It is in no list, and does not outlast a restart, until it is kept. */
   startPreview(request: AddRequest): Promise<DownloadId>;

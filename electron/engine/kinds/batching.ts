@@ -1,8 +1,9 @@
 import { Signal } from "../concurrency";
 
 const SAVE_SPACING_MS = 80;
+const LULL_MS = 100;
 const DEFERRED_IN_A_TURN = 8;
-/** Past this many, work that could wait goes first, since it holds files in memory. */
+/** Past this many, work that could wait goes first, or a stream of replies would put it off for ever. */
 const MOST_DEFERRED = 64;
 
 /** Times the work on many small files so that it keeps their connections waiting least. */
@@ -11,22 +12,29 @@ export class Batching {
   readonly #deferred: (() => void)[] = [];
   readonly #saves = new Signal();
   #isTurnTaken = false;
+  #repliedAt = -Infinity;
   #savedAt = -Infinity;
   #saveTimer: NodeJS.Timeout | undefined;
+
+  /** Whether first replies keep coming. */
+  get isBusy(): boolean {
+    return performance.now() - this.#repliedAt < LULL_MS;
+  }
 
   /**
    * Lets half the replies that wait through in each turn of the event loop. undici sends requests
    * only at a turn's end, so all together would wait for each other, and come back together. One by
-   * one they cost more CPU, which a backlog shows to be short.
+   * one they would cost more CPU, just when that is scarce.
    */
   replyTurn(): Promise<void> {
+    this.#repliedAt = performance.now();
     return new Promise((resolve) => {
       this.#replies.push(resolve);
       if (!this.#isTurnTaken) this.#giveTurn();
     });
   }
 
-  /** For work that no connection waits for: resolves in a later turn that no reply needs. */
+  /** For work that no connection waits for: resolves in a later turn, and lets replies go first. */
   spareTurn(): Promise<void> {
     return new Promise((resolve) => {
       this.#deferred.push(resolve);

@@ -18,7 +18,7 @@ import { newId, newRecord } from "./new-record";
 import { createFolder } from "./preferences";
 import { viewOf } from "./view";
 
-/** While so many wait their turn, the rest of a list is spread over the run and not crowded into its start. */
+/** While small files flow and so many more wait, slices come with pauses, which spreads their cost over the run. */
 const ENOUGH_QUEUED = 64;
 const SLICE_SPACING_MS = 40;
 
@@ -76,6 +76,7 @@ export async function addInSlices(
   queue: Queue,
   slices: Iterable<readonly AddRequest[]>,
 ): Promise<void> {
+  const { batching } = queue.services;
   const roots = new Set<string>();
   for (const slice of slices) {
     const records = recordsFor(queue, slice);
@@ -84,9 +85,10 @@ export async function addInSlices(
       roots.add(root);
     }
     queue.closing.throwIfAborted();
+    const hasEnough = queue.registry.tally.count(["queued"]) >= ENOUGH_QUEUED;
     enlist(queue, records);
-    if (queue.registry.tally.count(["queued"]) >= ENOUGH_QUEUED) await sleep(SLICE_SPACING_MS);
-    await queue.services.batching.spareTurn();
+    if (hasEnough && batching.isBusy) await sleep(SLICE_SPACING_MS);
+    await batching.spareTurn();
   }
   await queue.store.durable();
 }

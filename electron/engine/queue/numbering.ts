@@ -70,11 +70,11 @@ export class Numbering {
   /** In the list's order, with `entry` among them. */
   #namesakes(entry: Entry): Entry[] {
     const { name, dir } = entry.record;
-    const running = [...this.active()].filter(
+    // One that has just got its number is filed under the plain name until it is done.
+    const others = [...this.active(), ...(this.#begun.get(placeOf(entry.record)) ?? [])].filter(
       ({ record }) => record.name === name && record.dir === dir,
     );
-    const all = new Set([entry, ...running, ...(this.#begun.get(placeOf(entry.record)) ?? [])]);
-    return [...all].sort((a, b) => a.record.position - b.record.position);
+    return [...new Set([entry, ...others])].sort((a, b) => a.record.position - b.record.position);
   }
 
   async #reserveUpTo(entry: Entry): Promise<string> {

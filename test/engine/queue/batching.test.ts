@@ -1,7 +1,9 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Batching } from "../../../electron/engine/kinds/batching";
 import { Rig, serving, until } from "../../support/engine";
-import { Seeded } from "../../support/origin";
+import { Seeded, bytesOf } from "../../support/origin";
 
 const FILE = new Seeded("small", 2000);
 
@@ -59,4 +61,19 @@ test("closing ends the adding, and keeps what was in the list by then", async ()
   const count = rig.engine.count(["paused"]);
   await rig.restart(() => refused);
   expect(rig.engine.list()).toHaveLength(count);
+});
+
+test("namesakes that are spread through a busy list are numbered in its order", async () => {
+  const rig = await Rig.start({ overrides: { parallel: 16 } });
+  const fileAt = (path: string) => new Seeded(path, 2000);
+  const origin = await serving((exchange) => exchange.send(fileAt(exchange.path)));
+  const paths = Array.from({ length: 600 }, (_, n) =>
+    n % 10 === 0 ? `/${n}/same.bin` : `/${n}.bin`,
+  );
+  await rig.engine.add(paths.map((path) => ({ url: origin.url + path })));
+  await until(() => rig.engine.count(["done"]) === paths.length);
+  for (const [n, path] of paths.filter((path) => path.includes("same")).entries()) {
+    const saved = readFileSync(join(rig.dir, n === 0 ? "same.bin" : `same (${n}).bin`));
+    expect(saved.equals(bytesOf(fileAt(path))), path).toBe(true);
+  }
 });

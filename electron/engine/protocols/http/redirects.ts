@@ -114,7 +114,7 @@ export class Redirects {
         this.trail = trail;
         throw new LeadsToFtp(address, offer);
       }
-      const reply = await this.hops.send(address, url, { referer, ...ask });
+      const reply = await this.hops.send(address, url, Object.assign({}, ask, { referer }));
       const location = REDIRECTS.has(reply.status) ? reply.header("location") : undefined;
       if (isWithheld && reply.status === 405) {
         reply.stream.cancel();
