@@ -63,8 +63,9 @@ export class Coverage {
 
   /** Whether a connection can be closed to open another in its place. */
   canReplace(connection: Connection): boolean {
-    const { isReliable, succeededAt } = connection.source;
-    return this.canSpare(connection) || (isReliable && performance.now() - succeededAt < RECENT_MS);
+    const { isReliable, mayBeSpentSoon, succeededAt } = connection.source;
+    const willWork = isReliable && !mayBeSpentSoon && performance.now() - succeededAt < RECENT_MS;
+    return willWork || this.canSpare(connection);
   }
 
   #isAnchorFor({ frontier, end }: Connection, position: number): boolean {

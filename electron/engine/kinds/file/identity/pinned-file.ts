@@ -117,7 +117,10 @@ export class PinnedFile {
   ): Promise<Fetched | Rejection> {
     const known = this.identity;
     const asked = range && this.rangeLimit > 0 ? this.#inRemoteFile(range) : undefined;
-    const request = { range: asked, expected: expectedOf(known, isConditional), ...ask };
+    const request = Object.assign({}, ask, {
+      range: asked,
+      expected: expectedOf(known, isConditional),
+    });
     const first = await this.remote.open(request);
     if (first.kind === "refusal") return first;
     const pages = new PageGuard(this.record, this.url, known);
