@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { KiB, MiB } from "../../../shared/units";
 import { Rig, serving, until } from "../../support/engine";
@@ -81,18 +80,14 @@ test("a connection that reads through stored bytes is relieved, even when fewer 
 
 test("a slow connection is kept where a limit on connections may hide one on the link's uses", async () => {
   const rig = await Rig.start();
-  const rates = [2 * MiB, 2 * MiB, 4 * MiB, 3 * MiB];
+  const rates = [2 * MiB, 2 * MiB, 256 * KiB, 3 * MiB];
   let underWay = 0;
   const origin = await serving((exchange) => {
     if (rates.length === 0) return exchange.reply(410);
     if (underWay === 2) return exchange.reply(503);
     underWay++;
     exchange.response.on("close", () => underWay--);
-    const startsSlowly = rates.length === 2;
-    return exchange.send(FILE, {
-      rate: rates.shift(),
-      before: (_at, length) => startsSlowly && exchange.sent < 512 * KiB && sleep(length / 256),
-    });
+    return exchange.send(FILE, { rate: rates.shift() });
   });
   await rig.delivers(await rig.add(`${origin.url}/file.bin`, { connections: 6 }), FILE);
 });
