@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { MAX_INPUT_BYTES, type ReadOptions, readLinks } from "../../../shared/links";
+import { MAX_INPUT_BYTES, readLinks } from "../../../shared/links";
+import type { ReadOptions } from "../../../shared/links/plain";
 import { SluiceError } from "../../../shared/problems";
 import { addRequestsSchema } from "../../../shared/request";
 import { SEEDED, damaged, soupOf } from "../../support/fuzz";

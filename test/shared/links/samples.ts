@@ -1,5 +1,6 @@
 import { readFileSync, readdirSync } from "node:fs";
-import { type ReadOptions, readLinks } from "../../../shared/links";
+import { readLinks } from "../../../shared/links";
+import type { ReadOptions } from "../../../shared/links/plain";
 
 const folder = new URL("fixtures/", import.meta.url);
 
